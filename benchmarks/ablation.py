@@ -9,7 +9,7 @@ from unittest import mock
 import numpy as np
 
 from benchmarks import people
-from invaders.analysis.replay_game import mean_repetitions
+from invaders.analysis.evaluation.replay_game import mean_repetitions
 from invaders.p300.delay import DELAYS
 from invaders.p300.waveform import Waveform
 

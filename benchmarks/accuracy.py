@@ -6,7 +6,7 @@ python -m benchmarks.accuracy
 import numpy as np
 
 from benchmarks import people
-from invaders.analysis.replay_game import mean_repetitions
+from invaders.analysis.evaluation.replay_game import mean_repetitions
 from invaders.game.grid import ALIENS
 from invaders.p300.default import DefaultDecoder
 from invaders.p300.paper import PaperDecoder

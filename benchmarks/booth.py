@@ -10,9 +10,9 @@ import threading
 
 import psutil
 
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.p300.database import load_database
-from invaders.paths import GENERIC_DATABASE
-from invaders.sources.loopback import keep_lsl_on_loopback
+from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 VISITORS = 50
 
@@ -28,7 +28,7 @@ def main() -> None:
             game.press("return")
             for visitor in range(1, VISITORS + 1):
                 game.press("return")
-                game.until(lambda: game.app.seat.glimpse)
+                game.until(lambda: game.app.player.preview)
                 game.press("return", "return")
                 game.play_on()
                 game.press("return", "return")

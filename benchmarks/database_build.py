@@ -4,9 +4,9 @@ import tempfile
 import tracemalloc
 from pathlib import Path
 
-from invaders.analysis.collect import collect
+from invaders.analysis.database.collect import collect
 from invaders.p300.database import About
-from invaders.sources.labelled import read_labelled
+from invaders.sources.files.labelled import read_labelled
 from tests.simulation import write_recording
 
 

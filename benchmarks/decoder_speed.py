@@ -16,18 +16,18 @@ from pyriemann.classification import MDM
 from pyriemann.estimation import ERPCovariances
 from threadpoolctl import threadpool_limits
 
-from invaders.analysis.donors import clean_repetitions
-from invaders.analysis.playback import Playback
+from invaders.analysis.database.subjects import clean_repetitions
+from invaders.analysis.evaluation.playback import Playback
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.engine.messages import Aim
 from invaders.engine.pipeline import Pipeline
 from invaders.game.grid import ALIENS
-from invaders.p300.build import Donor, build_database
+from invaders.p300.build import Subject, build_database
 from invaders.p300.choice import make_decoder
 from invaders.p300.database import About, Person, load_database
 from invaders.p300.prototype import EPOCH_S, augmented_covariances, flash_scores
-from invaders.paths import GENERIC_DATABASE
-from invaders.sources.brain import SIMULATED_LABELS
-from invaders.sources.labelled import read_labelled
+from invaders.sources.files.labelled import read_labelled
+from invaders.sources.simulated.brain import SIMULATED_LABELS
 from tests.simulation import write_recording
 
 LABELS = (*SIMULATED_LABELS, "CPz")
@@ -47,8 +47,8 @@ def side_by_side(ours, theirs, runs):
     return f"{mine:.2f} ms, pyRiemann {peer:.2f} ms: {peer / mine:.1f}x"
 
 
-def paper_beside_pyriemann(database, donor):
-    repetitions = donor.repetitions[:40]
+def paper_beside_pyriemann(database, subject):
+    repetitions = subject.repetitions[:40]
     epochs = np.concatenate([one.eeg.epochs(one.onsets_s, EPOCH_S) for one, _ in repetitions])
     labels = np.concatenate([labels for _, labels in repetitions])
     covariances, classifier = ERPCovariances(classes=[True]), MDM()
@@ -117,9 +117,9 @@ def main():
             read_labelled(write_recording(Path(folder), f"sub-{seed}", seed=seed, labels=LABELS, **size))
             for seed, size in enumerate(({"selections": 5}, {"selections": 90, "repetitions": REPETITIONS}))
         )
-    donor = Donor(Person("other", {}, 0), list(clean_repetitions(other)))
-    database = build_database([donor], LABELS, About())
-    paper_beside_pyriemann(database, donor)
+    subject = Subject(Person("other", {}, 0), list(clean_repetitions(other)))
+    database = build_database([subject], LABELS, About())
+    paper_beside_pyriemann(database, subject)
     default_decoder("shipped database", load_database(GENERIC_DATABASE), player)
     default_decoder("16-channel database", database, player)
 

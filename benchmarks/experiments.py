@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 from benchmarks import people
 from benchmarks.baselines import METHODS, Published, calibrated, epochs_of, fitted, from_database, labels_of
-from invaders.analysis.replay_game import auc
+from invaders.analysis.evaluation.replay_game import auc
 from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL, Level
 from invaders.p300.decoder import Flash

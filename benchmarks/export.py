@@ -5,7 +5,7 @@ import time
 import tracemalloc
 from pathlib import Path
 
-from invaders.analysis.bids import export_session
+from invaders.analysis.export.bids import export_session
 from invaders.session.reading import read_session
 from tests.sessions import write_session
 

@@ -13,16 +13,16 @@ from pathlib import Path
 
 import pyxdf
 
-from invaders.analysis.replay_session import replay_session
+from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.session.reading import read_session
-from invaders.sources.loopback import keep_lsl_on_loopback
+from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 PLAY = [sys.executable, "-m", "invaders", "play", "--simulate", "--autoplay", "--mute"]
 
 
 def main():
     keep_lsl_on_loopback()
-    from invaders.sources.lsl import now_s
+    from invaders.sources.live.lsl import now_s
 
     rng = random.Random(0)
     for seed in range(int(sys.argv[1]) if sys.argv[1:] else 8):

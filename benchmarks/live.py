@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from invaders.sources.loopback import keep_lsl_on_loopback
+from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 RUNS = {
     "not recording": ["--no-record"],
@@ -24,7 +24,8 @@ RUNS = {
 def play(arguments: list[str]) -> None:
     """The `invaders` command with stopwatches around its parts. Prints the figures as JSON."""
     from invaders.cli.main import main
-    from invaders.ui import app, pacing, window
+    from invaders.ui import app
+    from invaders.ui.display import pacing, window
 
     first_flip: list[float] = []
     frames: list[tuple[str, float, float, float]] = []  # phase, drawing, flipping, when it ended
@@ -73,12 +74,12 @@ def play(arguments: list[str]) -> None:
 
 def time_decoder(waits_s: list[float], adaptations: list[tuple[float, float]]) -> None:
     """From the moment that the thread has the chunk with a repetition's last sample, to the verdict."""
-    from invaders.engine.aiming import Aiming
     from invaders.engine.messages import LevelOver
+    from invaders.engine.p300_stage import P300Stage
 
-    handle = Aiming.handle
+    handle = P300Stage.handle
 
-    def timed(self: Aiming, message: object) -> object:
+    def timed(self: P300Stage, message: object) -> object:
         began_s = time.perf_counter()
         if answers := handle(self, message):
             waits_s.append(time.perf_counter() - began_s)
@@ -86,7 +87,7 @@ def time_decoder(waits_s: list[float], adaptations: list[tuple[float, float]]) -
             adaptations.append((began_s, time.perf_counter()))
         return answers
 
-    Aiming.handle = timed
+    P300Stage.handle = timed
 
 
 def main() -> None:

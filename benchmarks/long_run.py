@@ -13,19 +13,19 @@ import numpy as np
 import psutil
 from threadpoolctl import threadpool_limits
 
+from invaders.config.paths import GENERIC_DATABASE
+from invaders.config.settings import Settings
 from invaders.eeg.cap import identify
 from invaders.eeg.presets import presets
 from invaders.eeg.stream import Chunk
-from invaders.engine.aiming import Aiming
 from invaders.engine.messages import Aim, Connected, LevelOver, Verdict
+from invaders.engine.p300_stage import P300Stage
 from invaders.game.flashes import FlashOrder
 from invaders.game.grid import ALIENS
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import load_database
 from invaders.p300.decoder import Flash
-from invaders.paths import GENERIC_DATABASE
-from invaders.settings import Settings
-from invaders.sources.brain import SimulatedBrain
+from invaders.sources.simulated.brain import SimulatedBrain
 
 MINUTES = 120
 RATE_HZ = 1000
@@ -39,10 +39,10 @@ def main() -> None:
     rng, jitter = random.Random(0), np.random.default_rng(0)
     order, count = FlashOrder(rng), REPETITION_S * RATE_HZ
     brain = SimulatedBrain(0, 2.0, tuple(presets()["biosemi-64"].labels.split()), RATE_HZ)
-    aiming = Aiming(partial(decoder_for, Settings(), load_database(GENERIC_DATABASE)))
+    p300_stage = P300Stage(partial(decoder_for, Settings(), load_database(GENERIC_DATABASE)))
     probe = Chunk(brain.render(count), np.arange(count) / RATE_HZ)
-    aiming.handle(Connected(brain.header, identify(brain.header, probe)))
-    aiming.handle(probe)
+    p300_stage.handle(Connected(brain.header, identify(brain.header, probe)))
+    p300_stage.handle(probe)
 
     busy_s, verdicts, target = 0.0, 0, 0
     repetitions = MINUTES * 60 // REPETITION_S
@@ -66,7 +66,7 @@ def main() -> None:
             target = rng.randrange(ALIENS)
 
         began_s = time.perf_counter()
-        answers = [answer for message in messages for answer in aiming.handle(message)]
+        answers = [answer for message in messages for answer in p300_stage.handle(message)]
         busy_s += time.perf_counter() - began_s
         verdicts += sum(isinstance(answer, Verdict) for answer in answers)
         if (elapsed_s := number * REPETITION_S) == 60 or elapsed_s % 900 == 0:

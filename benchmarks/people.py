@@ -10,14 +10,14 @@ import numpy as np
 from joblib import Parallel, delayed
 from scipy import stats
 
-from invaders.analysis.donors import clean, clean_repetitions, pooled
-from invaders.analysis.replay_game import play_games
+from invaders.analysis.database.subjects import clean, clean_repetitions, pooled
+from invaders.analysis.evaluation.replay_game import play_games
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.engine.pipeline import Pipeline
 from invaders.p300.build import build_database
 from invaders.p300.choice import make_decoder
 from invaders.p300.database import About, load_database, save_database
-from invaders.paths import GENERIC_DATABASE
-from invaders.sources.labelled import read_labelled
+from invaders.sources.files.labelled import read_labelled
 
 P300 = Path(os.environ["INVADERS_EEG"], "p300")
 SAME_LAB = sorted(P300.glob("akimpech/*_ses-1_*.edf"))
@@ -62,8 +62,8 @@ def _cleaned(path, scratch):
 
 def _build_without(path, people):
     channels = SHIPPED.manifest.channels
-    donors = [pooled(name, own, channels) for name, own in people.items() if name != _subject(path)]
-    save_database(build_database(donors, channels, About()), _file_without(path))
+    subjects = [pooled(name, own, channels) for name, own in people.items() if name != _subject(path)]
+    save_database(build_database(subjects, channels, About()), _file_without(path))
 
 
 @functools.lru_cache(maxsize=1)

@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.people import SECOND_SESSIONS, each, load, play, prepare_databases, shown, with_small_cap
-from invaders.analysis.playback import Playback
-from invaders.analysis.replay_game import play_level
+from invaders.analysis.evaluation.playback import Playback
+from invaders.analysis.evaluation.replay_game import play_level
 from invaders.engine.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
 from invaders.session.versioned import memory_bytes, read_memory

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from invaders.analysis.replay_session import replay_session
+from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.analysis.report.page import write_report
 from invaders.session.reading import read_session
 from tests.sessions import write_session

@@ -9,10 +9,10 @@ import numpy as np
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from invaders.analysis.imagery_runs import read_run
-from invaders.analysis.switch_evaluation import evaluate_switch, train_switch
+from invaders.analysis.evaluation.imagery_runs import read_run
+from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, train_switch
 from invaders.imagery.choice import choose_method
-from invaders.imagery.guard import Lookout
+from invaders.imagery.guard import ArtefactMonitor
 from invaders.imagery.memory import from_memory
 from invaders.imagery.scoring import are_hits, score_triggers
 from invaders.imagery.switch import look_at
@@ -36,12 +36,12 @@ def sweep(run, detector, memory):
     method = choose_method(detector, labels, run.cap.rate_hz)
     learnt = from_memory(memory, method, labels).calibration
     windows = Windows(len(labels), round(method.detector.window_s * method.rate_hz), method.step)
-    lookout, evidence = Lookout(learnt.guard, method.step_s), Evidence(method, learnt.separation)
+    monitor, evidence = ArtefactMonitor(learnt.guard, method.step_s), Evidence(method, learnt.separation)
     steps = []
     for window in windows.slide(run.samples[[run.cap.labels.index(label) for label in labels]]):
         look = look_at(method, window)
         score = float(method.detector.scores(learnt.detector, look.features[None])[0])
-        clean = method.published or lookout.is_clean(look.guarded)
+        clean = method.published or monitor.is_clean(look.guarded)
         value = score if method.published else evidence.update(score / learnt.spread if clean else None)
         steps.append((windows.heard / method.rate_hz, value, clean))
     triggers = [Trigger(method, learnt.separation, caution) for caution in CAUTIONS]

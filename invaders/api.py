@@ -8,12 +8,12 @@ import numpy as np
 import pandas
 
 from invaders.analysis.classifier import PaperClassifier
-from invaders.analysis.donors import clean_repetitions
-from invaders.analysis.session_raw import channel_names, even_session
-from invaders.analysis.units import to_microvolts
+from invaders.analysis.database.subjects import clean_repetitions
+from invaders.analysis.export.session_raw import channel_names, even_session
+from invaders.analysis.export.units import to_microvolts
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.errors import InvadersError
-from invaders.paths import GENERIC_DATABASE
 from invaders.session.logged import Session
 from invaders.session.reading import read_session
 

@@ -6,10 +6,10 @@ from pathlib import Path
 import pygame
 from PIL import Image
 
+from invaders.config.paths import GENERIC_DATABASE
+from invaders.engine.match import Phase
 from invaders.p300.database import load_database
-from invaders.paths import GENERIC_DATABASE
-from invaders.sources.loopback import keep_lsl_on_loopback
-from invaders.ui.match import Phase
+from invaders.sources.live.loopback import keep_lsl_on_loopback
 from tests.driver import playing
 
 FRAME_MS = 50

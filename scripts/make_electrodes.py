@@ -8,7 +8,7 @@ import json
 import mne
 import numpy as np
 
-from invaders.paths import ASSETS
+from invaders.config.paths import ASSETS
 
 positions = mne.channels.make_standard_montage("spherical_1005").get_positions()["ch_pos"]
 # The montage has no ear lobes or mastoids. They lie a little below the nearest electrodes of its lowest ring.

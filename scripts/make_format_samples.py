@@ -1,14 +1,12 @@
 """Write a small sample of the current version of each stored format into tests/formats, from simulated EEG.
 
-python -m scripts.make_format_samples [--replace]
+python -m scripts.make_format_samples
 
-Run it after raising a format's version. A released version's sample is kept for good; --replace is for one that no
-release has written yet.
+Run it after raising a format's version. A sample that exists is never rewritten.
 """
 
 import os
 import shutil
-import sys
 import tempfile
 from pathlib import Path
 
@@ -19,11 +17,11 @@ from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk
 from invaders.engine.messages import Connected
 from invaders.engine.switch_messages import BeginTraining, FinishTraining, TrainingResult, Trial
-from invaders.engine.switching import Switching
+from invaders.engine.switch_stage import SwitchStage
 from invaders.game.rules import Game
 from invaders.p300 import database as databases
 from invaders.session import layout, leaderboard, players, versioned
-from invaders.sources.brain import SimulatedBrain
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.sessions import Rehearsal
 from tests.simulation import write_recording
 
@@ -51,14 +49,14 @@ def rehearse(scratch, database, **options):
 
 def train_switch():
     brain, memories, count = SimulatedBrain(9, **BRAIN), [], 4 * 128
-    switching = Switching("default", None, memories.append)
-    switching.handle(Connected(brain.header, Cap((0, 1, 2, 3), BRAIN["labels"], 128.0)))
-    switching.handle(BeginTraining())
+    switch_stage = SwitchStage("default", None, memories.append)
+    switch_stage.handle(Connected(brain.header, Cap((0, 1, 2, 3), BRAIN["labels"], 128.0)))
+    switch_stage.handle(BeginTraining())
     for step in range(25):
         brain.imagine(step % 2 == 1)
-        switching.handle(Trial(step % 2 == 1))
-        switching.handle(Chunk(brain.render(count), (step * count + np.arange(count)) / 128))
-    (result,) = (one for one in switching.handle(FinishTraining()) if isinstance(one, TrainingResult))
+        switch_stage.handle(Trial(step % 2 == 1))
+        switch_stage.handle(Chunk(brain.render(count), (step * count + np.arange(count)) / 128))
+    (result,) = (one for one in switch_stage.handle(FinishTraining()) if isinstance(one, TrainingResult))
     return memories[0], result
 
 
@@ -89,10 +87,9 @@ def main(scratch):
     }
     for name, made in samples.items():
         path = FORMATS / name
-        if path.exists() and "--replace" not in sys.argv:
+        if path.exists():
             print(f"kept  {name}")
             continue
-        shutil.rmtree(path, ignore_errors=True)
         shutil.move(made, path)
         print(f"wrote {name}")
 

@@ -17,8 +17,8 @@ from scipy.interpolate import RBFInterpolator
 from scipy.sparse import coo_array
 from scipy.spatial import KDTree
 
+from invaders.config.paths import ASSETS
 from invaders.eeg.electrodes import positions
-from invaders.paths import ASSETS
 
 ATLAS = Path("/usr/share/mricron/templates/brodmann.nii.gz")
 MNE_HEAD = Path(mne.__file__).parent / "data" / "fsaverage"

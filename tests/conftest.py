@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from invaders.sources.loopback import loopback_configuration
+from invaders.sources.live.loopback import loopback_configuration
 
 # Before anything imports pylsl. Each test process has its own LSL session, so none sees another's streams.
 _SCRATCH = tempfile.TemporaryDirectory()
@@ -59,8 +59,8 @@ def tool():
 
 @pytest.fixture(scope="session")
 def database():
+    from invaders.config.paths import GENERIC_DATABASE
     from invaders.p300.database import load_database
-    from invaders.paths import GENERIC_DATABASE
 
     return load_database(GENERIC_DATABASE)
 

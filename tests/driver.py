@@ -6,14 +6,14 @@ from unittest import mock
 
 import pygame
 
+from invaders.config.settings import Settings
+from invaders.engine.match import Phase
 from invaders.game.levels import load_levels
-from invaders.settings import Settings
 from invaders.ui.app import App
+from invaders.ui.display.pacing import Pacer
+from invaders.ui.display.window import start_video
 from invaders.ui.flow import BoothFlow, Flow
-from invaders.ui.match import Phase
-from invaders.ui.pacing import Pacer
 from invaders.ui.screens.play import Play
-from invaders.ui.window import start_video
 
 
 class Driver:
@@ -44,8 +44,10 @@ class Driver:
     def sleep(self, seconds):
         """Time passes only as fast as the decoder thread takes the simulated EEG."""
         self.now_s += seconds
-        seat, deadline = self.app.seat, time.monotonic() + 5
-        while seat and seat.keyboard_brain and not seat.failure and seat.keyboard_brain.until_s < self.now_s - 0.1:
+        player, deadline = self.app.player, time.monotonic() + 5
+        while (
+            player and player.keyboard_brain and not player.failure and player.keyboard_brain.until_s < self.now_s - 0.1
+        ):
             time.sleep(0.0005)
             if time.monotonic() > deadline:
                 break

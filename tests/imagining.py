@@ -6,15 +6,15 @@ from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk
 from invaders.engine.messages import Connected
 from invaders.engine.switch_messages import BeginTraining, FinishTraining, Listen, SwitchReading, Trial
-from invaders.engine.switching import Switching
-from invaders.sources.brain import SIMULATED_LABELS, SimulatedBrain
+from invaders.engine.switch_stage import SwitchStage
+from invaders.sources.simulated.brain import SIMULATED_LABELS, SimulatedBrain
 
 
 class Player:
     def __init__(self, detector="default", memory=None, seed=0, labels=SIMULATED_LABELS, rate_hz=100, caution=None):
         self.brain = SimulatedBrain(seed, labels=labels, rate_hz=rate_hz)
         self.memory = {}
-        self.stage = Switching(detector, memory, self.memory.update, caution=caution)
+        self.stage = SwitchStage(detector, memory, self.memory.update, caution=caution)
         cap = Cap(tuple(range(len(labels))), labels, rate_hz)
         (self.status,) = self.stage.handle(Connected(self.brain.header, cap))
 

@@ -14,9 +14,9 @@ import pylsl
 from scipy.signal import lfilter
 
 from invaders.eeg.stream import Chunk, Header
-from invaders.engine.link import Link
+from invaders.engine.source_connection import SourceConnection
 from invaders.session import xdf_chunks
-from invaders.sources.lsl import LslSource
+from invaders.sources.live.lsl import LslSource
 
 LOOP_S = 30
 
@@ -97,19 +97,19 @@ def on_unix_time(times_s):
     return times_s + (time.time() - pylsl.local_clock())
 
 
-def until(link, kind):
+def until(connection, kind):
     """What a link reports, up to and with the poll that brings a message of this kind."""
     heard, deadline = [], time.monotonic() + 60
     while not any(isinstance(message, kind) for message in heard):
         assert time.monotonic() < deadline, f"no {kind.__name__}"
-        heard += link.poll(0.05)
+        heard += connection.poll(0.05)
     return heard
 
 
 def first_words(name, channels=None):
     """`Connected`, and the first samples."""
-    with contextlib.closing(Link(LslSource(name), channels)) as link:
-        return until(link, Chunk)
+    with contextlib.closing(SourceConnection(LslSource(name), channels)) as connection:
+        return until(connection, Chunk)
 
 
 def xdf_bytes(header, samples, times_s, markers_s=(), *, offset_s=0.0, foreign_s=0.0):

@@ -5,24 +5,24 @@ from functools import partial
 
 import numpy as np
 
+from invaders.config.paths import GENERIC_DATABASE
+from invaders.config.settings import Settings
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
-from invaders.engine.aiming import Aiming
+from invaders.engine.journaling import to_entry
 from invaders.engine.messages import Aim, Connected, LevelOver, Lost, Verdict
-from invaders.engine.recording import to_entry
+from invaders.engine.p300_stage import P300Stage
 from invaders.game.events import GameOver, Spoiled
 from invaders.game.frames import FrameTiming
 from invaders.game.rules import Game
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import load_database
 from invaders.p300.decoder import Flash
-from invaders.paths import GENERIC_DATABASE
 from invaders.session.journal import End, Frames
 from invaders.session.layout import new_pseudonym
 from invaders.session.levels import Marker
 from invaders.session.writer import SessionWriter
-from invaders.settings import Settings
-from invaders.sources.brain import SimulatedBrain
+from invaders.sources.simulated.brain import SimulatedBrain
 
 INTERVAL_S = 11 / 60
 
@@ -43,7 +43,7 @@ def write_session(out, *, levels=3, games=1, seed=0, outages=(), spoiled=(), sim
 
 
 class Rehearsal:
-    """The window's side of a sitting, with a clock that never waits. `settings` are those of `invaders play`."""
+    """The window's side of a session, with a clock that never waits. `settings` are those of `invaders play`."""
 
     def __init__(self, out, *, database=None, memory=None, pseudonym=None, jitter_s=0.002, **settings):
         self.settings = Settings(out=str(out), **settings)
@@ -51,7 +51,7 @@ class Rehearsal:
         self.writer = SessionWriter(self.settings, database, pseudonym or new_pseudonym(), lambda: memory)
         self.memory = memory
         new_decoder = partial(decoder_for, self.settings, database)
-        self._aiming = Aiming(
+        self._p300_stage = P300Stage(
             new_decoder, self.settings.adapt, memory=memory, remember=partial(setattr, self, "memory")
         )
         self.now_s = 1000.0
@@ -88,7 +88,7 @@ class Rehearsal:
         return chunk
 
     def tell(self, message):
-        answers = self._aiming.handle(message)
+        answers = self._p300_stage.handle(message)
         self._items += [entry for one in (message, *answers) if (entry := to_entry(one)) is not None]
         return answers
 

@@ -5,7 +5,7 @@ import random
 import mne
 
 from invaders.game.flashes import FlashOrder
-from invaders.sources.brain import SimulatedBrain
+from invaders.sources.simulated.brain import SimulatedBrain
 
 
 def write_recording(folder, name="sub-01", *, seed=0, selections=3, repetitions=8, delay_s=0.0, suffix="fif", **brain):

@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 from invaders.api import GENERIC_DATABASE, InvadersError, PaperClassifier, read_epochs, read_raw
 from invaders.game.rules import Game
-from invaders.sources.brain import SimulatedBrain
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.in_process import invoke, invoke_json
 from tests.sessions import Rehearsal, write_session
 
@@ -136,3 +136,19 @@ def test_the_classifier_refuses_as_scikit_learn_does(epochs):
     ):
         with pytest.raises(ValueError, match=message):
             classifier.fit(data, labels)
+
+
+def test_a_saved_classifier_is_made_of_the_classes_and_attributes_that_released_ones_name():
+    """joblib stores each object's module, class and attributes, so renaming any breaks the files that users have."""
+    epochs = np.random.default_rng(0).standard_normal((24, 3, 128))
+    fitted = PaperClassifier(database=GENERIC_DATABASE, channels=["Cz", "Pz", "Oz"])
+    fitted.fit(epochs, np.arange(24) % 6 == 0)
+    parts = (fitted, fitted._decoder, fitted._decoder._classes, fitted._decoder._unit)
+    assert {f"{type(one).__module__}.{type(one).__name__}": " ".join(sorted(vars(one))) for one in parts} == {
+        "invaders.analysis.classifier.PaperClassifier": "_decoder _shape _target channels classes_ database",
+        "invaders.p300.paper.PaperDecoder": (
+            "_alpha _classes _epochs _evidence _heard _lit _means _pairs _prototype _start _unit"
+        ),
+        "invaders.p300.means.ClassMeans": "_generic _own counts",
+        "invaders.p300.unit.Unit": "_exponents _usual_spread gain",
+    }

@@ -8,9 +8,9 @@ from invaders.errors import InvadersError
 from invaders.session.logged import Session
 from invaders.session.reading import is_session, read_session
 from invaders.session.versioned import NewerFormatError
-from invaders.sources.events_table import NoFlashesError
-from invaders.sources.files import FORMATS, suffix_of
-from invaders.sources.labelled import LabelledRecording, Origin, read_labelled
+from invaders.sources.files.events_table import NoFlashesError
+from invaders.sources.files.labelled import LabelledRecording, Origin, read_labelled
+from invaders.sources.files.recording import FORMATS, suffix_of
 
 _SUFFIXES = (*FORMATS, ".xdf")
 # BIDS keeps other forms of the same recordings here.

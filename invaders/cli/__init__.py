@@ -1,1 +1,4 @@
-"""The `invaders` command. Each command imports what it needs when it runs, so that the game starts fast."""
+"""The `invaders` command. Start with `main`.
+
+Each command imports what it needs when it runs, so that the game starts fast.
+"""

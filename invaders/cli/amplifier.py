@@ -35,10 +35,10 @@ def amplifier(
 
     The simulated brain imagines a movement during each training trial. Enter starts and stops it at other times.
     """
-    from invaders.sources.amplifier import Amplifier
-    from invaders.sources.brain import Brain, SimulatedBrain
-    from invaders.sources.labelled import read_labelled
-    from invaders.sources.recorded_brain import RecordedBrain
+    from invaders.sources.files.labelled import read_labelled
+    from invaders.sources.simulated.amplifier import Amplifier
+    from invaders.sources.simulated.brain import Brain, SimulatedBrain
+    from invaders.sources.simulated.recorded_brain import RecordedBrain
 
     if not name.strip():
         raise InvadersError("--name is empty. Give the stream a name.")

@@ -26,7 +26,7 @@ def check(
     target: _Target = None, stream: _StreamOption = None, channels: ChannelsOption = None, json: JsonFlag = False
 ) -> None:
     """Grade each electrode of a live stream or a recording, and say what to do about it."""
-    from invaders.analysis.cap_check import check_file, check_live
+    from invaders.analysis.diagnostics.cap_check import check_file, check_live
 
     if path := _file(target):
         result = check_file(path, stream, channels)
@@ -63,12 +63,12 @@ def timing(
     json: JsonFlag = False,
 ) -> None:
     """Measure the delay and jitter from marker to signal, with a light sensor on one channel."""
-    from invaders.analysis.timing import time_file, time_live
+    from invaders.analysis.diagnostics.timing import time_file, time_live
 
     if path := _file(target):
         result = time_file(path, stream)
     else:
-        from invaders.sources.markers import MarkerInlet
+        from invaders.sources.live.markers import MarkerInlet
 
         source = _source(target or stream)
         say(f"Waiting for {flashes} flashes. Play with `invaders --photodiode`, the sensor over the corner patch.")
@@ -101,8 +101,8 @@ def timing(
 
 def _file(target: str | None) -> Path | None:
     """The path, unless `target` is to be taken as a stream's name."""
-    from invaders.sources.files import FORMATS, suffix_of
-    from invaders.sources.xdf import is_xdf
+    from invaders.sources.files.recording import FORMATS, suffix_of
+    from invaders.sources.files.xdf import is_xdf
 
     path = Path(target or "")
     try:
@@ -113,8 +113,8 @@ def _file(target: str | None) -> Path | None:
 
 
 def _source(name: str | None, channels: str | None = None) -> "Source":
-    from invaders.sources.lsl import LslSource
-    from invaders.sources.survey import obvious, survey_streams
+    from invaders.sources.live.lsl import LslSource
+    from invaders.sources.live.survey import obvious, survey_streams
 
     if name:
         return LslSource(name)

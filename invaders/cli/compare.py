@@ -7,8 +7,8 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, say, warn
+from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
-from invaders.paths import write_atomically
 
 app = typer.Typer()
 

@@ -11,14 +11,14 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, say
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.errors import InvadersError
-from invaders.paths import GENERIC_DATABASE
 from invaders.textfile import excerpt, line_of, nearest, printable, read_toml
 
 if TYPE_CHECKING:
     from invaders.p300.database import About, Database
-    from invaders.sources.labelled import LabelledRecording
-    from invaders.sources.moabb_sets import MoabbSet
+    from invaders.sources.files.labelled import LabelledRecording
+    from invaders.sources.files.moabb_sets import MoabbSet
 
 app = typer.Typer()
 
@@ -37,10 +37,10 @@ def build(
     channels: ChannelsOption = None,
 ) -> None:
     """Make a generic database from people's recordings."""
-    from invaders.analysis.collect import collect
+    from invaders.analysis.database.collect import collect
     from invaders.analysis.recordings import find_recordings
     from invaders.p300.database import load_database, save_database
-    from invaders.sources.moabb_sets import PREFIX, MoabbSet
+    from invaders.sources.files.moabb_sets import PREFIX, MoabbSet
 
     _check_replaceable(out)
     named = [source for source in sources if source.lower().startswith(PREFIX)]
@@ -88,7 +88,7 @@ def _recordings(
     paths: Sequence[Path], given: Sequence[Path], public: Sequence["MoabbSet"], channels: str | None
 ) -> Iterator["LabelledRecording"]:
     from invaders.analysis.recordings import read_any
-    from invaders.sources.events_table import NoFlashesError
+    from invaders.sources.files.events_table import NoFlashesError
 
     for path in progress(paths, len(paths), "Reading") if paths else ():
         try:

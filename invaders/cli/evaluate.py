@@ -15,8 +15,8 @@ from invaders.cli.options import (
     database_of,
 )
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, warn
+from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
-from invaders.settings_file import load_settings
 
 app = typer.Typer()
 
@@ -36,7 +36,7 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Score recordings as if their owners had walked up and played."""
-    from invaders.analysis.evaluate import evaluate_all
+    from invaders.analysis.evaluation.evaluate import evaluate_all
     from invaders.analysis.recordings import find_recordings
 
     if jobs == 0:

@@ -23,7 +23,7 @@ def export(
     channels: ChannelsOption = None,
 ) -> None:
     """Write sessions as BIDS-EEG. Nothing is overwritten."""
-    from invaders.analysis.bids import export_session
+    from invaders.analysis.export.bids import export_session
     from invaders.session.reading import read_session
 
     paths = [found for path in sessions for found in _inside(path)]

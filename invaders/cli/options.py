@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
-from invaders.paths import GENERIC_DATABASE
-from invaders.settings import Adaptation, DecoderName, Settings
+from invaders.config.paths import GENERIC_DATABASE
+from invaders.config.settings import Adaptation, DecoderName, Settings
 
 if TYPE_CHECKING:
     from invaders.p300.database import Database

@@ -14,11 +14,11 @@ from msgspec.structs import replace
 from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption, database_of
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
+from invaders.config.settings import DetectorName, Settings
+from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
-from invaders.settings import DetectorName, Settings
-from invaders.settings_file import load_settings
-from invaders.sources.loopback import keep_lsl_on_loopback
+from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 app = typer.Typer()
 
@@ -62,7 +62,7 @@ def play(
     config: Annotated[Path | None, _option("A TOML file of these settings; flags win.", metavar="FILE")] = None,
 ) -> None:
     """Play the game. With neither --stream nor --simulate, the title screen offers both."""
-    from invaders.ui.window import start_video
+    from invaders.ui.display.window import start_video
 
     settings = load_settings(config, **{name: value for name, value in context.params.items() if name != "config"})
     if settings.booth and (settings.player or settings.autoplay):
@@ -105,7 +105,7 @@ def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
 
 def _run(settings: Settings) -> None:
     from invaders.game.levels import load_levels
-    from invaders.sources.markers import MarkerOutlet
+    from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
     from invaders.ui.flow import BoothFlow, Flow
 
@@ -119,12 +119,12 @@ def _run(settings: Settings) -> None:
         flow = (BoothFlow if settings.booth else Flow)(window, database)
         flow.start()
         window.run()
-        sitting = window.seat.sitting if window.seat else None
-        folder = sitting.folder if sitting else None
+        session = window.player.session if window.player else None
+        folder = session.folder if session else None
     if settings.autoplay and flow.last_game:
         _print_levels(flow.last_game)
-    if sitting and sitting.warning:
-        say(f"Warning: {sitting.warning}")
+    if session and session.warning:
+        say(f"Warning: {session.warning}")
     if folder:
         say(f"The session is in {folder}")
     if flow.failure:

@@ -36,7 +36,7 @@ def replay(
     json: JsonFlag = False,
 ) -> None:
     """Decode a session's EEG again, as it was played or with other settings, and compare the shots."""
-    from invaders.analysis.replay_session import replay_session
+    from invaders.analysis.evaluation.replay_session import replay_session
     from invaders.session.levels import outcome
     from invaders.session.reading import read_session
 
@@ -76,7 +76,7 @@ def replay(
         different = sum(one.level.shots != one.live.shots for one in result.levels)
         print(f"The shots differ in {different} of {len(rows)} levels." if different else "Every shot is the same.")
     if show and result.levels:
-        from invaders.ui.replay import show_replay
+        from invaders.ui.screens.replay import show_replay
 
         show_replay(result.events(), result.settings, simulated=logged.simulated)
 

@@ -7,8 +7,8 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
-from invaders.settings import DetectorName
-from invaders.settings_file import load_settings
+from invaders.config.settings import DetectorName
+from invaders.config.settings_file import load_settings
 
 app = typer.Typer()
 
@@ -35,8 +35,8 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Train a brain-switch on some runs, and count its hits and false triggers on another."""
-    from invaders.analysis.imagery_runs import IMAGERY_ANNOTATIONS, read_run
-    from invaders.analysis.switch_evaluation import evaluate_switch, require_same_electrodes, train_switch
+    from invaders.analysis.evaluation.imagery_runs import IMAGERY_ANNOTATIONS, read_run
+    from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, require_same_electrodes, train_switch
 
     caution = load_settings(caution=caution).caution
     *runs, run = (read_run(path, channels, tuple(imagery or IMAGERY_ANNOTATIONS)) for path in (*train, test))

@@ -1,1 +1,1 @@
-"""From a stream's samples to clean, timed EEG."""
+"""From a stream's samples to clean, timed EEG. Start with `signal`; `cap` says which channels are which."""

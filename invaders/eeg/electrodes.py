@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from invaders.arrays import Array
-from invaders.paths import ASSETS
+from invaders.config.paths import ASSETS
 
 _EARS = ("A1", "A2", "M1", "M2")
 _OTHER_SPELLINGS = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "o9": "I1", "o10": "I2", "cb1": "I1", "cb2": "I2"}

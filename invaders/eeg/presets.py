@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import msgspec
 
+from invaders.config.paths import ASSETS
 from invaders.eeg.stream import Header
-from invaders.paths import ASSETS
 
 
 class _Case(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

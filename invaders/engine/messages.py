@@ -31,7 +31,7 @@ class LevelOver:
 
 @dataclass(frozen=True)
 class Watch:
-    """Start or stop the flow of `Glimpse`s."""
+    """Start or stop the flow of `SignalPreview`s."""
 
     on: bool
 
@@ -63,7 +63,7 @@ class Unusable:
 
 
 @dataclass(frozen=True)
-class Glimpse:
+class SignalPreview:
     """The last seconds of EEG, for people to look at."""
 
     traces: Array  # (the cap's channels, times), band-passed
@@ -78,6 +78,6 @@ class Failed:
 
 
 Command: TypeAlias = Aim | LevelOver | Watch | SwitchCommand
-Report: TypeAlias = Connected | Lost | Verdict | Unusable | Glimpse | Failed | SwitchReport
+Report: TypeAlias = Connected | Lost | Verdict | Unusable | SignalPreview | Failed | SwitchReport
 # What the stages of the decoder thread hear.
 Message: TypeAlias = Command | Connected | Lost | Chunk

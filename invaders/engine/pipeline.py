@@ -3,12 +3,12 @@
 import numpy as np
 
 from invaders.arrays import Mask
+from invaders.config.settings import Adaptation
 from invaders.eeg.cap import Cap
 from invaders.eeg.signal import GapError, Signal
 from invaders.engine.messages import Aim, Unusable, Verdict
 from invaders.game.grid import ALIENS
 from invaders.p300.decoder import LEAD_S, Decoder, Flash, NoSignalError, Repetition
-from invaders.settings import Adaptation
 
 
 class Pipeline:

@@ -8,8 +8,8 @@ from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
-from invaders.engine.link import Link
 from invaders.engine.messages import Command, Connected, Failed, Lost, Message, Report
+from invaders.engine.source_connection import SourceConnection
 from invaders.errors import InvadersError
 
 _POLL_S = 0.02
@@ -22,10 +22,13 @@ class Stage(Protocol):
 
 class DecoderThread:
     def __init__(
-        self, link: Link, stages: Sequence[Stage], note: Callable[[Message | Report], None] | None = None
+        self,
+        connection: SourceConnection,
+        stages: Sequence[Stage],
+        note: Callable[[Message | Report], None] | None = None,
     ) -> None:
         """`note` is called in the thread with every message and every answer, in the order of handling."""
-        self._link = link
+        self._connection = connection
         self._stages = stages
         self._note = note or (lambda _: None)
         self._commands: queue.SimpleQueue[Command] = queue.SimpleQueue()
@@ -51,7 +54,7 @@ class DecoderThread:
             threadpool_limits(1)
             while not self._stopping.is_set():
                 self._obey()
-                for message in self._link.poll(_POLL_S):
+                for message in self._connection.poll(_POLL_S):
                     self._handle(message)
             self._obey()
         except InvadersError as error:
@@ -60,7 +63,7 @@ class DecoderThread:
             logging.getLogger(__name__).debug("The decoder thread failed", exc_info=True)
             self._reports.put(Failed(f"The decoder stopped on an internal error: {error!r}. Please report it."))
         finally:
-            self._link.close()
+            self._connection.close()
 
     def _obey(self) -> None:
         for _ in range(self._commands.qsize()):

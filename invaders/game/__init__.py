@@ -1,1 +1,1 @@
-"""The rules: grid, flash order, levels, shots and score, and the events they make."""
+"""The rules: grid, flash order, levels, shots and score, and the events they make. Start with `rules`."""

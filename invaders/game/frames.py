@@ -1,8 +1,12 @@
-"""How the frames of a repetition were really shown."""
+"""What the game needs of a display, and how the frames of a repetition were really shown."""
 
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
+
+# How long a shot and its explosion are shown.
+SHOT_S = 1.3
 
 # As in PsychoPy, a frame counts as dropped when it lasts this many periods.
 _DROPPED_PERIODS = 1.2
@@ -10,6 +14,13 @@ _DROPPED_SHARE = 0.15
 _STALL_S = 0.1
 _LONG_STALL_S = 0.5
 _TRIES = 2
+
+
+class Pacing(Protocol):
+    refresh_hz: float
+    vsync: bool
+
+    def try_vsync(self) -> None: ...
 
 
 @dataclass(frozen=True)

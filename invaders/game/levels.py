@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn
 
+from invaders.config.paths import ASSETS
 from invaders.errors import InvadersError
 from invaders.game import formation as field
 from invaders.game.colours import Colour, luminance, redness
 from invaders.game.formation import PATHS, SHAPES, Drift, Formation
 from invaders.game.grid import ALIENS, SIDE
-from invaders.paths import ASSETS
 from invaders.textfile import read_toml
 
 FORMAT = 1

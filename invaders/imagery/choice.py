@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from invaders.config.settings import DetectorName
 from invaders.errors import InvadersError
 from invaders.imagery.default import DefaultDetector
 from invaders.imagery.detector import Detector
 from invaders.imagery.guard import Guard
 from invaders.imagery.paper import PaperDetector
-from invaders.settings import DetectorName
 
 _LEAST_RATE_HZ = 90.0
 

@@ -49,7 +49,7 @@ class Guard:
         }
 
 
-class Lookout:
+class ArtefactMonitor:
     """A fitted guard at work on one stream."""
 
     def __init__(self, model: Model, step_s: float) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from invaders.arrays import Array
 from invaders.imagery.choice import Method
 from invaders.imagery.detector import Model
-from invaders.imagery.guard import Lookout
+from invaders.imagery.guard import ArtefactMonitor
 from invaders.imagery.trigger import REACTION_S, Evidence, Trigger
 from invaders.imagery.windows import mended
 
@@ -53,13 +53,13 @@ class Switch:
     def __init__(self, method: Method, calibration: Calibration, caution: float | None = None) -> None:
         self._method = method
         self._calibration = calibration
-        self._lookout = Lookout(calibration.guard, method.step_s)
+        self._monitor = ArtefactMonitor(calibration.guard, method.step_s)
         self._evidence = Evidence(method, calibration.separation)
         self._trigger = Trigger(method, calibration.separation, calibration.caution if caution is None else caution)
 
     def update(self, look: Look) -> Reading:
         method, learnt, trigger = self._method, self._calibration, self._trigger
-        clean = self._lookout.is_clean(look.guarded)
+        clean = self._monitor.is_clean(look.guarded)
         score = float(method.detector.scores(learnt.detector, look.features[None])[0])
         if method.published:
             evidence, fired = score, trigger.update(score, clean=True)

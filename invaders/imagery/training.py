@@ -10,10 +10,10 @@ from scipy.special import stdtr
 from invaders.arrays import Array, Indices, Mask
 from invaders.imagery.choice import Method
 from invaders.imagery.detector import Model
-from invaders.imagery.guard import Lookout
-from invaders.imagery.lesson import Lesson
+from invaders.imagery.guard import ArtefactMonitor
 from invaders.imagery.scoring import GRACE_S, Score, are_hits
 from invaders.imagery.switch import Calibration
+from invaders.imagery.training_data import TrainingData
 from invaders.imagery.trigger import Evidence, Trigger
 
 LEAST_TRIALS = 3
@@ -48,20 +48,20 @@ class Learnt:
         return replace(self.held_back, hits=int(hits), false=int(false))
 
 
-def learn(method: Method, lesson: Lesson, folds: int = FOLDS) -> Learnt | Shortfall:
+def learn(method: Method, training_data: TrainingData, folds: int = FOLDS) -> Learnt | Shortfall:
     """Each of `folds` runs of neighbouring trials is scored by a detector and a caution from the other runs."""
-    trials_s = np.array(lesson.trials_s)
+    trials_s = np.array(training_data.trials_s)
     if len(trials_s) < LEAST_TRIALS:
         return "too_few_trials"
-    if not lesson.looks:
+    if not training_data.looks:
         return "poor_signal"
-    guarded = np.array([look.guarded for look in lesson.looks])
+    guarded = np.array([look.guarded for look in training_data.looks])
     spacing = max(1, round(_FIT_SPACING * method.detector.window_s / method.step_s))
     guard = method.guard.fit(guarded[::spacing])
-    is_clean = np.any if method.published else Lookout(guard, method.step_s).is_clean
+    is_clean = np.any if method.published else ArtefactMonitor(guard, method.step_s).is_clean
     clean = np.array([is_clean(window) for window in guarded])
-    imagery, rest = (clean & labelled for labelled in lesson.labels(method.detector.window_s))
-    times_s = np.array(lesson.times_s)
+    imagery, rest = (clean & labelled for labelled in training_data.labels(method.detector.window_s))
+    times_s = np.array(training_data.times_s)
     # A trial goes with the rest before it.
     trial_of = np.searchsorted(trials_s[:-1, 1] + GRACE_S, times_s)
     fitted = (imagery | rest) & (np.arange(len(clean)) % spacing == 0)
@@ -72,7 +72,7 @@ def learn(method: Method, lesson: Lesson, folds: int = FOLDS) -> Learnt | Shortf
     fold_of = np.minimum(np.searchsorted(sound, trial_of) * folds // len(sound), folds - 1)
 
     def fit(chosen: Mask) -> Model:
-        return method.detector.fit(_features(lesson, chosen), imagery[chosen])
+        return method.detector.fit(_features(training_data, chosen), imagery[chosen])
 
     scores = np.zeros(len(clean))
     overlap = np.ones(2 * round(method.detector.window_s / method.step_s) - 1)
@@ -81,7 +81,7 @@ def learn(method: Method, lesson: Lesson, folds: int = FOLDS) -> Learnt | Shortf
         touched = np.convolve(held, overlap)[len(overlap) // 2 :][: len(held)] > 0
         if not ((fitted & ~touched & imagery).any() and (fitted & ~touched & rest).any()):
             return "poor_signal"
-        scores[held] = method.detector.scores(fit(fitted & ~touched), _features(lesson, held))
+        scores[held] = method.detector.scores(fit(fitted & ~touched), _features(training_data, held))
 
     spread = float(np.sqrt((scores[rest].var() + scores[imagery].var()) / 2)) or 1.0
     separation = max(float(scores[imagery].mean() - scores[rest].mean()) / spread, _LEAST_SEPARATION)
@@ -107,8 +107,8 @@ def _smoothed(evidence: Evidence, scores: Array, clean: Mask) -> Array:
     return np.array([evidence.update(score if ok else None) for score, ok in zip(scores.tolist(), clean, strict=True)])
 
 
-def _features(lesson: Lesson, chosen: Mask) -> Array:
-    return np.array([lesson.looks[index].features for index in np.flatnonzero(chosen)])
+def _features(training_data: TrainingData, chosen: Mask) -> Array:
+    return np.array([training_data.looks[index].features for index in np.flatnonzero(chosen)])
 
 
 def _fired(trigger: Trigger, evidence: Array, clean: Mask) -> Indices:

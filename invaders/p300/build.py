@@ -23,7 +23,7 @@ _RIDGE = 0.05
 
 
 @dataclass(frozen=True)
-class Donor:
+class Subject:
     """One person's repetitions, in microvolts and on the database's channels, with each flash's label."""
 
     person: Person
@@ -36,17 +36,17 @@ class Donor:
 
 
 def build_database(
-    donors: Sequence[Donor], channels: Sequence[str], about: About, base: Database | None = None
+    subjects: Sequence[Subject], channels: Sequence[str], about: About, base: Database | None = None
 ) -> Database:
-    """A database of `donors`, and of the people in `base`. Every person weighs the same.
+    """A database of `subjects`, and of the people in `base`. Every person weighs the same.
 
     `base` keeps its prototype, since the covariances that it holds were taken with that one.
     """
     if base:
         prototype = base.arrays["paper/prototype"]
     else:
-        prototype = np.mean([donor.epochs(True).mean(axis=0) for donor in donors], axis=0)
-    summaries = [_summarise(donor, prototype) for donor in donors]
+        prototype = np.mean([subject.epochs(True).mean(axis=0) for subject in subjects], axis=0)
+    summaries = [_summarise(subject, prototype) for subject in subjects]
     arrays = {name: np.array([summary[name] for summary in summaries]) for name in summaries[0]}
     if base:
         arrays = {name: np.concatenate([base.arrays[name], rows]) for name, rows in arrays.items()}
@@ -58,16 +58,16 @@ def build_database(
         channels=tuple(channels),
         rate_hz=RATE_HZ,
         band_hz=BAND_HZ,
-        people=(*(base.manifest.people if base else ()), *(donor.person for donor in donors)),
+        people=(*(base.manifest.people if base else ()), *(subject.person for subject in subjects)),
         about=tuple(dict.fromkeys((*(base.manifest.about if base else ()), about))),
         shapes={name: array.shape for name, array in arrays.items()},
     )
     return Database(manifest, arrays)
 
 
-def _summarise(donor: Donor, prototype: Array) -> dict[str, Array]:
-    classes = [_thinned(donor.epochs(target)) for target in (False, True)]
-    lags, response = _background_and_response(donor)
+def _summarise(subject: Subject, prototype: Array) -> dict[str, Array]:
+    classes = [_thinned(subject.epochs(target)) for target in (False, True)]
+    lags, response = _background_and_response(subject)
     courses, align = time_courses(prototype), aligner(lags[0])
     return {
         "people/amplitude": np.array(np.median(classes[0].std(axis=-1))),
@@ -82,12 +82,12 @@ def _means(classes: Sequence[Array]) -> Array:
     return np.array([geometry.mean(covariances, tolerance=1e-2) for covariances in classes])
 
 
-def _background_and_response(donor: Donor) -> tuple[Array, Array]:
+def _background_and_response(subject: Subject) -> tuple[Array, Array]:
     """The lag covariances, and what a target adds to the EEG: by least squares, since the responses overlap."""
-    align = aligner(typical(np.array([[geometry.covariances(one.eeg.samples)] for one, _ in donor.repetitions]))[0])
+    align = aligner(typical(np.array([[geometry.covariances(one.eeg.samples)] for one, _ in subject.repetitions]))[0])
     lags, sums, overlaps = [], np.zeros((len(align), len(KEPT))), np.zeros(len(KEPT))
     before = np.empty((2, 0))
-    for repetition, is_target in donor.repetitions:
+    for repetition, is_target in subject.repetitions:
         samples = low_passed(repetition.eeg.samples)
         weights = calm(align @ samples)
         lags.append(lag_covariances(samples, weights))

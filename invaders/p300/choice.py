@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from invaders.config.settings import DecoderName, Settings
 from invaders.eeg.cap import Cap
 from invaders.eeg.montage import match
 from invaders.errors import InvadersError
@@ -9,7 +10,6 @@ from invaders.p300.database import Database
 from invaders.p300.decoder import Decoder, Memory
 from invaders.p300.default import DefaultDecoder
 from invaders.p300.paper import PaperDecoder
-from invaders.settings import DecoderName, Settings
 
 
 def make_decoder(

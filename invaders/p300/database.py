@@ -12,8 +12,8 @@ import msgspec
 import numpy as np
 
 from invaders.arrays import Array
+from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
-from invaders.paths import write_atomically
 
 FORMAT_VERSION = 1
 

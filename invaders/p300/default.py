@@ -19,7 +19,7 @@ from invaders.p300.waveform import Statistics, Waveform
 # Little of a response comes later than this, and only the last flash would lose it.
 _RESPONSE_S = 0.7
 _LONGEST_WAIT_S = 1.25
-# A response changes from day to day, so earlier sittings count as no more than about this many target flashes.
+# A response changes from day to day, so earlier sessions count as no more than about this many target flashes.
 _EARLIER_WORTH = 100.0
 # How often the EEG points away from the target because the player looked elsewhere. It is set so that the
 # probabilities match the share of shots that hit, and changes no shot.

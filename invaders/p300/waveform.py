@@ -44,7 +44,7 @@ class Waveform:
     """Hypotheses about the set-up are indexed (polarity, delay)."""
 
     def __init__(self, prior: ResponsePrior, delay_prior: Array, earlier: Statistics) -> None:
-        """`earlier` comes from other sittings, so it holds at any delay."""
+        """`earlier` comes from other sessions, so it holds at any delay."""
         self._basis = prior.basis
         self._flat_basis = prior.basis.reshape(-1, len(prior.mean))
         self._log_prior = np.log(np.outer(_SIGN_PRIOR, delay_prior))

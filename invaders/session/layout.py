@@ -11,9 +11,9 @@ from typing import Annotated, Any, TypeAlias
 import msgspec
 
 from invaders import __version__
-from invaders.paths import home
+from invaders.config.paths import home
+from invaders.config.settings import Settings
 from invaders.session.versioned import read_versioned
-from invaders.settings import Settings
 
 FORMAT_VERSION = 1
 

@@ -14,9 +14,9 @@ from invaders.eeg.stream import Chunk
 from invaders.session import layout
 from invaders.session.journal import Connection, Entry
 from invaders.session.levels import LoggedLevel, LoggedRepetition, Marker, levels_of
-from invaders.sources.events_table import RecordedFlash
-from invaders.sources.files import Recording, file_digest
-from invaders.sources.labelled import LabelledRecording, Selection
+from invaders.sources.files.events_table import RecordedFlash
+from invaders.sources.files.labelled import LabelledRecording, Selection
+from invaders.sources.files.recording import Recording, file_digest
 
 _Kind = TypeVar("_Kind")
 

@@ -11,10 +11,10 @@ from urllib.parse import quote, unquote_to_bytes
 import filelock
 import msgspec
 
+from invaders.config.paths import home, write_atomically
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
 from invaders.p300.decoder import Memory
-from invaders.paths import home, write_atomically
 from invaders.session import layout
 from invaders.session.versioned import json_bytes, memory_bytes, read_memory, read_versioned
 

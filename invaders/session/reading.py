@@ -15,7 +15,7 @@ from invaders.session.journal import End, Entry, Samples, read_journal
 from invaders.session.levels import Marker, levels_of
 from invaders.session.logged import Session
 from invaders.session.rebuilding import rebuild
-from invaders.sources.xdf import XdfStream, is_xdf, read_xdf
+from invaders.sources.files.xdf import XdfStream, is_xdf, read_xdf
 
 
 def is_session(path: Path) -> bool:

@@ -11,7 +11,7 @@ from invaders.game.grid import ALIENS
 from invaders.p300.decoder import Flash
 from invaders.session.journal import Connection, Entry, LevelEnd, Outage, Question
 from invaders.session.levels import LoggedLevel
-from invaders.sources.xdf import XdfStream, as_recording, eeg_stream
+from invaders.sources.files.xdf import XdfStream, as_recording, eeg_stream
 
 _CHUNK_S = 0.25
 

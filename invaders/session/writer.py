@@ -11,19 +11,20 @@ from typing import TypeAlias
 import msgspec
 import numpy as np
 
+from invaders.config.paths import home
+from invaders.config.settings import Settings
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
+from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database, save_database
 from invaders.p300.decoder import Memory
-from invaders.paths import home
 from invaders.session import layout
-from invaders.session.journal import Connection, End, Entry, Samples
+from invaders.session.journal import Connection, End, Entry, Frames, Samples
 from invaders.session.levels import Marker
 from invaders.session.versioned import json_bytes, memory_bytes
 from invaders.session.xdf_log import XdfLog
-from invaders.settings import Settings
 
-Item: TypeAlias = Entry | Chunk | Marker
+Item: TypeAlias = Entry | Chunk | Marker | FrameTiming
 
 
 class SessionWriter:
@@ -71,6 +72,8 @@ class SessionWriter:
                 warnings = tuple(one.replace(str(home()), "$INVADERS_HOME") for one in cap.warnings)
                 cap = dataclasses.replace(cap, warnings=warnings)
                 self._add_line(Connection(dataclasses.replace(header, xml=""), cap))
+            case FrameTiming():
+                self._add_line(Frames(item))
             case End():
                 xdf.end()
                 self._add_line(item)

@@ -1,1 +1,1 @@
-"""Where EEG comes from: LSL, files and the simulated brain."""
+"""Where EEG comes from: `live` streams, `files`, or a `simulated` brain. Start with `source`."""

@@ -1,1 +1,1 @@
-"""The window and its screens."""
+"""The window and its screens. Start with `app`, the main loop, and `flow`, the order of screens."""

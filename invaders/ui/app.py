@@ -2,23 +2,24 @@
 
 from collections.abc import Callable
 
+from invaders.config.settings import Settings
 from invaders.engine.messages import Watch
+from invaders.engine.player_connection import PlayerConnection
 from invaders.engine.switch_messages import Listen
 from invaders.game.events import Event
 from invaders.game.levels import LevelDesign
-from invaders.settings import Settings
-from invaders.sources.lsl import now_s
-from invaders.sources.markers import MarkerOutlet
+from invaders.session.levels import Marker
+from invaders.sources.live.lsl import now_s
+from invaders.sources.live.markers import MarkerOutlet
 from invaders.ui.art.backdrop import Backdrop
-from invaders.ui.badges import draw_badges
-from invaders.ui.canvas import Canvas
-from invaders.ui.inputs import Action, Input, read_inputs
+from invaders.ui.audio.sound import Sound
+from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.inputs import Action, Input, read_inputs
+from invaders.ui.display.pacing import Pacer
+from invaders.ui.display.window import Window
 from invaders.ui.operator.feed import OperatorFeed
-from invaders.ui.pacing import Pacer
 from invaders.ui.screen import Screen
-from invaders.ui.seat import Seat
-from invaders.ui.sound import Sound
-from invaders.ui.window import Window
+from invaders.ui.widgets.badges import draw_badges
 from invaders.ui.words import Words
 
 # After a stall, animations and timers go on from where they were.
@@ -34,7 +35,7 @@ class App:
         self.words = Words(settings.language)
         self.sound = Sound(settings.mute)
         self.operator = OperatorFeed()
-        self.seat: Seat | None = None
+        self.player: PlayerConnection | None = None
         self.screens: list[Screen] = []
         self.time_s = 0.0
         self.warning = ""
@@ -43,7 +44,7 @@ class App:
         self._flip_s = now_s()
         self._passed_s = 0.0
         self._backdrop: tuple[tuple[int, int], Backdrop] | None = None
-        self._asked: tuple[Seat, Watch, Listen] | None = None
+        self._asked: tuple[PlayerConnection, Watch, Listen] | None = None
         if settings.operator:
             self.operator.toggle()
 
@@ -72,13 +73,13 @@ class App:
         time_s = now_s() if time_s is None else time_s
         if self._markers:
             self._markers.send(event, time_s)
-        if self.seat:
-            self.seat.sitting.log_event(event, time_s)
+        if self.player:
+            self.player.session.log(Marker(event, time_s))
 
-    def unseat(self) -> None:
-        if self.seat:
-            self.seat.sitting.close()
-        self.seat = None
+    def disconnect_player(self) -> None:
+        if self.player:
+            self.player.session.close()
+        self.player = None
 
     def draw_backdrop(self, canvas: Canvas) -> None:
         if not self._backdrop or self._backdrop[0] != canvas.surface.size:
@@ -104,21 +105,21 @@ class App:
         self._ask_decoder(top)
         canvas = Canvas(self.window.surface)
         top.draw(canvas)
-        draw_badges(canvas, self.words, self.seat, self.warning)
+        draw_badges(canvas, self.words, self.player, self.warning)
         flip_s = self.pacer.present()
         self._passed_s, self._flip_s = min(flip_s - self._flip_s, _LONGEST_STEP_S), flip_s
         top.shown(flip_s)
-        self.operator.update(self.seat, self.words.language, self.time_s)
+        self.operator.update(self.player, self.words.language, self.time_s)
 
     def close(self) -> None:
         self.quit()
-        self.unseat()
+        self.disconnect_player()
         self.operator.close()
         self.sound.hush()
         self.window.close()
 
     def _handle(self, given: Input) -> None:
-        brain = self.seat.keyboard_brain if self.seat and self.settings.menu == "brain" else None
+        brain = self.player.keyboard_brain if self.player and self.settings.menu == "brain" else None
         match given.action:
             case Action.CLOSE:
                 self.quit()
@@ -136,20 +137,20 @@ class App:
                 self.screens[-1].handle(given)
 
     def _listen(self) -> None:
-        if not (seat := self.seat):
+        if not (player := self.player):
             return
-        failed_before = seat.failure
-        for report in seat.poll():
+        failed_before = player.failure
+        for report in player.poll():
             for screen in self.screens.copy():
                 screen.hear(report)
-        if seat.failure and not failed_before:
-            self.on_failure(seat.failure.message)
+        if player.failure and not failed_before:
+            self.on_failure(player.failure.message)
 
     def _ask_decoder(self, top: Screen) -> None:
         """The decoder thread works out only what is being shown."""
-        if self.seat:
-            wanted = self.seat, Watch(top.watches_signal or self.operator.open), Listen(top.uses_switch)
+        if self.player:
+            wanted = self.player, Watch(top.watches_signal or self.operator.open), Listen(top.uses_switch)
             if wanted != self._asked:
                 self._asked = wanted
-                self.seat.sitting.send(wanted[1])
-                self.seat.sitting.send(wanted[2])
+                self.player.session.decoder.send(wanted[1])
+                self.player.session.decoder.send(wanted[2])

@@ -6,15 +6,15 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from invaders import paths
+from invaders.config import paths
+from invaders.engine.match import Match
+from invaders.engine.player_connection import PlayerConnection
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
 from invaders.p300.database import Database
 from invaders.session.leaderboard import Leaderboard
 from invaders.ui.app import App
-from invaders.ui.canvas import CORAL
-from invaders.ui.match import Match
-from invaders.ui.menu import Item
+from invaders.ui.display.canvas import CORAL
 from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
@@ -26,7 +26,7 @@ from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
 from invaders.ui.screens.tutorial import Tutorial
-from invaders.ui.seat import Seat
+from invaders.ui.widgets.menu import Item
 from invaders.ui.words import Words
 
 
@@ -38,9 +38,9 @@ class Flow:
         self.last_game: Game | None = None
         self.failure: str | None = None  # why the program ends in failure
         self._database = database
-        self._settings = app.settings  # of the next sitting
+        self._settings = app.settings  # of the next session
         self._source_given = bool(app.settings.stream or app.settings.simulate)
-        self._results: Results | None = None  # of this sitting's last game
+        self._results: Results | None = None  # of this session's last game
         app.on_failure = self._fail
 
     def start(self) -> None:
@@ -52,25 +52,25 @@ class Flow:
         # The first screen is up before the decoder's libraries load.
         app.frame()
         if self._source_given and app.screens:
-            self._sit_down()
+            self._connect_player()
 
     @property
-    def _seat(self) -> Seat:
-        assert self.app.seat
-        return self.app.seat
+    def _player(self) -> PlayerConnection:
+        assert self.app.player
+        return self.app.player
 
-    def _sit_down(self) -> None:
-        self.app.unseat()
+    def _connect_player(self) -> None:
+        self.app.disconnect_player()
         self._results = None
-        self.app.seat = Seat(self._settings, self._database)
+        self.app.player = PlayerConnection(self._settings, self._database)
 
     def _choose_source(self) -> None:
         app = self.app
-        app.unseat()
+        app.disconnect_player()
 
         def use(stream: str | None) -> None:
             self._settings = replace(self._settings, stream=stream, simulate=stream is None)
-            self._sit_down()
+            self._connect_player()
             self._arrive()
 
         def list_streams() -> None:
@@ -89,25 +89,25 @@ class Flow:
     def _arrive(self) -> None:
         """The source is known."""
         if self.app.settings.menu == "brain":
-            self._check_cap_then(lambda: self.app.show(Training(self.app, self._seat, self._home, if_needed=True)))
+            self._check_cap_then(lambda: self.app.show(Training(self.app, self._player, self._home, if_needed=True)))
         elif self._source_given:
             self._home()
         else:
             self._start_game()
 
     def _home(self) -> None:
-        app, seat = self.app, self._seat
+        app, player = self.app, self._player
 
         def check_cap() -> None:
-            app.push(CapCheck(app, seat, app.pop))
+            app.push(CapCheck(app, player, app.pop))
 
         items = [Item("start", self._start_game), Item("how", lambda: app.push(Tutorial(app, app.pop, app.pop)))]
-        if seat.switch_ready and (results := self._results):
+        if player.switch_ready and (results := self._results):
             # A false trigger may have closed them.
             items.append(Item("results", lambda: app.show(results)))
         items.append(Item("cap_check", check_cap, by_switch=False))
         if app.settings.menu == "brain":
-            items.append(Item("train", lambda: app.push(Training(app, seat, app.pop)), by_switch=False))
+            items.append(Item("train", lambda: app.push(Training(app, player, app.pop)), by_switch=False))
         if not self._source_given:
             items.append(Item("change_source", self._choose_source, by_switch=False))
         items += [Item("language", self._switch_language, by_switch=False), Item("quit", self._ask_to_quit)]
@@ -120,13 +120,13 @@ class Flow:
         self.app.push(Confirm(self.app, "quit", self.app.quit))
 
     def _check_cap_then(self, go_on: Callable[[], None]) -> None:
-        if self._seat.keyboard_brain:
+        if self._player.keyboard_brain:
             go_on()
         else:
-            self.app.show(CapCheck(self.app, self._seat, self._home, go_on))
+            self.app.show(CapCheck(self.app, self._player, self._home, go_on))
 
     def _start_game(self) -> None:
-        if self._seat.games:
+        if self._player.games:
             self._get_ready()
         elif self.app.settings.menu == "brain":
             self._explain()
@@ -139,7 +139,7 @@ class Flow:
     def _get_ready(self) -> None:
         """A false trigger may have led here, so a player with a switch is offered a way back first."""
         app = self.app
-        if self._seat.switch_ready:
+        if self._player.switch_ready:
             items = [Item("first_level", self._play), Item("back", self._home)]
             app.show(Message(app, app.words("between.ready"), app.words("between.ready_body"), items, self._home))
         else:
@@ -147,7 +147,7 @@ class Flow:
 
     def _play(self) -> None:
         self.app.quit()
-        play = Play(self.app, self._seat, self._finish, self.app.quit if self.app.settings.autoplay else self._home)
+        play = Play(self.app, self._player, self._finish, self.app.quit if self.app.settings.autoplay else self._home)
         self.last_game = play.match.game
         self.app.push(play)
 
@@ -156,22 +156,22 @@ class Flow:
             self.app.quit()
         else:
             items = [Item("again", self._start_game), Item("title", self._home)]
-            self._results = Results(self.app, self._seat, match, items, self._home)
+            self._results = Results(self.app, self._player, match, items, self._home)
             self.app.show(self._results)
 
     def _fail(self, message: str) -> None:
         app = self.app
-        never_ran = not self._seat.connection and self.last_game is None
+        never_ran = not self._player.connection and self.last_game is None
         if app.settings.autoplay or (self._source_given and never_ran):
             raise InvadersError(message)
         app.quit()
-        app.unseat()
+        app.disconnect_player()
         self.failure = message
 
         def try_again() -> None:
             self.failure = None
             if self._source_given:
-                self._sit_down()
+                self._connect_player()
                 self._arrive()
             else:
                 self._choose_source()
@@ -188,7 +188,7 @@ class BoothFlow(Flow):
         self._board = Leaderboard(paths.home() / "leaderboard.jsonl", app.settings.levels)
         self._delays_ms: deque[float] = deque(maxlen=9)
 
-    def _sit_down(self) -> None:
+    def _connect_player(self) -> None:
         """Nobody is recorded until a visitor has come."""
 
     def _arrive(self) -> None:
@@ -196,7 +196,7 @@ class BoothFlow(Flow):
 
     def _home(self) -> None:
         self.app.quit()
-        self.app.unseat()
+        self.app.disconnect_player()
         self.app.show(Attract(self.app, self._board, self._welcome, self._ask_to_quit))
 
     def _welcome(self) -> None:
@@ -205,18 +205,22 @@ class BoothFlow(Flow):
         self._settings = replace(self._settings, seed=(self._settings.seed or 0) + 1)
         if self._delays_ms and app.settings.delay_ms is None:
             self._settings = replace(self._settings, delay_ms=statistics.median(self._delays_ms))
-        super()._sit_down()
+        super()._connect_player()
 
         def train() -> None:
-            app.show(Training(app, self._seat, self._explain))
+            app.show(Training(app, self._player, self._explain))
 
-        app.show(CapCheck(app, self._seat, self._home, train if app.settings.menu == "brain" else self._explain))
+        app.show(CapCheck(app, self._player, self._home, train if app.settings.menu == "brain" else self._explain))
 
     def _finish(self, match: Match) -> None:
-        app, seat, game = self.app, self._seat, match.game
+        app, player, game = self.app, self._player, match.game
         # A decoder that missed half of its targets has not found the delay.
-        if seat.belief and seat.belief.delay_s is not None and 2 * sum(one.won for one in game.levels) > game.length:
-            self._delays_ms.append(round(1000 * float(seat.belief.delay_s)))
+        if (
+            player.belief
+            and player.belief.delay_s is not None
+            and 2 * sum(one.won for one in game.levels) > game.length
+        ):
+            self._delays_ms.append(round(1000 * float(player.belief.delay_s)))
 
         def rank(initials: str) -> None:
             entry = self._board.add(initials, game.score)
@@ -224,7 +228,9 @@ class BoothFlow(Flow):
             app.show(Scores(app, self._board, entry, self._home))
 
         def go_on() -> None:
-            app.unseat()
-            app.show(Scores(app, self._board, None, self._home) if seat.simulated else Initials(app, game.score, rank))
+            app.disconnect_player()
+            app.show(
+                Scores(app, self._board, None, self._home) if player.simulated else Initials(app, game.score, rank)
+            )
 
-        app.show(Results(app, seat, match, [Item("continue", go_on, by_switch=False)], go_on))
+        app.show(Results(app, player, match, [Item("continue", go_on, by_switch=False)], go_on))

@@ -1,8 +1,8 @@
 """What every screen can do. Screens lie on a stack: the top one is drawn, updated and given the input."""
 
 from invaders.engine.messages import Report
-from invaders.ui.canvas import Canvas
-from invaders.ui.inputs import Input
+from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.inputs import Input
 
 
 class Screen:

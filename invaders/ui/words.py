@@ -2,7 +2,7 @@
 
 import tomllib
 
-from invaders.paths import ASSETS
+from invaders.config.paths import ASSETS
 
 
 class Words:

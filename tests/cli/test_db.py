@@ -4,10 +4,10 @@ import mne
 import numpy as np
 import pytest
 
-from invaders.analysis.infill import Infill
-from invaders.analysis.shared_channels import shared_channels
+from invaders.analysis.database.interpolation import Interpolation
+from invaders.analysis.database.shared_channels import shared_channels
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.p300.database import load_database
-from invaders.paths import GENERIC_DATABASE
 from invaders.textfile import read_toml
 from tests.in_process import invoke, invoke_json, refused
 from tests.simulation import write_recording
@@ -111,7 +111,7 @@ def test_filled_in_channels_have_the_databases_covariance_and_the_rest_are_untou
     rng = np.random.default_rng(0)
     mixing = rng.normal(size=(5, 5))
     samples, known = 3 * mixing @ rng.normal(size=(5, 20_000)), [0, 2, 3]
-    whole = Infill(mixing @ mixing.T, known).completed(samples[known], seed=0)
+    whole = Interpolation(mixing @ mixing.T, known).completed(samples[known], seed=0)
     assert np.array_equal(whole[known], samples[known])
     np.testing.assert_allclose(np.cov(whole) / 9, mixing @ mixing.T, atol=0.25)
 

@@ -11,8 +11,8 @@ import pytest
 from invaders.game.grid import ROWS_AND_COLUMNS
 from invaders.game.rules import Game
 from invaders.session.reading import read_session
-from invaders.sources.brain import SimulatedBrain
-from invaders.sources.labelled import read_labelled
+from invaders.sources.files.labelled import read_labelled
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.in_process import invoke, invoke_json, refused
 from tests.sessions import Rehearsal
 

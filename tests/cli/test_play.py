@@ -13,9 +13,9 @@ import pylsl
 import pytest
 
 from invaders.game.events import Flashed, GameOver, LevelStarted, Shot, Spoiled
-from invaders.sources.brain import SimulatedBrain
-from invaders.sources.markers import MarkerInlet
-from invaders.sources.simulated import SimulatedHeadset
+from invaders.sources.live.markers import MarkerInlet
+from invaders.sources.simulated.brain import SimulatedBrain
+from invaders.sources.simulated.headset import SimulatedHeadset
 from tests.commands import INVADERS, refusal, run, run_json
 
 
@@ -175,10 +175,10 @@ def test_bad_input_gets_one_message(arguments, cause):
 def test_heavy_libraries_stay_off_the_way_to_the_first_screen_and_out_of_live_play():
     script = """
 import sys
-import invaders.cli.main, invaders.ui.flow, invaders.sources.markers
+import invaders.cli.main, invaders.ui.flow, invaders.sources.live.markers
 heavy = lambda: sorted({"scipy", "mne", "sklearn", "matplotlib", "pandas"} & sys.modules.keys())
 first = heavy()
-import invaders.engine.sitting, invaders.sources.simulated, invaders.ui.screens.connect
+import invaders.engine.player_session, invaders.sources.simulated.headset, invaders.ui.screens.connect
 print(first, heavy())
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)

@@ -5,10 +5,10 @@ import mne
 import numpy as np
 import pytest
 
-from invaders.engine.link import Link
+from invaders.engine.source_connection import SourceConnection
 from invaders.engine.switch_messages import Listen, SwitchReading
-from invaders.sources.brain import SimulatedBrain
-from invaders.sources.lsl import LslSource
+from invaders.sources.live.lsl import LslSource
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.commands import INVADERS
 from tests.imagining import Player
 from tests.in_process import invoke, invoke_json, refused
@@ -83,13 +83,13 @@ def test_enter_makes_the_amplifier_imagine_over_lsl():
     player = Player()
     player.train(8)
     player.stage.handle(Listen(True))
-    link, deadline = Link(LslSource("Imaginer")), time.monotonic() + 60
+    connection, deadline = SourceConnection(LslSource("Imaginer")), time.monotonic() + 60
 
     def hear_until(condition):
         readings = []
         while not condition(readings):
             assert time.monotonic() < deadline
-            reports = [report for message in link.poll(0.05) for report in player.stage.handle(message)]
+            reports = [report for message in connection.poll(0.05) for report in player.stage.handle(message)]
             readings += [report for report in reports if isinstance(report, SwitchReading)]
         return readings
 
@@ -101,7 +101,7 @@ def test_enter_makes_the_amplifier_imagine_over_lsl():
             print(file=amplifier.stdin, flush=True)
             hear_until(lambda readings: any(reading.fired for reading in readings))
         finally:
-            link.close()
+            connection.close()
             amplifier.kill()
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from invaders.eeg.stream import Header
 from invaders.game.events import Flashed
-from invaders.sources.markers import MarkerOutlet
+from invaders.sources.live.markers import MarkerOutlet
 from tests.in_process import invoke, invoke_json, refused
 from tests.outlets import Device, background, streaming, xdf_bytes
 

@@ -4,9 +4,9 @@ import pytest
 from invaders.eeg.cap import Cap
 from invaders.eeg.quality import Quality, assess
 from invaders.eeg.stream import Chunk, Header
-from invaders.engine.glimpsing import Glimpsing
 from invaders.engine.messages import Connected, Watch
-from invaders.sources.brain import SimulatedBrain
+from invaders.engine.monitor_stage import MonitorStage
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.outlets import background
 
 GOOD = Quality("good")
@@ -63,15 +63,15 @@ def test_blinks_an_average_reference_and_whole_numbers_raise_no_alarm(rate_hz):
 
 
 def test_the_live_view_notices_a_failure_and_its_repair_without_flickering():
-    samples, glimpsing = background(4, 30, 250), Glimpsing()
+    samples, monitor = background(4, 30, 250), MonitorStage()
     samples[2500:5000, 2] = 0
-    glimpsing.handle(Connected(Header("Cap", ("",) * 4, 250), Cap((0, 1, 2, 3), (None,) * 4, 250)))
-    assert glimpsing.handle(Chunk(samples[:500], np.arange(500) / 250)) == []
-    glimpsing.handle(Watch(on=True))
+    monitor.handle(Connected(Header("Cap", ("",) * 4, 250), Cap((0, 1, 2, 3), (None,) * 4, 250)))
+    assert monitor.handle(Chunk(samples[:500], np.arange(500) / 250)) == []
+    monitor.handle(Watch(on=True))
     seen = [
-        (first / 250, glimpse.quality[2].grade)
+        (first / 250, preview.quality[2].grade)
         for first in range(500, 7500, 25)
-        for glimpse in glimpsing.handle(Chunk(samples[first : first + 25], np.arange(first, first + 25) / 250))
+        for preview in monitor.handle(Chunk(samples[first : first + 25], np.arange(first, first + 25) / 250))
     ]
     (failed_s, failed), (mended_s, mended) = (one for at, one in enumerate(seen) if at and one[1] != seen[at - 1][1])
     assert (failed, mended) == ("bad", "good")

@@ -5,15 +5,15 @@ from pathlib import Path
 import pytest
 import pyxdf
 
-from invaders.analysis.replay_session import replay_session
+from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.eeg.cap import Cap
 from invaders.engine.messages import Connected
-from invaders.engine.switching import Switching
+from invaders.engine.switch_stage import SwitchStage
 from invaders.p300 import database as databases
 from invaders.session import layout, leaderboard, players, versioned
 from invaders.session.journal import Answer, SwitchTraining
 from invaders.session.reading import read_session
-from invaders.sources.brain import SimulatedBrain
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.sessions import write_session
 
 HERE = Path(__file__).parent
@@ -73,8 +73,8 @@ def test_a_player_is_known_again(path, decoder, tmp_path, monkeypatch):
 @each("player")
 def test_a_players_switch_is_still_trained(path, monkeypatch):
     monkeypatch.setenv("INVADERS_HOME", str(path))
-    switching = Switching("default", players.find_player("Simulated Zoë").recall(players.switch_slot("default")))
-    (status,) = switching.handle(
+    switch_stage = SwitchStage("default", players.find_player("Simulated Zoë").recall(players.switch_slot("default")))
+    (status,) = switch_stage.handle(
         Connected(SimulatedBrain(0, **BRAIN).header, Cap((0, 1, 2, 3), BRAIN["labels"], 128.0))
     )
     assert status.state == "ready"

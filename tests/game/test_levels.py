@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from invaders.config.paths import ASSETS
 from invaders.errors import InvadersError
 from invaders.game.colours import luminance, redness
 from invaders.game.formation import PATHS, SHAPES
 from invaders.game.levels import KINDS, load_levels
-from invaders.paths import ASSETS
 
 SMALLEST = '[[level]]\nname = "Plain"\naliens = "jelly"\ncolours = "#5ce0ff"\n'
 

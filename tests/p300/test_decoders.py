@@ -6,12 +6,12 @@ import pickle
 import numpy as np
 import pytest
 
-from invaders.analysis.replay_game import mean_repetitions, play_games
+from invaders.analysis.evaluation.replay_game import mean_repetitions, play_games
 from invaders.eeg.electrodes import all_names
 from invaders.engine.pipeline import Pipeline
 from invaders.errors import InvadersError
 from invaders.p300.choice import make_decoder
-from invaders.sources.labelled import read_labelled
+from invaders.sources.files.labelled import read_labelled
 from tests.simulation import write_recording
 
 both = pytest.mark.parametrize("name", ["default", "paper"])

@@ -5,10 +5,10 @@ import dataclasses
 import numpy as np
 import pytest
 
-from invaders.analysis.replay_game import mean_repetitions, play_games
+from invaders.analysis.evaluation.replay_game import mean_repetitions, play_games
 from invaders.engine.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
-from invaders.sources.labelled import read_labelled
+from invaders.sources.files.labelled import read_labelled
 
 
 def play(labelled, database, name):
@@ -43,7 +43,7 @@ def test_events_moved_onto_other_eeg_are_no_better_than_chance(real_eeg, databas
 
 
 def test_the_shipped_database_holds_all_of_its_source_recordings(real_eeg, database):
-    from invaders.sources.files import file_digest
+    from invaders.sources.files.recording import file_digest
 
     paths = sorted((real_eeg / "p300" / "akimpech").glob("*.edf"))
     assert len({database.person_with(file_digest(path)) for path in paths} - {None}) == len(database.manifest.people)

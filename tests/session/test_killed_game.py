@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import pyxdf
 
-from invaders.analysis.replay_session import replay_session
+from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.session.journal import Answer
 from invaders.session.players import find_player
 from invaders.session.reading import read_session

@@ -12,6 +12,7 @@ import pyxdf
 from hypothesis import given
 from hypothesis import strategies as st
 
+from invaders.config.settings import Settings
 from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk, Header
 from invaders.engine.messages import Connected
@@ -23,10 +24,9 @@ from invaders.p300.decoder import Belief
 from invaders.session.journal import Answer, Connection, End
 from invaders.session.reading import read_session
 from invaders.session.writer import SessionWriter
-from invaders.settings import Settings
-from invaders.sources.brain import SimulatedBrain
-from invaders.sources.liblsl import pylsl
-from invaders.sources.lsl_header import parse_header
+from invaders.sources.live.liblsl import pylsl
+from invaders.sources.live.lsl_header import parse_header
+from invaders.sources.simulated.brain import SimulatedBrain
 from tests.sessions import Rehearsal, write_session
 
 SMALL = {"labels": ("Fz", "Cz", "Pz", "PO7", "PO8"), "rate_hz": 128.0, "strength": 3.0}

@@ -6,13 +6,13 @@ from invaders.game.events import Flashed, LevelStarted, TrialStarted, Triggered
 from invaders.session.journal import SwitchTraining
 from invaders.session.players import PlayerStore, player_named, switch_slot
 from invaders.session.reading import read_session
-from invaders.ui.menu import MenuScreen
-from invaders.ui.scanning import DWELL_S, Scanner
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.message import Message
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
+from invaders.ui.widgets.menu import MenuScreen
+from invaders.ui.widgets.scanning import DWELL_S, Scanner
 from tests.driver import playing
 from tests.imagining import Player
 
@@ -86,7 +86,7 @@ def test_the_switch_alone_starts_a_game_goes_on_a_level_leaves_and_quits(databas
     with playing(database, player="Ada", record=False, **QUICK) as game:
         game.press("return")
         game.until_screen(Title)
-        assert game.app.seat.switch_ready
+        assert game.app.player.switch_ready
 
 
 @pytest.fixture

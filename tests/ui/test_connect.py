@@ -6,13 +6,13 @@ import time
 import pygame
 import pytest
 
+from invaders.config.settings import Settings
+from invaders.engine.match import Phase
 from invaders.game.levels import load_levels
-from invaders.settings import Settings
 from invaders.ui.app import App
-from invaders.ui.canvas import Canvas
+from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.window import start_video
 from invaders.ui.flow import Flow
-from invaders.ui.match import Phase
-from invaders.ui.window import start_video
 from tests.outlets import Device, streaming
 
 

@@ -5,11 +5,10 @@ import numpy as np
 import pygame
 import pytest
 
+from invaders.engine.match import Phase
 from invaders.engine.messages import Aim, LevelOver
 from invaders.game.events import Flashed, GameOver, LevelStarted, Shot, Spoiled
-from invaders.ui.badges import draw_badges
-from invaders.ui.canvas import Canvas
-from invaders.ui.match import Phase
+from invaders.ui.display.canvas import Canvas
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.notice import Notice
@@ -17,6 +16,7 @@ from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.tutorial import Tutorial
+from invaders.ui.widgets.badges import draw_badges
 from tests.driver import playing
 
 
@@ -48,7 +48,7 @@ def test_a_newcomer_goes_from_the_notice_to_the_results(database):
         assert isinstance(game.top, Results)
         assert [shot.level for shot in game.events(Shot) if shot.hit] == [1, 2]
         assert game.events(GameOver) == [GameOver(game.flow.last_game.score)]
-        watched = game.app.seat.responses.means[1]
+        watched = game.app.player.responses.means[1]
         assert 0.15 < watched.argmax() / 128 < 0.45
         game.pick("title")
         assert isinstance(game.top, Title)
@@ -74,7 +74,7 @@ def test_repainting_only_what_changed_gives_the_whole_picture(database, size):
         whole = pygame.Surface(window.size, 0, window)
         for surface in (window, whole):
             game.top.draw(Canvas(surface))
-            draw_badges(Canvas(surface), game.app.words, game.app.seat, "")
+            draw_badges(Canvas(surface), game.app.words, game.app.player, "")
             game.top._scenery.forget()
         assert pygame.image.tobytes(window, "RGB") == pygame.image.tobytes(whole, "RGB")
 
@@ -89,10 +89,10 @@ def test_the_mouse_moves_the_gaze_and_no_key_fires(game):
 
 
 def test_the_decoder_is_told_the_target_only_after_the_last_shot(game):
-    sitting, sent = game.app.seat.sitting, []
-    send = sitting.send
+    decoder, sent = game.app.player.session.decoder, []
+    send = decoder.send
     with mock.patch.object(
-        sitting, "send", lambda command: (sent.append((command, len(game.events(Shot)))), send(command))
+        decoder, "send", lambda command: (sent.append((command, len(game.events(Shot)))), send(command))
     ):
         game.watch(game.match.game.level.target)
         game.until(lambda: len(game.events(LevelStarted)) == 2)
@@ -140,7 +140,7 @@ def test_a_stall_is_played_again_and_costs_no_shot(game):
     game.now_s += 0.6
     game.until(lambda: game.events(Shot))
     assert game.events(Spoiled) == [Spoiled(1, 1, "frames")]
-    assert (game.events(Shot)[0].repetition, game.app.seat.dropped_frames) == (1, 1)
+    assert (game.events(Shot)[0].repetition, game.app.player.dropped_frames) == (1, 1)
 
 
 def test_leaving_asks_first_and_the_next_game_starts_clean(game):
@@ -163,15 +163,15 @@ def test_when_the_decoder_fails_the_player_sees_why_and_can_go_on(game):
     assert "no luck" in game.top.body
     assert "no luck" in game.flow.failure
     game.pick("try_again")
-    game.until(lambda: game.app.seat.live)
+    game.until(lambda: game.app.player.live)
     assert game.flow.failure is None
 
 
 def test_the_screen_says_when_eeg_is_simulated_and_when_it_is_recorded(database):
     for record in (True, False):
         with playing(database, simulate=True, record=record) as game, mock.patch.object(Canvas, "text") as text:
-            game.until(lambda game=game: game.app.seat.live)
-            game.until(lambda game=game, record=record: not record or game.app.seat.sitting.folder)
+            game.until(lambda game=game: game.app.player.live)
+            game.until(lambda game=game, record=record: not record or game.app.player.session.folder)
             game.app.frame()
             said = {call.args[0] for call in text.call_args_list}
         assert "SIMULATED EEG" in said

@@ -8,10 +8,10 @@ import pygame
 import pytest
 
 import invaders.ui
+from invaders.config.paths import ASSETS
 from invaders.eeg.quality import Quality
 from invaders.engine.messages import Unusable
 from invaders.engine.switch_messages import SwitchReason, TrainingOutcome
-from invaders.paths import ASSETS
 from invaders.ui.words import Words
 
 

@@ -1,1 +1,1 @@
-"""What mental tasks do on the cortex: `invaders switch compare`."""
+"""What mental tasks do on the cortex: `invaders switch compare`. Start with `pairs`."""

@@ -13,9 +13,9 @@ from invaders.analysis.compare import maps
 from invaders.analysis.compare.contrast import ALPHA, PERMUTATIONS
 from invaders.analysis.compare.pairs import FEATURE_SETS, Pair
 from invaders.analysis.compare.task_runs import TaskRuns
+from invaders.config.paths import ASSETS
 from invaders.imagery.network.head import HEAD_FOLDER, template_head
 from invaders.imagery.network.spectra import BANDS_HZ
-from invaders.paths import ASSETS
 
 _AREAS_LISTED = 20
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from invaders.analysis.imagery_runs import Run, read_run
+from invaders.analysis.evaluation.imagery_runs import Run, read_run
 from invaders.arrays import Array
 from invaders.errors import InvadersError
 from invaders.imagery.network.detector import check_cap, placed

@@ -1,1 +1,1 @@
-"""One HTML page about a session."""
+"""One HTML page about a session. Start with `page`."""

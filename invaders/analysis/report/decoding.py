@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
-from invaders.analysis.replay_session import replay_session
+from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.arrays import Array, Indices, Mask
 from invaders.p300.decoder import Belief
 from invaders.session.journal import Answer, Question

@@ -14,10 +14,10 @@ from invaders.analysis.report import eeg_figures, game_figures, responses
 from invaders.analysis.report.channels import WINDOW_S, grade_channels
 from invaders.analysis.report.decoding import clustered_auc, decoding_of
 from invaders.analysis.report.style import STYLE, as_uri
+from invaders.config.paths import ASSETS, write_atomically
 from invaders.errors import InvadersError
 from invaders.game.events import TrialEnded, TrialStarted, Triggered
 from invaders.game.rules import SHOTS_PER_LEVEL
-from invaders.paths import ASSETS, write_atomically
 from invaders.session import layout
 from invaders.session.journal import Frames, SwitchTraining
 from invaders.session.logged import Session

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal, stats
 
-from invaders.analysis.units import to_microvolts
+from invaders.analysis.export.units import to_microvolts
 from invaders.arrays import Array, Mask
 from invaders.eeg.clock import fit_clock
 from invaders.eeg.segment import RATE_HZ

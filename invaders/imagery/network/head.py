@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from invaders.arrays import Array, Indices
-from invaders.paths import ASSETS
+from invaders.config.paths import ASSETS
 
 HEAD_FOLDER = ASSETS / "head"
 SIDES = ("left", "right")

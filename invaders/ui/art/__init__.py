@@ -1,1 +1,1 @@
-"""Pixel art: sprites, skies, the battlefield and its effects."""
+"""Pixel art: sprites, skies, the battlefield and its effects. Start with `battlefield`."""

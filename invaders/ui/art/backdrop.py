@@ -8,7 +8,7 @@ import pygame
 from invaders.game.colours import mix
 from invaders.ui.art.sky import hang, nebula
 from invaders.ui.art.stage import Stage
-from invaders.ui.canvas import NIGHT
+from invaders.ui.display.canvas import NIGHT
 
 _FAINT, _BRIGHT = (44, 50, 92), (170, 190, 240)
 _COMET_EVERY_S, _COMET_S = 9.0, 1.1

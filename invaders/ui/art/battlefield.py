@@ -16,10 +16,9 @@ from invaders.ui.art.land import raise_land
 from invaders.ui.art.sky import dithered, hang, nebula, tinted
 from invaders.ui.art.sprites import BLINK, alien_sprite, lit_sprite, resting_sprite, ship_sprite
 from invaders.ui.art.stage import Stage
-from invaders.ui.canvas import HEIGHT, MIDDLE, Point
-from invaders.ui.still_picture import Blit
+from invaders.ui.display.canvas import HEIGHT, MIDDLE, Point
+from invaders.ui.display.still_picture import Blit
 
-SHOT_S = 1.3
 IMPACT = 0.3
 
 _STEP_S = 0.1

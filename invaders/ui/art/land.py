@@ -9,7 +9,7 @@ import pygame
 from invaders.arrays import Array
 from invaders.game.colours import Colour, dimmed, mix
 from invaders.ui.art.stage import Stage
-from invaders.ui.canvas import MIDDLE, WHITE, Point
+from invaders.ui.display.canvas import MIDDLE, WHITE, Point
 
 _BODY, _SHADE, _LAMP = 1, 2, 3
 

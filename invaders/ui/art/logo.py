@@ -8,7 +8,7 @@ import pygame
 
 from invaders.game.colours import Colour, mix
 from invaders.ui.art.sprites import paint, picture
-from invaders.ui.canvas import CYAN, GOLD
+from invaders.ui.display.canvas import CYAN, GOLD
 
 _ACROSS, _DOWN = 126, 36  # in the logo's own pixels
 _BRAIN = {"#": (255, 150, 196), "+": (255, 208, 226), "-": (206, 92, 160), "f": (132, 48, 124)}

@@ -7,7 +7,7 @@ import pygame
 from invaders.game.colours import mix
 from invaders.game.formation import CELL_HEIGHT, CELL_WIDTH
 from invaders.ui.art.stage import Stage
-from invaders.ui.canvas import GOLD, NIGHT, Point
+from invaders.ui.display.canvas import GOLD, NIGHT, Point
 
 _GAZE = (150, 196, 226)
 

@@ -13,7 +13,7 @@ import pygame
 
 from invaders.game.colours import Colour, mix
 from invaders.ui.art.stage import Stage
-from invaders.ui.canvas import CYAN, GOLD, GREEN, NIGHT, WHITE, Point
+from invaders.ui.display.canvas import CYAN, GOLD, GREEN, NIGHT, WHITE, Point
 
 _PINK = (255, 150, 214)
 _SMOKE = (96, 100, 140)

@@ -5,7 +5,7 @@ import numpy as np
 from invaders.arrays import Array, Mask
 from invaders.game.colours import Colour, dimmed, mix
 from invaders.ui.art.stage import Stage
-from invaders.ui.canvas import HEIGHT, WHITE, Point
+from invaders.ui.display.canvas import HEIGHT, WHITE, Point
 
 _BAYER = (np.array([[0, 8, 2, 10], [12, 4, 14, 6], [3, 11, 1, 9], [15, 7, 13, 5]]) + 0.5) / 16
 # However bright a level's colours are, its sky stays dark enough for text and for flashes to stand out.

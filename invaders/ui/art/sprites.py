@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 
 import pygame
 
+from invaders.config.paths import ASSETS
 from invaders.game.colours import Colour, dimmed, mix
 from invaders.game.levels import KINDS
-from invaders.paths import ASSETS
 from invaders.textfile import read_toml
 
 __all__ = ["BLINK", "KINDS", "alien_sprite", "icon", "lit_sprite", "paint", "picture", "resting_sprite", "ship_sprite"]

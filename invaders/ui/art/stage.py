@@ -7,7 +7,7 @@ import pygame
 
 from invaders.arrays import Array
 from invaders.game.colours import Colour
-from invaders.ui.canvas import HEIGHT, WIDTH, Point
+from invaders.ui.display.canvas import HEIGHT, WIDTH, Point
 
 _DOT = 4  # stage units in one pixel of the art
 

@@ -1,1 +1,1 @@
-"""The operator's view. It is a process of its own, so that it cannot cost the player a frame."""
+"""The operator's view, in a process of its own so that it costs the player no frame. Start with `feed`."""

@@ -11,8 +11,8 @@ import msgspec
 import numpy as np
 import pygame
 
+from invaders.engine.player_connection import PlayerConnection
 from invaders.ui.operator.state import OperatorState
-from invaders.ui.seat import Seat
 
 _EVERY_S = 0.2
 
@@ -37,14 +37,14 @@ class OperatorFeed:
         self._states = queue.SimpleQueue()
         threading.Thread(target=_send, args=(self._states, self._view), name="operator", daemon=True).start()
 
-    def update(self, seat: Seat | None, language: str, time_s: float) -> None:
+    def update(self, player: PlayerConnection | None, language: str, time_s: float) -> None:
         if not self._view or time_s - self._sent_s < _EVERY_S or not self._states.empty():
             return
         self._sent_s = time_s
         if self._view.poll() is not None:
             self.close()
         else:
-            self._states.put(state_of(seat, language) if seat else OperatorState(language))
+            self._states.put(state_of(player, language) if player else OperatorState(language))
 
     def close(self) -> None:
         if self._view:
@@ -53,23 +53,23 @@ class OperatorFeed:
         self._view = None
 
 
-def state_of(seat: Seat, language: str) -> OperatorState:
-    glimpse, belief = seat.glimpse, seat.belief
+def state_of(player: PlayerConnection, language: str) -> OperatorState:
+    preview, belief = player.preview, player.belief
     return OperatorState(
         language,
-        "live" if seat.live else "lost" if seat.connection else "connecting",
-        seat.simulated,
-        seat.labels,
-        tuple(quality.grade for quality in glimpse.quality) if glimpse else (),
-        glimpse.traces.astype(np.float32).tobytes() if glimpse else b"",
-        seat.probabilities,
-        seat.target,
-        seat.responses.means.tolist(),
-        seat.responses.counts.tolist(),
+        "live" if player.live else "lost" if player.connection else "connecting",
+        player.simulated,
+        player.labels,
+        tuple(quality.grade for quality in preview.quality) if preview else (),
+        preview.traces.astype(np.float32).tobytes() if preview else b"",
+        player.probabilities,
+        player.target,
+        player.responses.means.tolist(),
+        player.responses.counts.tolist(),
         None if not belief or belief.delay_s is None else float(belief.delay_s),
         float(belief.adaptation) if belief else None,
-        seat.dropped_frames,
-        seat.spoiled,
+        player.dropped_frames,
+        player.spoiled,
     )
 
 

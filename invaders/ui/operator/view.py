@@ -12,10 +12,10 @@ import numpy as np
 import pygame
 
 from invaders.game.grid import ALIENS, SIDE
-from invaders.ui.canvas import CORAL, CYAN, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, WHITE, Box, Canvas
+from invaders.ui.display.canvas import CORAL, CYAN, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, WHITE, Box, Canvas
+from invaders.ui.display.window import Window, start_video
 from invaders.ui.operator.state import OperatorState
-from invaders.ui.plots import draw_head, draw_responses, draw_traces
-from invaders.ui.window import Window, start_video
+from invaders.ui.widgets.plots import draw_head, draw_responses, draw_traces
 from invaders.ui.words import Words
 
 _PANELS: dict[str, Box] = {

@@ -1,1 +1,1 @@
-"""One module a screen."""
+"""One module a screen. `message` is the simplest, and `play` is the game."""

@@ -7,10 +7,10 @@ from invaders.game.grid import ALIENS
 from invaders.session.leaderboard import Entry, Leaderboard
 from invaders.ui.app import App
 from invaders.ui.art.logo import draw_logo
-from invaders.ui.battle_view import BattleView
-from invaders.ui.canvas import CYAN, DIM, GOLD, MIDDLE, WHITE, Box, Canvas
-from invaders.ui.menu import Item, MenuScreen, row
-from invaders.ui.parade import draw_parade
+from invaders.ui.display.canvas import CYAN, DIM, GOLD, MIDDLE, WHITE, Box, Canvas
+from invaders.ui.widgets.battle_view import BattleView
+from invaders.ui.widgets.menu import Item, MenuScreen, row
+from invaders.ui.widgets.menu_aliens import draw_menu_aliens
 
 _LOGO_S = 10.0
 _SHOT_EVERY_S = 2.0
@@ -47,7 +47,9 @@ class Attract(MenuScreen):
         app.draw_backdrop(canvas)
         draw_logo(canvas.surface, canvas.pixel((MIDDLE, 140)), canvas.pixels(720), app.time_s)
         canvas.text(words("title.tagline"), (MIDDLE, 250), 28, GOLD)
-        draw_parade(canvas, [(130, 350), (270, 430), (130, 510), (1150, 350), (1010, 430), (1150, 510)], app.time_s)
+        draw_menu_aliens(
+            canvas, [(130, 350), (270, 430), (130, 510), (1150, 350), (1010, 430), (1150, 510)], app.time_s
+        )
         _draw_board(canvas, app, self._board, (400, 310, 480, 260), 5)
         self.draw_menu(canvas)
         canvas.text(words("notice.short"), (MIDDLE, 650), 19, WHITE)
@@ -66,7 +68,7 @@ class Scores(MenuScreen):
         ranks = [rank for rank, entry in enumerate(entries, 1) if entry is self._entry]
         line = words("booth.rank", rank=ranks[0], players=len(entries)) if ranks else words("booth.not_ranked")
         canvas.text(line, (MIDDLE, 56), 34, GOLD)
-        draw_parade(canvas, [(190, 240), (190, 460), (1090, 240), (1090, 460)], self.app.time_s)
+        draw_menu_aliens(canvas, [(190, 240), (190, 460), (1090, 240), (1090, 460)], self.app.time_s)
         _draw_board(canvas, self.app, self._board, (360, 120, 560, 470), 10, self._entry)
         self.draw_menu(canvas)
 

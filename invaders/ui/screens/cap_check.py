@@ -3,12 +3,12 @@
 import math
 from collections.abc import Callable
 
-from invaders.engine.messages import Glimpse
+from invaders.engine.messages import SignalPreview
+from invaders.engine.player_connection import PlayerConnection
 from invaders.ui.app import App
-from invaders.ui.canvas import CYAN, DIM, GOLD, GREEN, MIDDLE, WHITE, Canvas
-from invaders.ui.menu import Item, MenuScreen, row
-from invaders.ui.plots import GRADE_COLOURS, draw_grade, draw_head, draw_traces
-from invaders.ui.seat import Seat
+from invaders.ui.display.canvas import CYAN, DIM, GOLD, GREEN, MIDDLE, WHITE, Canvas
+from invaders.ui.widgets.menu import Item, MenuScreen, row
+from invaders.ui.widgets.plots import GRADE_COLOURS, draw_grade, draw_head, draw_traces
 
 _NAMED = 6
 _ROWS = 4
@@ -17,41 +17,45 @@ _ROWS = 4
 class CapCheck(MenuScreen):
     watches_signal = True
 
-    def __init__(self, app: App, seat: Seat, back: Callable[[], None], go_on: Callable[[], None] | None = None) -> None:
+    def __init__(
+        self, app: App, player: PlayerConnection, back: Callable[[], None], go_on: Callable[[], None] | None = None
+    ) -> None:
         items = [*([Item("continue", go_on)] if go_on else []), Item("back", back)]
         super().__init__(app, items, row(len(items), 608), back)
-        self._seat = seat
+        self._player = player
 
     def draw(self, canvas: Canvas) -> None:
-        words, seat = self.app.words, self._seat
+        words, player = self.app.words, self._player
         self.app.draw_backdrop(canvas)
         canvas.text(words("cap.heading"), (MIDDLE, 14), 38, CYAN)
-        if seat.connection:
-            name, rate = seat.connection.header.name, words.number(seat.connection.cap.rate_hz)
-            line = words("cap.stream", name=name, channels=len(seat.labels), rate=rate)
+        if player.connection:
+            name, rate = player.connection.header.name, words.number(player.connection.cap.rate_hz)
+            line = words("cap.stream", name=name, channels=len(player.labels), rate=rate)
             canvas.text(line, (MIDDLE, 62), 18, DIM, height=26)
-        glimpse = seat.glimpse
-        grades = [quality.grade for quality in glimpse.quality] if glimpse else []
-        draw_head(canvas, (240, 272), 160, seat.labels, grades)
+        preview = player.preview
+        grades = [quality.grade for quality in preview.quality] if preview else []
+        draw_head(canvas, (240, 272), 160, player.labels, grades)
         for place, grade in enumerate(GRADE_COLOURS):
             draw_grade(canvas, (72 + 130 * place, 458), 8, grade)
             canvas.text(words(f"grade.{grade}"), (86 + 130 * place, 447), 16, DIM, align="left")
         canvas.panel((470, 96, 770, 372))
         canvas.panel((40, 478, 1200, 120))
-        if glimpse:
-            draw_traces(canvas, (486, 106, 738, 352), seat.labels, grades, glimpse.traces)
-            self._draw_advice(canvas, glimpse)
+        if preview:
+            draw_traces(canvas, (486, 106, 738, 352), player.labels, grades, preview.traces)
+            self._draw_advice(canvas, preview)
         else:
-            canvas.text(words("play.lost" if seat.connection and seat.outage else "cap.waiting"), (855, 264), 26, GOLD)
-            if seat.outage:
-                canvas.text(seat.outage.message, (MIDDLE, 492), 19, DIM, width=1160, height=96)
+            canvas.text(
+                words("play.lost" if player.connection and player.outage else "cap.waiting"), (855, 264), 26, GOLD
+            )
+            if player.outage:
+                canvas.text(player.outage.message, (MIDDLE, 492), 19, DIM, width=1160, height=96)
         self.draw_menu(canvas)
 
-    def _draw_advice(self, canvas: Canvas, glimpse: Glimpse) -> None:
-        words, connection = self.app.words, self._seat.connection
+    def _draw_advice(self, canvas: Canvas, preview: SignalPreview) -> None:
+        words, connection = self.app.words, self._player.connection
         assert connection
         faults: dict[tuple[str, str], list[str]] = {}
-        for index, (label, quality) in enumerate(zip(connection.cap.labels, glimpse.quality, strict=True)):
+        for index, (label, quality) in enumerate(zip(connection.cap.labels, preview.quality, strict=True)):
             if quality.grade != "good":
                 faults.setdefault((quality.grade, quality.reason), []).append(label or f"#{index + 1}")
         lines = [

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from invaders.ui.app import App
-from invaders.ui.canvas import GOLD
-from invaders.ui.menu import Item, MenuScreen
-from invaders.ui.scanning import DWELL_S
+from invaders.ui.display.canvas import GOLD
 from invaders.ui.screens.message import Message
+from invaders.ui.widgets.menu import Item, MenuScreen
+from invaders.ui.widgets.scanning import DWELL_S
 
 # Two turns of the highlight. Left open for longer, a question would be answered by a false trigger in the end.
 _OPEN_S = 4 * DWELL_S + 2

@@ -5,10 +5,10 @@ import queue
 import threading
 from collections.abc import Callable
 
-from invaders.sources.survey import StreamSighting, obvious, survey_streams
+from invaders.sources.live.survey import StreamSighting, obvious, survey_streams
 from invaders.ui.app import App
-from invaders.ui.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
-from invaders.ui.inputs import Action, Input
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
+from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 
 _ROWS = 5

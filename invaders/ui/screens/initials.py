@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from invaders.ui.app import App
-from invaders.ui.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, Canvas
-from invaders.ui.inputs import Action, Input
-from invaders.ui.menu import Item, MenuScreen, row
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, Canvas
+from invaders.ui.display.inputs import Action, Input
+from invaders.ui.widgets.menu import Item, MenuScreen, row
 
 _LETTERS = 3
 

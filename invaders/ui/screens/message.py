@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 
 from invaders.ui.app import App
-from invaders.ui.canvas import CYAN, MIDDLE, Canvas, Colour
-from invaders.ui.menu import Item, MenuScreen, row
+from invaders.ui.display.canvas import CYAN, MIDDLE, Canvas, Colour
+from invaders.ui.widgets.menu import Item, MenuScreen, row
 
 
 class Message(MenuScreen):

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from invaders.ui.app import App
-from invaders.ui.canvas import GOLD
-from invaders.ui.menu import Item
+from invaders.ui.display.canvas import GOLD
 from invaders.ui.screens.message import Message
+from invaders.ui.widgets.menu import Item
 
 # Also the time that a recorder gets to connect to the marker stream.
 _AUTOMATIC_S = 2.0
@@ -23,5 +23,5 @@ class Notice(Message):
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
         self._shown_s += passed_s
-        if not self.items and self._shown_s >= _AUTOMATIC_S and (not self.app.seat or self.app.seat.live):
+        if not self.items and self._shown_s >= _AUTOMATIC_S and (not self.app.player or self.app.player.live):
             self._go_on()

@@ -4,24 +4,25 @@ from collections.abc import Callable
 
 import pygame
 
+from invaders.engine.match import Match, Phase
 from invaders.engine.messages import Report
+from invaders.engine.player_connection import PlayerConnection
 from invaders.errors import InvadersError
+from invaders.game.frames import SHOT_S
 from invaders.game.grid import SIDE
 from invaders.game.rules import Level
 from invaders.ui.app import App
-from invaders.ui.art.battlefield import IMPACT, SHOT_S
-from invaders.ui.badges import badge_boxes
-from invaders.ui.battle_view import BattleView
-from invaders.ui.canvas import CYAN, DIM, GOLD, MIDDLE, Canvas
-from invaders.ui.inputs import Action, Input
-from invaders.ui.match import Match, Phase
-from invaders.ui.menu import Item
+from invaders.ui.art.battlefield import IMPACT
+from invaders.ui.display.canvas import CYAN, DIM, GOLD, MIDDLE, Canvas
+from invaders.ui.display.inputs import Action, Input
+from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.screen import Screen
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.message import Message
-from invaders.ui.seat import Seat
-from invaders.ui.still_picture import StillPicture
+from invaders.ui.widgets.badges import badge_boxes
+from invaders.ui.widgets.battle_view import BattleView
+from invaders.ui.widgets.menu import Item
 
 _MOVES = {Action.UP: (-1, 0), Action.DOWN: (1, 0), Action.LEFT: (0, -1), Action.RIGHT: (0, 1)}
 _PATCH = 48
@@ -34,12 +35,14 @@ _AUTOPLAY_OUTAGE_S = 90.0
 class Play(Screen):
     music = False
 
-    def __init__(self, app: App, seat: Seat, finish: Callable[[Match], None], leave: Callable[[], None]) -> None:
+    def __init__(
+        self, app: App, player: PlayerConnection, finish: Callable[[Match], None], leave: Callable[[], None]
+    ) -> None:
         self._app = app
-        self._seat = seat
+        self._player = player
         self._finish = finish
         self._leave = leave
-        self.match = Match(seat, app.pacer, app.emit)
+        self.match = Match(player, app.pacer, app.emit)
         self._outage_s = 0.0
         self._scenery = StillPicture()
         self._begin_level()
@@ -52,7 +55,7 @@ class Play(Screen):
 
     def handle(self, given: Input) -> None:
         match = self.match
-        steered = self._seat.keyboard_brain and not self._app.settings.autoplay
+        steered = self._player.keyboard_brain and not self._app.settings.autoplay
         if given.action in (Action.BACK, Action.PAUSE):
             self._app.push(_Pause(self._app, self._check_cap, self._ask_to_leave))
         elif given.action is Action.CAP_CHECK:
@@ -81,7 +84,7 @@ class Play(Screen):
             sound.play("hit" if level.won else "miss")
         elif match.phase is Phase.LEVEL_OVER:
             self._after_level(level)
-        self._outage_s = 0.0 if self._seat.live else self._outage_s + passed_s
+        self._outage_s = 0.0 if self._player.live else self._outage_s + passed_s
         if match.unanswered:
             self._app.on_failure("The decoder has stopped answering. Start the game again.")
         elif self._app.settings.autoplay:
@@ -106,7 +109,7 @@ class Play(Screen):
             self._finish(self.match)
             return
         app.sound.play("level_won" if level.won else "level_lost")
-        if not self._seat.switch_ready:
+        if not self._player.switch_ready:
             self._next_level()
             return
 
@@ -124,14 +127,16 @@ class Play(Screen):
         self._begin_level()
 
     def _check_cap(self) -> None:
-        self._app.push(CapCheck(self._app, self._seat, self._app.pop))
+        self._app.push(CapCheck(self._app, self._player, self._app.pop))
 
     def _ask_to_leave(self) -> None:
         self._app.push(Confirm(self._app, "leave", self._leave))
 
     def _give_up_if_stuck(self) -> None:
-        if self._seat.outage and self._outage_s > _AUTOPLAY_OUTAGE_S:
-            raise InvadersError(f"The stream did not come back in {self._outage_s:.0f} s. {self._seat.outage.message}")
+        if self._player.outage and self._outage_s > _AUTOPLAY_OUTAGE_S:
+            raise InvadersError(
+                f"The stream did not come back in {self._outage_s:.0f} s. {self._player.outage.message}"
+            )
         if len(self.match.spoiled) >= _AUTOPLAY_SPOILED:
             why = self._app.words(f"spoiled.{self.match.spoiled[-1]}")
             raise InvadersError(f"{_AUTOPLAY_SPOILED} repetitions in a row were spoiled. {why} Run `invaders check`.")
@@ -143,13 +148,13 @@ class Play(Screen):
         else:
             self._scenery.forget()
             self._draw_lively(canvas)
-        if self._seat.keyboard_brain:
+        if self._player.keyboard_brain:
             gaze = self._view.fitted(canvas).draw_gaze(surface, time_s=self._level_s, alien=match.gaze)
             self._scenery.covered.append(gaze)
         if self._app.settings.photodiode:
             patch = pygame.Rect(0, 0, canvas.pixels(_PATCH), canvas.pixels(_PATCH))
             surface.fill("white" if match.lit else "black", patch.move_to(bottomright=surface.size))
-        if not self._seat.live:
+        if not self._player.live:
             self._scenery.forget()
             self._draw_outage(canvas)
 
@@ -165,7 +170,7 @@ class Play(Screen):
 
         aliens = field.calm_aliens(time_s=self._level_s, alive=level.alive, target=level.target, lit=lit)
         self._scenery.show(canvas.surface, len(match.spoiled), paint, aliens)
-        self._scenery.covered += map(canvas.rect, badge_boxes(self._seat, self._app.warning))
+        self._scenery.covered += map(canvas.rect, badge_boxes(self._player, self._app.warning))
 
     def _draw_lively(self, canvas: Canvas) -> None:
         match, words, view, time_s = self.match, self._app.words, self._view, self._level_s
@@ -187,13 +192,13 @@ class Play(Screen):
     def _draw_margins(self, canvas: Canvas, score: int) -> None:
         words, game = self._app.words, self.match.game
         self._view.draw_score(canvas, words, game.level, game.length, score)
-        keys = words("hint.gaze") + "\n\n" if self._seat.keyboard_brain else ""
+        keys = words("hint.gaze") + "\n\n" if self._player.keyboard_brain else ""
         canvas.text(keys + words("hint.play"), (28, 490), 16, DIM, align="left", width=210)
 
     def _draw_outage(self, canvas: Canvas) -> None:
-        words, outage = self._app.words, self._seat.outage
+        words, outage = self._app.words, self._player.outage
         canvas.panel((280, 220, 720, 270), edge=GOLD)
-        canvas.text(words("play.lost" if self._seat.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
+        canvas.text(words("play.lost" if self._player.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
         if outage:
             below = canvas.text(words("play.lost_body"), (MIDDLE, 305), 22, width=660)
             canvas.text(outage.message, (MIDDLE, below + 16), 17, DIM, width=660, height=465 - below)

@@ -2,32 +2,34 @@
 
 from collections.abc import Callable, Sequence
 
+from invaders.engine.match import Match
+from invaders.engine.player_connection import PlayerConnection
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.ui.app import App
-from invaders.ui.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, Canvas
-from invaders.ui.match import Match
-from invaders.ui.menu import Item, MenuScreen, row
-from invaders.ui.plots import draw_responses
-from invaders.ui.seat import Seat
+from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, Canvas
+from invaders.ui.widgets.menu import Item, MenuScreen, row
+from invaders.ui.widgets.plots import draw_responses
 
 _MOST_BARS = 18
 
 
 class Results(MenuScreen):
-    def __init__(self, app: App, seat: Seat, match: Match, items: Sequence[Item], back: Callable[[], None]) -> None:
+    def __init__(
+        self, app: App, player: PlayerConnection, match: Match, items: Sequence[Item], back: Callable[[], None]
+    ) -> None:
         super().__init__(app, items, row(len(items), 606), back)
-        self._seat = seat
+        self._player = player
         self._match = match
 
     def draw(self, canvas: Canvas) -> None:
-        words, game, responses = self.app.words, self._match.game, self._seat.responses
+        words, game, responses = self.app.words, self._match.game, self._player.responses
         self.app.draw_backdrop(canvas)
         canvas.text(words("results.score", score=words.number(game.score)), (MIDDLE, 22), 64, GOLD)
         won = sum(level.won for level in game.levels)
         canvas.text(words("results.destroyed", won=won, levels=len(game.levels)), (MIDDLE, 104), 24)
 
         canvas.panel((40, 156, 590, 434))
-        canvas.text(words("results.p300_simulated" if self._seat.simulated else "results.p300"), (335, 168), 28, CYAN)
+        canvas.text(words("results.p300_simulated" if self._player.simulated else "results.p300"), (335, 168), 28, CYAN)
         draw_responses(canvas, (70, 218, 530, 280), responses.means, responses.counts.tolist(), words)
         canvas.text(words("results.p300_body"), (335, 510), 18, DIM, width=540, height=74)
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 
 from invaders.ui.app import App
 from invaders.ui.art.logo import draw_logo
-from invaders.ui.canvas import DIM, MIDDLE, Canvas
-from invaders.ui.inputs import Action, Input
-from invaders.ui.menu import Item, MenuScreen, column
-from invaders.ui.parade import draw_parade
+from invaders.ui.display.canvas import DIM, MIDDLE, Canvas
+from invaders.ui.display.inputs import Action, Input
+from invaders.ui.widgets.menu import Item, MenuScreen, column
+from invaders.ui.widgets.menu_aliens import draw_menu_aliens
 
 
 class Title(MenuScreen):
@@ -28,7 +28,7 @@ class Title(MenuScreen):
         app.draw_backdrop(canvas)
         draw_logo(canvas.surface, canvas.pixel((MIDDLE, 165)), canvas.pixels(760), app.time_s)
         canvas.text(app.words("title.tagline"), (MIDDLE, 285), 26, DIM)
-        draw_parade(canvas, [(150, 400), (290, 480), (150, 560), (1130, 400), (990, 480), (1130, 560)], app.time_s)
+        draw_menu_aliens(canvas, [(150, 400), (290, 480), (150, 560), (1130, 400), (990, 480), (1130, 560)], app.time_s)
         self.draw_menu(canvas)
         if not self.uses_switch:
             canvas.text(app.words("hint.menu"), (MIDDLE, 682), 17, DIM)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from invaders.engine.messages import Report
+from invaders.engine.player_connection import PlayerConnection
 from invaders.engine.switch_messages import (
     LEAST_REST_S,
     TRAINING_TRIALS,
@@ -16,12 +17,11 @@ from invaders.engine.switch_messages import (
 )
 from invaders.game.events import TrialEnded, TrialStarted, Triggered
 from invaders.ui.app import App
-from invaders.ui.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, WHITE, Canvas
-from invaders.ui.inputs import Action, Input
-from invaders.ui.menu import Item
+from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, WHITE, Canvas
+from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 from invaders.ui.screens.message import Message
-from invaders.ui.seat import Seat
+from invaders.ui.widgets.menu import Item
 
 _FEWEST_TRIALS = 6
 
@@ -29,10 +29,12 @@ _FEWEST_TRIALS = 6
 class Training(Screen):
     music = False
 
-    def __init__(self, app: App, seat: Seat, done: Callable[[], None], *, if_needed: bool = False) -> None:
+    def __init__(
+        self, app: App, player: PlayerConnection, done: Callable[[], None], *, if_needed: bool = False
+    ) -> None:
         """With `if_needed`, a player whose switch is already trained goes straight on."""
         self._app = app
-        self._seat = seat
+        self._player = player
         self._done = done
         self._if_needed = if_needed
         self._reset()
@@ -48,10 +50,10 @@ class Training(Screen):
 
     @property
     def rested(self) -> bool:
-        return self.stage == "resting" and self._stage_s >= LEAST_REST_S and self._seat.live
+        return self.stage == "resting" and self._stage_s >= LEAST_REST_S and self._player.live
 
     def handle(self, given: Input) -> None:
-        sitting = self._seat.sitting
+        player_session = self._player.session
         if given.action is Action.BACK and self.stage == "resting" and self.trials >= _FEWEST_TRIALS:
             self._finish()
         elif given.action is Action.BACK and self.stage == "imagining":
@@ -59,11 +61,11 @@ class Training(Screen):
         elif given.action is Action.BACK and self.stage != "scoring":
             self._done()
         elif given.action is Action.SELECT and self.stage == "explaining":
-            sitting.send(BeginTraining())
+            player_session.decoder.send(BeginTraining())
             self._enter("resting")
         elif given.action is Action.SELECT and self.rested:
             self.trials += 1
-            sitting.send(Trial(True))
+            player_session.decoder.send(Trial(True))
             self._app.emit(TrialStarted(self.trials))
             self._enter("imagining")
 
@@ -77,7 +79,7 @@ class Training(Screen):
 
     def update(self, passed_s: float) -> None:
         self._stage_s += passed_s
-        status, app = self._seat.switch, self._app
+        status, app = self._player.switch, self._app
         if status and status.state == "unavailable":
             body = app.words(f"training.{status.reason}", detail=status.detail)
             items = [Item("continue", self._leave_message)]
@@ -96,15 +98,15 @@ class Training(Screen):
         if self.stage == "imagining":
             self._end_trial()
         if self.stage == "resting":
-            self._seat.sitting.send(CancelTraining())
+            self._player.session.decoder.send(CancelTraining())
 
     def _end_trial(self) -> None:
-        self._seat.sitting.send(Trial(False))
+        self._player.session.decoder.send(Trial(False))
         self._app.emit(TrialEnded(self.trials))
         self._enter("resting")
 
     def _finish(self) -> None:
-        self._seat.sitting.send(FinishTraining())
+        self._player.session.decoder.send(FinishTraining())
         self._enter("scoring")
 
     def _leave_message(self) -> None:
@@ -129,18 +131,18 @@ class Training(Screen):
         app.push(Message(app, words(f"training.{result.outcome}"), body, items, self._leave_message, colour))
 
     def draw(self, canvas: Canvas) -> None:
-        words, simulated = self._app.words, "_simulated" if self._seat.keyboard_brain else ""
+        words, simulated = self._app.words, "_simulated" if self._player.keyboard_brain else ""
         self._app.draw_backdrop(canvas)
         canvas.text(words("training.heading"), (MIDDLE, 50), 44, CYAN)
         canvas.text(words("hint.finish" if self.trials >= _FEWEST_TRIALS else "hint.skip"), (MIDDLE, 682), 17, DIM)
-        if not self._seat.live or self.stage == "connecting":
-            canvas.text(words("play.lost" if self._seat.outage else "cap.waiting"), (MIDDLE, 300), 36, GOLD)
+        if not self._player.live or self.stage == "connecting":
+            canvas.text(words("play.lost" if self._player.outage else "cap.waiting"), (MIDDLE, 300), 36, GOLD)
         elif self.stage == "scoring":
             canvas.text(words("training.scoring"), (MIDDLE, 300), 36, GOLD)
         elif self.stage == "explaining":
             canvas.panel((170, 140, 940, 400))
             body = words(f"training.explain{simulated}", trials=TRAINING_TRIALS, seconds=round(TRIAL_S))
-            if self._seat.switch and self._seat.switch.reason == "other_cap":
+            if self._player.switch and self._player.switch.reason == "other_cap":
                 body = words("training.other_cap") + "\n\n" + body
             canvas.text(body, (MIDDLE, 180), 28, width=840, height=330)
             canvas.text(words("training.begin"), (MIDDLE, 575), 30, GOLD)

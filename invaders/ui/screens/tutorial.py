@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS
 from invaders.ui.app import App
-from invaders.ui.battle_view import BattleView
-from invaders.ui.canvas import CYAN, DIM, GOLD, MIDDLE, Canvas
-from invaders.ui.menu import Item, MenuScreen
+from invaders.ui.display.canvas import CYAN, DIM, GOLD, MIDDLE, Canvas
+from invaders.ui.widgets.battle_view import BattleView
+from invaders.ui.widgets.menu import Item, MenuScreen
 
 _STEPS = ("watch", "count", "still", "fire")
 _STEP_S = 5.0
@@ -51,7 +51,7 @@ class Tutorial(MenuScreen):
         canvas.text(words("tutorial.heading"), (MIDDLE, 8), 26, CYAN)
         below = canvas.text(f"{step + 1}/{len(_STEPS)}", (28, 170), 22, DIM, align="left")
         below = canvas.text(words(f"tutorial.{_STEPS[step]}"), (28, below + 4), 34, GOLD, align="left", width=215)
-        simulated = step == 0 and self.app.seat and self.app.seat.keyboard_brain
+        simulated = step == 0 and self.app.player and self.app.player.keyboard_brain
         body = words("tutorial.watch_simulated" if simulated else f"tutorial.{_STEPS[step]}_body")
         canvas.text(body, (28, below + 12), 22, align="left", width=215)
         canvas.bar((1050, 575, 200, 8), time_s / (_STEP_S * len(_STEPS)), CYAN)

@@ -4,7 +4,7 @@ import pytest
 from invaders.analysis.compare.pairs import task_pairs
 from invaders.analysis.compare.task_runs import parse_tasks, read_task_runs
 from invaders.errors import InvadersError
-from invaders.sources.brain import SIMULATED_LABELS
+from invaders.sources.simulated.brain import SIMULATED_LABELS
 from tests.cortical_simulation import write_run
 
 TWO_TASKS = [(0, 4, "a"), (4, 4, "b")]

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
+from invaders.config.paths import ASSETS
 from invaders.eeg.electrodes import positions
 from invaders.imagery.network.head import HEAD_FOLDER, template_head
 from invaders.imagery.network.inverse import Cortex, minimum_norm
 from invaders.imagery.network.spectra import Welch
-from invaders.paths import ASSETS
-from invaders.sources.brain import SIMULATED_LABELS
+from invaders.sources.simulated.brain import SIMULATED_LABELS
 from tests.cortical_simulation import CAP, rhythm, scalp
 from tests.direct_route import direct_network
 

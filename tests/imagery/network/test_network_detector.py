@@ -12,7 +12,7 @@ from sklearn.svm import SVC
 from invaders.errors import InvadersError
 from invaders.imagery.network import svm
 from invaders.imagery.network.detector import NetworkDetector
-from invaders.sources.brain import SIMULATED_LABELS, SimulatedBrain
+from invaders.sources.simulated.brain import SIMULATED_LABELS, SimulatedBrain
 
 WINDOW = SimulatedBrain(0).render(512).T
 

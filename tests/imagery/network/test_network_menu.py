@@ -15,4 +15,4 @@ def test_it_is_trained_picks_from_the_menu_and_is_kept_with_the_player(database,
     with playing(database, **settings) as game:
         game.press("return")
         game.until_screen(Title)
-        assert game.app.seat.switch_ready
+        assert game.app.player.switch_ready

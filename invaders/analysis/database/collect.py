@@ -1,0 +1,103 @@
+"""Gather recordings, one at a time, into a database, and say which are left out and why."""
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import msgspec
+from threadpoolctl import threadpool_limits
+
+from invaders.analysis.database.shared_channels import shared_channels
+from invaders.analysis.database.subjects import Cleaned, UnfitError, clean, pooled
+from invaders.errors import InvadersError
+from invaders.p300.build import Subject, build_database
+from invaders.p300.database import About, Database
+from invaders.sources.files.labelled import LabelledRecording
+
+
+@dataclass(frozen=True)
+class _Kept:
+    path: Path
+    person: Path
+    name: str
+    cleaned: Cleaned
+
+
+def collect(
+    recordings: Iterable[LabelledRecording], about: About, base: Database | None, tell: Callable[[str], None]
+) -> Database:
+    """A database of `recordings` and of the people in `base`. `tell` gets each notice for the user."""
+    try:
+        with tempfile.TemporaryDirectory(prefix="invaders-") as scratch, threadpool_limits(1):
+            kept, held = _sift(recordings, base, Path(scratch), tell)
+            channels = base.manifest.channels if base else shared_channels([one.cleaned.labels for one in kept])
+            if subjects := list(_subjects(kept, channels, base, tell)):
+                added = {digest for subject in subjects for digest in subject.person.recordings}
+                if filled := sum(bool(one.cleaned.lacking(channels)) for one in kept if one.cleaned.digest in added):
+                    caveat = (
+                        f"In {filled} added recording(s), channels that the cap lacked are estimated from the rest."
+                    )
+                    about = msgspec.structs.replace(about, caveats=(*about.caveats, caveat))
+                return build_database(subjects, channels, about, base)
+    except OSError as error:
+        raise InvadersError(f"Cannot build the database: {error}. Check the files, and the room in TMPDIR.") from error
+    if base and held:
+        tell("There is nothing new to add.")
+        return base
+    raise InvadersError("Every recording was left out, so no database was written. Give others.")
+
+
+def _sift(
+    recordings: Iterable[LabelledRecording], base: Database | None, scratch: Path, tell: Callable[[str], None]
+) -> tuple[list[_Kept], int]:
+    """The recordings that are new and sound, and the number that `base` already holds."""
+    kept: dict[str, _Kept] = {}
+    held = 0
+    for labelled in recordings:
+        try:
+            if labelled.origin and labelled.origin.simulated:
+                raise UnfitError("its EEG is simulated")
+            if base and (person := base.person_with(labelled.digest)):
+                held += 1
+                raise UnfitError(f"the database already holds it, as {person}")
+            if labelled.digest in kept:
+                raise UnfitError(f"it is the same recording as {kept[labelled.digest].path}")
+            if not any(labelled.cap.labels):
+                raise UnfitError("its electrodes have no known position; name them with --channels")
+            kept[labelled.digest] = _Kept(
+                labelled.path, labelled.person, labelled.person_name, clean(labelled, scratch)
+            )
+            for warning in (*labelled.warnings, *labelled.cap.warnings):
+                tell(f"Warning: {labelled.path}: {warning}")
+        except UnfitError as reason:
+            tell(f"Left out {labelled.path}: {reason}.")
+    return list(kept.values()), held
+
+
+def _subjects(
+    kept: Sequence[_Kept], channels: Sequence[str], base: Database | None, tell: Callable[[str], None]
+) -> Iterator[Subject]:
+    # The lower block of the non-target mean is the covariance of the EEG itself.
+    covariance = base.arrays["paper/means"][0, len(channels) :, len(channels) :] if base else None
+    people: dict[Path, list[_Kept]] = {}
+    for one in kept:
+        try:
+            one.cleaned.on(channels, covariance)
+        except UnfitError as reason:
+            tell(f"Left out {one.path}: {reason}.")
+            continue
+        people.setdefault(one.person, []).append(one)
+        if lacking := one.cleaned.lacking(channels):
+            tell(f"Warning: {one.path}: {', '.join(lacking)} had no electrode, and will be estimated from the rest.")
+    names: list[str] = []
+    for own in people.values():
+        # Two data sets may lie in folders of one name.
+        names.append(name := own[0].name)
+        if names.count(name) > 1:
+            name = f"{name} ({names.count(name)})"
+        if base and any(name == person.name for person in base.manifest.people):
+            tell(
+                f"Warning: {name} is already in the database, and now counts twice. Build anew to pool their sessions."
+            )
+        yield pooled(name, [one.cleaned for one in own], channels, covariance)

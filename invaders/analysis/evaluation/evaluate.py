@@ -1,0 +1,121 @@
+"""Score recordings with a decoder."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import fmean
+
+from joblib import Parallel, cpu_count, delayed
+from threadpoolctl import threadpool_limits
+
+from invaders.analysis.evaluation.playback import Playback
+from invaders.analysis.evaluation.replay_game import (
+    NewPipeline,
+    PlayedLevel,
+    auc,
+    mean_repetitions,
+    play_games,
+    play_level,
+    score_flashes,
+)
+from invaders.analysis.recordings import read_any
+from invaders.config.settings import Settings
+from invaders.eeg.cap import Cap
+from invaders.engine.pipeline import Pipeline
+from invaders.errors import InvadersError
+from invaders.game.rules import SHOTS_PER_LEVEL
+from invaders.p300.choice import decoder_for
+from invaders.p300.database import Database
+from invaders.sources.files.events_table import NoFlashesError
+from invaders.sources.files.labelled import LabelledRecording
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    path: Path
+    auc: float | None
+    games: list[list[PlayedLevel]]
+    warnings: list[str]
+    live: bool = False  # whether each level was recorded only up to its hit
+
+    @property
+    def unfinished(self) -> int:
+        """The live levels whose EEG ran out before a hit or the last shot."""
+        return sum(self.live and not played.level.over for game in self.games for played in game)
+
+    @property
+    def least_repetitions(self) -> float | None:
+        """The mean, if each unfinished level had been won with the very next shot."""
+        if not (self.live and self.games):
+            return mean_repetitions(self.games)
+        return fmean(len(played.level.shots) + (not played.level.won) for game in self.games for played in game)
+
+    @property
+    def mean_repetitions(self) -> float | None:
+        return None if self.unfinished else self.least_repetitions
+
+
+def evaluate_all(
+    paths: Sequence[Path], settings: Settings, database: Database, jobs: int, optional: Collection[Path] = ()
+) -> Iterator[Evaluation]:
+    """The recordings' results, in the order given. One in `optional` that has no flashes gets only a warning."""
+    jobs = min(len(paths), jobs if jobs > 0 else max(1, cpu_count() + 1 + jobs))
+    tasks = (delayed(evaluate)(path, settings, database, optional=path in optional) for path in paths)
+    return Parallel(jobs or 1, return_as="generator")(tasks)
+
+
+def evaluate(path: Path, settings: Settings, database: Database, *, optional: bool = False) -> Evaluation:
+    def new_pipeline(cap: Cap) -> Pipeline:
+        return Pipeline(cap, decoder_for(settings, database, cap), settings.adapt)
+
+    try:
+        labelled = read_any(path, settings.channels)
+    except NoFlashesError as error:
+        if not optional:
+            raise
+        return Evaluation(path, None, [], [f"not scored. {error}"])
+    with threadpool_limits(1):
+        try:
+            scores, labels = score_flashes(labelled, new_pipeline(labelled.cap))
+        except InvadersError as error:
+            raise InvadersError(f"{path}: {error}") from error
+        if not len(scores) and any(selection.repetitions for selection in labelled.selections):
+            raise InvadersError(
+                f"{path}: no flash has usable EEG, for gaps or for bad electrodes. `invaders check` says which."
+            )
+        games = _play_session(labelled, new_pipeline) if labelled.origin else play_games(labelled, new_pipeline)
+    warnings = [*labelled.warnings, *labelled.cap.warnings]
+    result = Evaluation(labelled.path, auc(scores, labels), games, warnings, live=bool(labelled.origin))
+    warnings.extend(_caveats(result, labelled, database, len(scores)))
+    return result
+
+
+def _play_session(labelled: LabelledRecording, new_pipeline: NewPipeline) -> list[list[PlayedLevel]]:
+    """A live level stops at the hit, so the replay game would see only the levels that went worst."""
+    pipeline = new_pipeline(labelled.cap)
+    playback = Playback(labelled.recording, pipeline.signal)
+    game = [play_level(one, pipeline, playback) for one in labelled.selections if one.target is not None]
+    return [game] if game else []
+
+
+def _caveats(result: Evaluation, labelled: LabelledRecording, database: Database, scored: int) -> Iterator[str]:
+    cure = "so its score is too good. Build a database without this person and pass it with --db."
+    if person := database.person_with(labelled.digest):
+        yield f"this recording is in the database (as {person}), {cure}"
+    elif any(one.name == labelled.person_name for one in database.manifest.people):
+        yield f"another recording of {labelled.person_name} is in the database, {cure}"
+    if labelled.origin and labelled.origin.simulated:
+        yield "its EEG is simulated, so its score says nothing about people."
+    flashes = sum(len(one) for selection in labelled.selections for one in selection.repetitions)
+    if scored < flashes:
+        yield (
+            f"{flashes - scored} of {flashes} flashes fell on a gap or had no usable electrode, and were "
+            "not scored. `invaders check` says more."
+        )
+    if not result.games:
+        yield f"no selection has {SHOTS_PER_LEVEL} repetitions of a grid, so only the AUC is given."
+    elif result.unfinished:
+        yield (
+            f"in {result.unfinished} of {sum(map(len, result.games))} levels the recorded EEG ran out before a hit, "
+            f"so the mean is not known. It is at least {result.least_repetitions:.2f} repetitions a level."
+        )

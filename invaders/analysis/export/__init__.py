@@ -1,0 +1,1 @@
+"""Sessions as MNE objects and as BIDS. Start with `session_raw`."""

@@ -1,0 +1,155 @@
+"""A session on one even grid of samples, as MNE and BIDS need it."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import mne
+import numpy as np
+from scipy.signal import welch
+
+from invaders.analysis.export.units import to_microvolts
+from invaders.arrays import Array, Indices, Mask
+from invaders.eeg.clock import fit_clock
+from invaders.eeg.electrodes import standard_name
+from invaders.eeg.quality import assess
+from invaders.eeg.segment import BAND_HZ
+from invaders.game.events import GameOver, TrialEnded, TrialStarted, Triggered
+from invaders.session.logged import Session
+from invaders.sources.files.events_table import SPOILED_FLASH
+
+# MNE's name for a stretch with no data: it neither filters across it nor cuts epochs from it.
+GAP = "BAD_ACQ_SKIP"
+# The game too plays on through a shorter loss.
+_SHORTEST_GAP_S = 0.1
+# A laptop that slept for a night must not make a night of filler.
+_LONGEST_GAP_S = 60.0
+# A crystal is never this far out, so a stream that is has another rate than it says.
+_DRIFT = 1e-3
+_PROBES, _PROBE_S = 24, 4.0
+_OTHER_EVENTS: dict[type, str] = {
+    GameOver: "game_over",
+    TrialStarted: "imagery_start",
+    TrialEnded: "imagery_end",
+    Triggered: "trigger",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One event. Its fields are the columns of the exported table."""
+
+    onset: float
+    duration: float
+    trial_type: str
+    group: int | None = None
+    selection: int | None = None
+    aliens: tuple[int, ...] = ()
+    game: int | None = None
+    level: int | None = None
+    repetition: int | None = None
+
+
+@dataclass(frozen=True)
+class EvenSession:
+    raw: Any  # an MNE Raw, with `rows` as its annotations
+    rows: list[Row]
+    to_microvolts: float | None  # from the stream's unit; None if that is unknown, and taken as microvolts
+
+
+def even_session(session: Session) -> EvenSession:
+    """Every sample keeps its value. Lost ones are drawn in as straight lines, and events keep their place."""
+    recording, cap = session.recording, session.cap
+    fitted = [fit_clock(stretch.data.stamps_s, cap.rate_hz) for stretch in session.main_stretches]
+    times_s = np.maximum.accumulate(np.concatenate(fitted))
+    period_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 1 / cap.rate_hz
+    nominal_hz = recording.header.rate_hz
+    rate_hz = nominal_hz if abs(nominal_hz * period_s - 1) < _DRIFT or not period_s else round(1 / period_s, 3)
+    steps = np.clip(np.rint(np.diff(times_s) * rate_hz), 1, _LONGEST_GAP_S * rate_hz).astype(np.intp)
+    slots = np.append(0, np.cumsum(steps))
+
+    def onset_of(time_s: float) -> float:
+        after = int(np.searchsorted(times_s, time_s))
+        near = slice(max(0, after - 1), after + 1)
+        return float(np.interp(time_s, times_s[near], slots[near], np.nan, np.nan)) / rate_hz
+
+    samples = np.array([_filled(channel, slots) for channel in recording.data.samples.T])
+    rows = [row for row in _rows(session, onset_of) if np.isfinite(row.onset)]
+    rows += _gaps(slots[np.isfinite(recording.data.samples[:, cap.indices]).any(axis=1)], rate_hz)
+    rows.sort(key=lambda row: row.onset)
+
+    eeg = list(cap.indices)
+    spread, bad = _probe(samples, eeg, rate_hz, [row.onset for row in rows if row.trial_type == "target"])
+    gain = to_microvolts(spread)
+    for index in eeg:
+        samples[index] *= (gain or 1.0) * 1e-6
+    names = channel_names(session)
+    info = mne.create_info(names, rate_hz, ["eeg" if index in eeg else "misc" for index in range(len(names))])
+    info["bads"] = [names[index] for index, failed in zip(eeg, bad, strict=True) if failed]
+    info["description"] = "Brain Invaders" + ", simulated EEG" * session.simulated
+    raw = mne.io.RawArray(samples, info, verbose="error")
+    columns = [[getattr(row, name) for row in rows] for name in ("onset", "duration", "trial_type")]
+    raw.set_annotations(mne.Annotations(*columns), verbose="error")
+    return EvenSession(raw, rows, gain)
+
+
+def channel_names(session: Session) -> list[str]:
+    """A name for each channel of the stream: its electrode, or its own label made safe for any file."""
+    placed = dict(zip(session.cap.indices, session.cap.labels, strict=True))
+    names: list[str] = []
+    for index, label in enumerate(session.recording.header.labels):
+        numbered = f"{'eeg' if index in placed else 'misc'}{index + 1}"
+        own = "_".join([numbered, *re.sub(r"[^A-Za-z0-9]+", " ", label)[:24].split()])
+        name = placed.get(index)
+        # A channel that the game did not place must not be read back as an electrode.
+        names.append(name if name and name not in names else numbered if standard_name(own) else own)
+    return names
+
+
+def _filled(channel: Array, slots: Indices) -> Array:
+    known = np.isfinite(channel)
+    return np.interp(np.arange(slots[-1] + 1), slots[known], channel[known]) if known.any() else np.zeros(slots[-1] + 1)
+
+
+def _gaps(slots: Indices, rate_hz: float) -> list[Row]:
+    lost = np.diff(slots) - 1
+    long = np.flatnonzero(lost > _SHORTEST_GAP_S * rate_hz)
+    return [Row(float(slots[at] + 1) / rate_hz, float(lost[at]) / rate_hz, GAP) for at in long]
+
+
+def _rows(session: Session, onset_of: Callable[[float], float]) -> Iterator[Row]:
+    flash_s = session.description.settings.flash_ms / 1000 if session.description else 0.0
+    times_s = {id(event): time_s for event, time_s in session.events}
+    for selection, level in enumerate(session.levels, 1):
+        place = {"selection": selection, "game": level.game, "level": level.number}
+        yield Row(onset_of(level.start_s), 0.0, "level", aliens=(level.target,), **place)
+        for repetition in level.repetitions:
+            within = place | {"repetition": repetition.number}
+            counts = repetition.shot and any(stretch.holds(repetition) for stretch in session.main_stretches)
+            for flash, time_s in zip(repetition.flashes, repetition.onsets_s, strict=True):
+                kind = SPOILED_FLASH if not counts else "target" if flash.is_target else "nontarget"
+                yield Row(onset_of(time_s), flash_s, kind, group=flash.group, aliens=flash.aliens, **within)
+            if shot := repetition.shot:
+                yield Row(
+                    onset_of(times_s[id(shot)]), 0.0, "hit" if shot.hit else "miss", aliens=(shot.alien,), **within
+                )
+    for event, time_s in session.events:
+        if type(event) in _OTHER_EVENTS:
+            yield Row(onset_of(time_s), 0.0, _OTHER_EVENTS[type(event)])
+
+
+def _probe(samples: Array, eeg: list[int], rate_hz: float, onsets_s: list[float]) -> tuple[float, Mask]:
+    """The EEG's spread in 1-20 Hz and the electrodes that are mostly bad, from some seconds here and there in play."""
+    length = min(round(_PROBE_S * rate_hz), samples.shape[1])
+    if length < rate_hz:
+        return 0.0, np.zeros(len(eeg), bool)
+    ends = np.array(onsets_s) * rate_hz if onsets_s else np.linspace(0, samples.shape[1], _PROBES)
+    ends = np.clip(ends[:: max(1, len(ends) // _PROBES)].astype(np.intp), length, None)
+    windows = np.array([samples[eeg, end - length : end] for end in ends])
+    bad = np.mean([[one.grade == "bad" for one in assess(window, rate_hz)] for window in windows], axis=0) > 0.5
+    frequencies_hz, density = welch(windows, rate_hz, nperseg=length, detrend="linear")
+    power = (
+        density[..., (frequencies_hz >= BAND_HZ[0]) & (frequencies_hz <= BAND_HZ[1])].sum(axis=-1) * rate_hz / length
+    )
+    return float(np.sqrt(np.median(power if bad.all() else power[:, ~bad]))), bad

@@ -1,0 +1,136 @@
+"""Settings from a TOML file and from flags."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import msgspec
+from msgspec import inspect
+
+from invaders.config.settings import Settings
+from invaders.errors import InvadersError
+from invaders.textfile import excerpt, folded, line_of, nearest, number, read_toml
+
+MAX_SETTING_CHARACTERS = 10_000
+
+_PATHS = ("db", "level_file", "out")
+_OF_A_HEADSET = ("stream", "channels", "delay_ms")
+_SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+
+
+def load_settings(config: Path | None = None, **flags: object) -> Settings:
+    """The defaults, overridden by the file, overridden by each flag that is not None."""
+    described = inspect.type_info(Settings)
+    assert isinstance(described, inspect.StructType)
+    kinds = {field.name: field.type for field in described.fields}
+    flags = {name: flag for name, flag in flags.items() if flag is not None}
+    config = Path(config).expanduser() if config else None
+    written = _read(config, list(kinds)) if config else {}
+    # A flag that chooses one source of EEG overrides a file that chooses the other.
+    if flags.get("simulate") and "stream" in written:
+        written = {name: value for name, value in written.items() if name not in _OF_A_HEADSET}
+    if flags.get("stream"):
+        written.pop("simulate", None)
+
+    def place(name: str) -> str:
+        if name in flags or name not in written or not config:
+            return "--" + name.replace("_", "-")
+        return f"{name} ({config}, line {line_of(name, config)})"
+
+    values = {}
+    for name, value in (written | flags).items():
+        try:
+            values[name] = _as(kinds[name], value)
+        except ValueError as expected:
+            shown = excerpt(value) if isinstance(value, str) else excerpt(str(value).lower())[1:-1]
+            raise InvadersError(f"{place(name)} cannot be {shown}. Give {expected}.") from None
+        if config and name in _PATHS and name not in flags:
+            values[name] = _path_from(config.parent, values[name], place(name))
+    settings = msgspec.convert(values, Settings)
+    if settings.flash_ms >= settings.interval_ms:
+        raise InvadersError(
+            f"{place('flash_ms')} is {settings.flash_ms:g} and {place('interval_ms')} is {settings.interval_ms:g}, "
+            "so a flash would last into the next. Make the flash shorter than the interval."
+        )
+    if settings.simulate and settings.stream:
+        raise InvadersError(
+            f"{place('simulate')} plays with no headset, and {place('stream')} names one. Leave out one of the two."
+        )
+    return settings
+
+
+def _read(config: Path, names: list[str]) -> dict[str, Any]:
+    written: dict[str, Any] = {}
+    for name, value in _flattened(read_toml(config, names=names, escapes=False)):
+        if name not in names:
+            raise InvadersError(
+                f"{config}, line {line_of(name, config)}: there is no setting {excerpt(name)}. "
+                f"The nearest is {nearest(name, names)}."
+            )
+        if name in written:
+            raise InvadersError(f"{config}, line {line_of(name, config)}: {name} is set twice. Remove one of them.")
+        written[name] = value
+    if isinstance(channels := written.get("channels"), list):
+        written["channels"] = ",".join(map(str, channels))
+    elif isinstance(channels, str):
+        written["channels"] = channels.replace(";", ",")
+    return {name: value for name, value in written.items() if value != ""}
+
+
+def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    """A `[heading]` only sorts the file for its reader."""
+    for name, value in table.items():
+        if isinstance(value, dict):
+            yield from _flattened(value)
+        else:
+            yield name, value
+
+
+def _as(kind: inspect.Type, value: object) -> Any:
+    """`value` as a setting of this kind. A `ValueError` says what is expected."""
+    if isinstance(kind, inspect.UnionType):
+        kind = kind.types[0]
+    text = str(value).strip()
+    if isinstance(kind, inspect.LiteralType):
+        choices = {folded(str(choice)): choice for choice in kind.values}
+        if folded(text) not in choices:
+            raise ValueError(" or ".join(f'"{choice}"' for choice in kind.values))
+        return choices[folded(text)]
+    if isinstance(kind, inspect.BoolType):
+        if text.lower() not in _SWITCHES:
+            raise ValueError("true or false")
+        return _SWITCHES[text.lower()]
+    if isinstance(kind, inspect.IntType | inspect.FloatType):
+        return _as_number(kind, text)
+    if not isinstance(value, str | int | Path) or isinstance(value, bool):
+        raise ValueError("text in quotes")
+    if not 0 < len(text) <= MAX_SETTING_CHARACTERS or "\0" in text:
+        raise ValueError(f"1 to {MAX_SETTING_CHARACTERS:,} printable characters")
+    return text.replace("\xa0", " ")
+
+
+def _as_number(kind: inspect.IntType | inspect.FloatType, text: str) -> float:
+    whole = isinstance(kind, inspect.IntType)
+    bounds = f"from {kind.ge:g} to {kind.le:g}" if kind.le is not None else f"from {kind.ge:g} up"
+    expected = ValueError(f"a {'whole ' * whole}number {bounds}")
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text):
+        raise ValueError(f"{expected}, with no separator for thousands")
+    try:
+        value = int(text) if re.fullmatch(r"\d{1,18}", text) else number(text)
+    except ValueError:
+        raise expected from None
+    highest = 2**63 - 1 if kind.le is None else kind.le
+    if (whole and value % 1) or (kind.ge is not None and value < kind.ge) or value > highest:
+        raise expected
+    return int(value) if whole else value
+
+
+def _path_from(folder: Path, text: str, place: str) -> str:
+    """A path in a settings file does not depend on where the game is started."""
+    if os.name != "nt":
+        if PureWindowsPath(text).drive and not text.startswith("/"):
+            raise InvadersError(f"{place} is the Windows path {excerpt(text)}. Give a path on this computer.")
+        text = text.replace("\\", "/")
+    return str(folder.absolute() / os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on an unknown ~user)

@@ -1,0 +1,159 @@
+"""One game as it unfolds frame by frame: flashes, the wait for the decoder, shots. It draws nothing."""
+
+import enum
+from collections.abc import Callable
+
+from invaders.engine.messages import Aim, LevelOver, Report, Unusable, Verdict
+from invaders.engine.player_connection import PlayerConnection
+from invaders.game.events import Event, GameOver, Spoiled
+from invaders.game.flashes import FlashTiming
+from invaders.game.frames import SHOT_S, FrameTiming, Pacing
+from invaders.game.grid import Group
+from invaders.game.rules import Game
+from invaders.p300.decoder import Flash
+
+# The brain's answer to an explosion has to die away before the next flashes.
+_STILL_S = 0.7
+_OUTCOME_S = 0.4
+# A decoder that has not answered by now never will.
+_ANSWER_S = 20.0
+
+
+class Phase(enum.Enum):
+    INTRO = enum.auto()
+    STILL = enum.auto()
+    FLASHING = enum.auto()
+    WAITING = enum.auto()
+    SHOT = enum.auto()
+    LEVEL_OVER = enum.auto()
+
+
+class Match:
+    def __init__(self, player: PlayerConnection, pacer: Pacing, emit: Callable[[Event, float | None], None]) -> None:
+        settings = player.settings
+        self._player = player
+        self._pacer = pacer
+        self._emit = emit
+        self.game = Game(settings.levels, (settings.seed or 0) + player.games, shuffled=settings.groups == "shuffled")
+        player.games += 1
+        self.intro_s = 1.2 if settings.autoplay else 3.0
+        self.phase, self.phase_s = Phase.INTRO, 0.0
+        self.gaze = 0  # the alien that a simulated brain watches
+        self.spoiled: list[str] = []  # why, for each repetition since the last that counted
+        self.adaptations: list[float] = []  # at each level's last shot
+        self._frames: list[Group | None] = []
+        self._flips_s: list[float] = []
+        self._flashes: list[Flash] = []
+        self._answer: Verdict | Unusable | None = None
+        self._ended = False
+        self._begin_level()
+
+    @property
+    def lit(self) -> Group | None:
+        """What the next frame shows lit."""
+        return self._frames[len(self._flips_s)] if self.phase is Phase.FLASHING else None
+
+    @property
+    def unanswered(self) -> bool:
+        return self.phase is Phase.WAITING and self.phase_s > _ANSWER_S
+
+    def hear(self, report: Report) -> None:
+        if isinstance(report, Verdict | Unusable) and report.ticket == self._player.tickets:
+            self._answer = report
+
+    def update(self, passed_s: float) -> None:
+        self.phase_s += passed_s
+        if not self._player.live:
+            self.interrupt("stream_lost")
+        match self.phase:
+            case Phase.INTRO if self.phase_s >= self.intro_s:
+                self._enter(Phase.STILL)
+            case Phase.STILL if self.phase_s >= _STILL_S:
+                self._begin_flashes()
+            case Phase.WAITING if isinstance(self._answer, Verdict):
+                self._shoot(self._answer)
+            case Phase.WAITING if isinstance(self._answer, Unusable):
+                self._spoil(self._answer.reason)
+            case Phase.SHOT if self.phase_s >= SHOT_S + _OUTCOME_S:
+                self._enter(Phase.LEVEL_OVER if self.game.level.over else Phase.STILL)
+
+    def shown(self, flip_s: float) -> None:
+        if self.phase is not Phase.FLASHING:
+            return
+        group, frame = self.lit, len(self._flips_s)
+        self._flips_s.append(flip_s)
+        if group and (frame == 0 or self._frames[frame - 1] is None):
+            self._emit(self.game.level.flashed(group), flip_s)
+            self._flashes.append(Flash(flip_s, group.aliens))
+            if self._player.keyboard_brain and self.gaze in self.game.level.alive.intersection(group.aliens):
+                self._player.keyboard_brain.see(flip_s)
+        if len(self._flips_s) == len(self._frames):
+            self._end_flashes()
+
+    def interrupt(self, reason: str) -> None:
+        """The player cannot be watching. Flashes under way do not count, and none begin for a moment."""
+        if self.phase is Phase.FLASHING:
+            self._spoil(reason)
+        elif self.phase is Phase.STILL:
+            self.phase_s = 0.0
+
+    def next_level(self) -> None:
+        self.game.next_level()
+        self._begin_level()
+
+    def end(self) -> None:
+        """Also when the player leaves early."""
+        if self._ended:
+            return
+        self._ended = True
+        if self.phase in (Phase.FLASHING, Phase.WAITING):
+            self._spoil("left")
+        if not self.game.level.over:
+            self._player.session.decoder.send(LevelOver(None))
+        self._emit(GameOver(self.game.score), None)
+
+    def _enter(self, phase: Phase) -> None:
+        self.phase, self.phase_s = phase, 0.0
+
+    def _begin_level(self) -> None:
+        if self._player.settings.autoplay:
+            self.gaze = self.game.level.target
+        self._player.target, self._player.probabilities = self.game.level.target, ()
+        self._pacer.try_vsync()
+        self._emit(self.game.level.started(), None)
+        self._enter(Phase.INTRO)
+
+    def _begin_flashes(self) -> None:
+        settings = self._player.settings
+        timing = FlashTiming.nearest(settings.flash_ms / 1000, settings.interval_ms / 1000, self._pacer.refresh_hz)
+        self._frames = timing.frames(self.game.order.next_repetition())
+        self._flips_s, self._flashes, self._answer = [], [], None
+        self._enter(Phase.FLASHING)
+
+    def _end_flashes(self) -> None:
+        timing = FrameTiming.of(self._flips_s, self._pacer.refresh_hz, vsync=self._pacer.vsync)
+        self._player.session.log(timing)
+        self._player.dropped_frames += timing.dropped
+        if timing.spoils(earlier_tries=self.spoiled.count("frames")):
+            self._spoil("frames")
+        else:
+            self._player.tickets += 1
+            self._player.session.decoder.send(Aim(self._player.tickets, tuple(self._flashes), self.game.level.alive))
+            self._enter(Phase.WAITING)
+
+    def _spoil(self, reason: str) -> None:
+        self._emit(Spoiled(self.game.level.number, self.game.level.repetition, reason), None)
+        self.spoiled.append(reason)
+        self._player.spoiled += 1
+        self._enter(Phase.STILL)
+
+    def _shoot(self, verdict: Verdict) -> None:
+        player, level = self._player, self.game.level
+        player.belief, player.probabilities = verdict.belief, tuple(map(float, verdict.belief.probabilities))
+        player.responses.add(verdict.repetition, level.target, player.labels)
+        self._emit(level.shoot(verdict.belief.probabilities), None)
+        self.spoiled = []
+        if level.over:
+            player.session.decoder.send(LevelOver(level.target))
+            self.adaptations.append(verdict.belief.adaptation)
+        self._enter(Phase.SHOT)

@@ -1,0 +1,71 @@
+"""The P300 stage of the decoder thread: every `Aim` gets one answer."""
+
+from collections.abc import Callable
+
+from invaders.config.settings import Adaptation
+from invaders.eeg.cap import Cap
+from invaders.eeg.signal import Signal
+from invaders.eeg.stream import Chunk
+from invaders.engine.messages import Aim, Connected, LevelOver, Lost, Message, Unusable, Verdict
+from invaders.engine.pipeline import Pipeline
+from invaders.p300.decoder import Decoder, Memory
+
+# If this much more EEG comes and still does not reach a repetition's end, its clock is not the game's.
+_PATIENCE_S = 5.0
+
+
+class P300Stage:
+    """It has no thread and no clock, so the same messages in the same order give the same answers."""
+
+    def __init__(
+        self,
+        new_decoder: Callable[[Cap, Memory | None], Decoder],
+        adapt: Adaptation = "supervised",
+        *,
+        memory: Memory | None = None,
+        remember: Callable[[Memory], None] | None = None,
+    ) -> None:
+        """`memory` is where the decoder starts, and `remember` is given it again after each level."""
+        self._new_decoder = new_decoder
+        self._adapt = adapt
+        self._memory = memory
+        self._remember = remember
+        self._pipeline: Pipeline | None = None
+        self._live = False
+        self._aim: Aim | None = None
+        self._waited_s = 0.0
+
+    def handle(self, message: Message) -> list[Verdict | Unusable]:
+        match message:
+            case Connected(cap=cap):
+                self._connect(cap)
+            case Lost():
+                self._live = False
+            case Chunk() if self._pipeline:
+                self._pipeline.signal.append(message)
+                self._waited_s += len(message.stamps_s) / self._pipeline.signal.cap.rate_hz
+            case Aim():
+                self._aim, self._waited_s = message, 0.0
+            case LevelOver(target=target) if self._pipeline:
+                self._aim = None
+                self._pipeline.end_level(target)
+                if self._remember and target is not None and self._adapt != "off":
+                    self._remember(self._pipeline.decoder.memory())
+        if self._aim is None or (answer := self._answer(self._aim)) is None:
+            return []
+        self._aim = None
+        return [answer]
+
+    def _answer(self, aim: Aim) -> Verdict | Unusable | None:
+        if not (self._live and self._pipeline):
+            return Unusable(aim.ticket, "stream_lost")
+        answer = self._pipeline.answer(aim)
+        return Unusable(aim.ticket, "gap") if answer is None and self._waited_s > _PATIENCE_S else answer
+
+    def _connect(self, cap: Cap) -> None:
+        self._live = True
+        if self._pipeline and self._pipeline.signal.cap.labels == cap.labels:
+            self._pipeline.signal = Signal(cap)
+        else:
+            memory = self._pipeline.decoder.memory() if self._pipeline else self._memory
+            self._pipeline = Pipeline(cap, self._new_decoder(cap, memory), self._adapt)

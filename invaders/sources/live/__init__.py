@@ -1,0 +1,1 @@
+"""Headsets and markers on Lab Streaming Layer. Start with `lsl`."""

@@ -1,0 +1,69 @@
+"""List the live streams, for somebody to choose from."""
+
+import contextlib
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from invaders.eeg.cap import Cap
+from invaders.eeg.clock import measure_rate
+from invaders.eeg.likeness import eeg_likeness
+from invaders.eeg.stream import Chunk, Header, joined
+from invaders.errors import InvadersError
+from invaders.sources.live.liblsl import pylsl
+from invaders.sources.live.lsl import RESOLVE_S, Inlet, brief_header, now_s, stream_key
+from invaders.sources.live.remembered import identify_as_chosen
+from invaders.sources.source import SourceLostError
+
+_LISTEN_S = 1.5
+
+
+@dataclass(frozen=True)
+class StreamSighting:
+    header: Header
+    measured_rate_hz: float  # 0 if it sent nothing
+    key: str  # for `LslSource`; the stream's name, unless another has it too
+    host: str = ""
+    problem: str | None = None  # why it does not seem to be usable EEG, in a sentence
+    cap: Cap | None = None  # unless there is a problem
+
+
+def survey_streams(channels: str | None = None) -> list[StreamSighting]:
+    """Every numeric stream, the most like EEG first. It takes about three seconds."""
+    found = pylsl.resolve_streams(RESOLVE_S)
+    signals = [info for info in found if info.channel_format() != pylsl.cf_string]
+    with ThreadPoolExecutor(32) as pool:
+        sightings = list(pool.map(lambda info: _sight(info, stream_key(info, found), channels), signals))
+    return sorted(sightings, key=lambda one: (-_likeness(one), not (one.cap and any(one.cap.labels)), one.key))
+
+
+def obvious(sightings: Sequence[StreamSighting]) -> StreamSighting | None:
+    """The one stream that is more like live EEG than any other, if there is one."""
+    highest = max(map(_likeness, sightings), default=0)
+    best = [one for one in sightings if _likeness(one) == highest]
+    return best[0] if highest and len(best) == 1 else None
+
+
+def _likeness(sighting: StreamSighting) -> int:
+    return 0 if sighting.problem else eeg_likeness(sighting.header)
+
+
+def _sight(info: pylsl.StreamInfo, key: str, channels: str | None) -> StreamSighting:
+    header, rate_hz, problem, cap = brief_header(info), 0.0, None, None
+    chunks: list[Chunk] = []
+    try:
+        with contextlib.closing(Inlet(info)) as inlet:
+            header, until_s = inlet.header, now_s() + _LISTEN_S
+            while now_s() < until_s:
+                if chunk := inlet.pull(0.1):
+                    chunks.append(chunk)
+        if not chunks:
+            raise SourceLostError(f'"{header.name}" sends nothing. Check that the headset is on.')
+        probe = joined(chunks)
+        rate_hz = measure_rate(probe.stamps_s)
+        if not eeg_likeness(header):
+            raise InvadersError(f'"{header.name}" does not look like EEG.')
+        cap = identify_as_chosen(header, probe, channels, remember=False)
+    except (SourceLostError, InvadersError) as error:
+        problem = str(error)
+    return StreamSighting(header, rate_hz, key, info.hostname(), problem, cap)

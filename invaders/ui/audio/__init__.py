@@ -1,0 +1,1 @@
+"""Music and effects. Start with `sound`."""

@@ -1,0 +1,54 @@
+"""A level's battlefield, kept at the window's size, with the score beside it."""
+
+from collections.abc import Collection
+
+from invaders.game.frames import SHOT_S
+from invaders.game.grid import SIDE
+from invaders.game.levels import LevelDesign
+from invaders.game.rules import SHOTS_PER_LEVEL, Level
+from invaders.ui.art.battlefield import IMPACT, Battlefield
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, GREEN, MIDDLE, WHITE, Canvas
+from invaders.ui.words import Words
+
+
+class BattleView:
+    def __init__(self, design: LevelDesign) -> None:
+        self.design = design
+        self._field: tuple[tuple[int, int], Battlefield] | None = None
+
+    def fitted(self, canvas: Canvas) -> Battlefield:
+        if not self._field or self._field[0] != canvas.surface.size:
+            self._field = canvas.surface.size, Battlefield(canvas.surface.size, self.design)
+        return self._field[1]
+
+    def draw_shot(
+        self, canvas: Canvas, time_s: float, left: Collection[int], target: int, alien: int, since_s: float
+    ) -> None:
+        """The field `since_s` after the shot at `alien`, which leaves the aliens `left`."""
+        field, progress = self.fitted(canvas), since_s / SHOT_S
+        alive = {*left, alien} if progress < IMPACT else left
+        field.draw(canvas.surface, time_s=time_s, alive=alive, target=target if target in alive else None, calm=False)
+        if 0 <= progress < 1:
+            field.draw_shot(canvas.surface, time_s=time_s, alien=alien, target=target, progress=progress)
+
+    def draw_score(self, canvas: Canvas, words: Words, level: Level, length: int, score: int) -> None:
+        canvas.text(words("play.level"), (28, 84), 18, DIM, align="left")
+        canvas.text(f"{level.number} / {length}", (28, 104), 44, align="left")
+        canvas.text(self.design.name[words.language], (28, 162), 20, CYAN, align="left", width=210, height=80)
+        canvas.text(words("play.score"), (1252, 84), 18, DIM, align="right")
+        canvas.text(words.number(score), (1252, 104), 44, GOLD, align="right", width=215, height=60)
+        canvas.text(words("play.shots"), (1252, 184), 18, DIM, align="right")
+        for shot in range(SHOTS_PER_LEVEL):
+            colour = WHITE if shot >= len(level.shots) else EDGE
+            canvas.panel((1252 - 20 * (shot + 1) + 8, 214, 12, 28), colour, None)
+
+    def draw_outcome(self, canvas: Canvas, words: Words, level: Level) -> None:
+        """In words, what the latest shot did."""
+        if level.won:
+            canvas.text(words("play.hit", points=words.number(level.points)), (MIDDLE, 4), 32, GREEN)
+            return
+        (row, column), (target_row, target_column) = divmod(level.shots[-1], SIDE), divmod(level.target, SIDE)
+        away = max(abs(row - target_row), abs(column - target_column))
+        how = "row" if row == target_row else "column" if column == target_column else "far"
+        key = "play.escaped" if level.over else "play.miss_next" if away == 1 else f"play.miss_{how}"
+        canvas.text(words(key, away=away), (MIDDLE, 8), 26, GOLD)

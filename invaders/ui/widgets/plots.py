@@ -1,0 +1,83 @@
+"""The plots that the game's screens and the operator's view share."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from invaders.arrays import Array
+from invaders.eeg.electrodes import positions
+from invaders.p300.responses import SHOWN_S
+from invaders.ui.display.canvas import CORAL, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, Box, Canvas, Point
+from invaders.ui.words import Words
+
+GRADE_COLOURS = {"good": GREEN, "noisy": GOLD, "bad": CORAL}
+_MOST_TRACES = 16
+
+
+def draw_head(
+    canvas: Canvas, centre: Point, radius: float, labels: Sequence[str | None], grades: Sequence[str] | None
+) -> None:
+    """The head from above, nose up. A grade shows as a shape too: a disc, a ring or a cross."""
+    x, y = centre
+    nose = [(x - 0.12 * radius, y - 0.98 * radius), (x, y - 1.13 * radius), (x + 0.12 * radius, y - 0.98 * radius)]
+    canvas.line(nose, EDGE, 3)
+    for side in (-1, 1):
+        canvas.disc((x + side * radius * 0.97, y), radius * 0.12, EDGE, 3)
+    canvas.disc(centre, radius, PANEL)
+    canvas.disc(centre, radius, EDGE, 3)
+    size = radius * (0.075 if len(labels) <= 24 else 0.05 if len(labels) <= 70 else 0.028)
+    for index, label in enumerate(labels):
+        if label:
+            right, front, up = positions([label])[0]
+            reach = 0.98 * radius * math.acos(up) / (math.pi / 2) / max(math.hypot(right, front), 1e-9)
+            at = (x + reach * right, y - reach * front)
+            draw_grade(canvas, at, size, grades[index] if grades else None)
+            if len(labels) <= 24:
+                canvas.text(label, (at[0], at[1] + size), round(max(12, radius / 13)), DIM)
+
+
+def draw_grade(canvas: Canvas, at: Point, size: float, grade: str | None) -> None:
+    canvas.disc(at, size, GRADE_COLOURS[grade] if grade else EDGE)
+    if grade == "noisy":
+        canvas.disc(at, size * 0.5, NIGHT)
+    elif grade == "bad":
+        for slope in (-1, 1):
+            arm = size * 0.5
+            canvas.line([(at[0] - arm, at[1] - slope * arm), (at[0] + arm, at[1] + slope * arm)], NIGHT, size / 4)
+
+
+def draw_traces(canvas: Canvas, box: Box, labels: Sequence[str | None], grades: Sequence[str], traces: Array) -> None:
+    """All on one scale. Of a large cap, the worst channels and an even choice of the rest."""
+    left, top, width, height = box
+    stride = math.ceil(len(labels) / _MOST_TRACES)
+    shown = sorted(sorted(range(len(labels)), key=lambda one: (grades[one] == "good", one % stride))[:_MOST_TRACES])
+    step = height / len(shown)
+    traces = np.nan_to_num(traces)
+    full_scale = 6 * float(np.median(traces.std(axis=1))) or 1.0
+    xs = np.linspace(left + 56, left + width, traces.shape[1])
+    for place, channel in enumerate(shown):
+        middle = top + (place + 0.5) * step
+        colour = GRADE_COLOURS[grades[channel]]
+        canvas.text(labels[channel] or f"#{channel + 1}", (left, middle - 10), 15, colour, align="left")
+        ys = middle - np.clip(traces[channel] / full_scale, -1, 1) * min(step, 60) * 0.8
+        if len(xs) > 1:
+            canvas.line(list(zip(xs.tolist(), ys.tolist(), strict=True)), colour, 1)
+
+
+def draw_responses(canvas: Canvas, box: Box, means: Array, counts: Sequence[int], words: Words) -> None:
+    """The mean EEG after unwatched and watched flashes. Streams' units cannot be trusted, so it has no scale."""
+    left, top, width, height = box
+    bottom, zero = top + height - 26, top + 26 + (height - 52) / 2
+    for tenths in range(0, round(10 * SHOWN_S), 2):
+        x = left + width * tenths / 10 / SHOWN_S
+        canvas.line([(x, top + 26), (x, bottom)], EDGE)
+        label = words("plot.ms", ms=100 * tenths) if tenths else words("plot.flash")
+        canvas.text(label, (x, bottom + 4), 15, DIM, align="centre" if tenths else "left")
+    canvas.line([(left, zero), (left + width, zero)], EDGE)
+    xs = np.linspace(left, left + width, means.shape[1]).tolist()
+    scaled = means / (np.abs(means).max() or 1.0) * (height - 60) / 2
+    for wave, colour, thickness in zip(scaled, (DIM, GOLD), (2, 4), strict=True):
+        canvas.line(list(zip(xs, (zero - wave).tolist(), strict=True)), colour, thickness)
+    canvas.text(words("plot.watched", count=counts[1]), (left, top), 16, GOLD, align="left")
+    canvas.text(words("plot.unwatched", count=counts[0]), (left + width, top), 16, DIM, align="right")

@@ -1,0 +1,163 @@
+import contextlib
+import os
+import re
+from pathlib import Path
+
+import msgspec
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from invaders.config.settings import Settings
+from invaders.config.settings_file import load_settings
+from invaders.errors import InvadersError
+from invaders.textfile import MAX_TOML_BYTES, read_text, read_toml
+
+CLEAN = 'stream = "Café 1"\ndecoder = "paper"\nlevels = 5\nflash_ms = 83.5\nmute = true\nchannels = "Fz,Cz"\n'
+MEANT = Settings(stream="Café 1", decoder="paper", levels=5, flash_ms=83.5, mute=True, channels="Fz,Cz")
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content):
+        path = tmp_path / "hall.toml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(CLEAN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32")),
+        "# Réglages\n".encode("cp1252") + CLEAN.encode(),
+        *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n \n", ";\n", ",\n", " # why\n")),
+        *(f"{title}\n\n{CLEAN}" for title in ("Settings for the open day", "Réglages", "Stream and levels, hall B")),
+        f"[game]\n{CLEAN}",
+        f"```toml\n{CLEAN}```",
+        CLEAN.replace("é", "e\u0301"),
+        CLEAN.replace(" ", "\xa0"),
+        CLEAN.replace('"', ""),
+        re.sub(r'"(.*)"', r"“\1”", CLEAN),
+        CLEAN.replace("83.5", "83,5"),
+        CLEAN.replace("83.5", '"83,5"').replace("= 5", '= "5"').replace("true", '"yes"'),
+        CLEAN.replace("= 5", "= 5.0"),
+        CLEAN.replace("= 5", "= 05"),
+        CLEAN.replace("flash_ms", "Flash-MS").replace("paper", "Paper").replace("true", "True"),
+        CLEAN.replace("flash_ms", "flash ms"),
+        CLEAN.replace('"Fz,Cz"', '["Fz",\n"Cz"]'),
+        CLEAN.replace("Fz,Cz", "Fz;Cz"),
+        CLEAN + 'player = ""',
+    ],
+)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, content):
+    assert load_settings(saved(content)) == MEANT
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("mute = true\nlevles = 3", r'line 2: there is no setting "levles". The nearest is levels'),
+        ("\nflash = 90", r"line 2.*nearest is flash_ms"),
+        ("mute = true\n\nlevels = 0", r"levels \(.*line 3\) cannot be 0. Give a whole number from 1 to 10000"),
+        ("levels = 2.5", "line 1.*whole number"),
+        ("levels = true", "line 1.*whole number"),
+        ("strength = nan", "line 1.*from 0 to 20"),
+        ("seed = 1e300", "line 1.*whole number"),
+        ('decoder = "papr"', '"default" or "paper"'),
+        ('mute = "maybe"', "true or false"),
+        ("stream = [1]", "text in quotes"),
+        ("interval_ms = 1,000", "line 1: 1,000 could be 1000 or 1.000"),
+        ('levels = "1,000"', "no separator"),
+        ("levels = 3\nlevels = 4", "line 2.*set twice"),
+        ("levels = 3\nLevels = 4", "line 2.*set twice"),
+        ("[a]\nlevels = 3\n[b]\nlevels = 4", "line 4.*set twice"),
+        ("mute = true\nlevels =", "line 2.*no value"),
+        ('stream = "open\nlevels = 3', "line 1"),
+        *((f"{lost}\nmute = true", "line 1") for lost in ("simulate", "levels 5", "levles: 5", "seed: 2024", "--mute")),
+        ("Just some prose", "line 1"),
+        ('\nstream = "Café"'.encode("cp1252"), "line 2.*UTF-8"),
+        (b"PK\3\4\0\0\0", "not plain text"),
+        ("flash_ms = 200", r"flash_ms \(.*line 1\) is 200 and --interval-ms is 188"),
+        ('simulate = true\nstream = "x"', "line 1.*line 2.*Leave out one"),
+        pytest.param(b"#" * (MAX_TOML_BYTES + 1), "over 1 MB", id="large"),
+        pytest.param("a = " + "[" * 5000, "line 1", id="deep"),
+    ],
+)
+def test_a_refusal_names_the_line_and_the_cause(saved, content, message):
+    with pytest.raises(InvadersError, match=message):
+        load_settings(saved(content))
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ({"flash_ms": 5}, "--flash-ms cannot be 5. Give a number from 15 to 500"),
+        ({"delay_ms": float("nan")}, "--delay-ms cannot be nan"),
+        ({"flash_ms": 100, "interval_ms": 100}, "--flash-ms is 100 and --interval-ms is 100"),
+        ({"simulate": True, "stream": "x"}, "--simulate .* --stream"),
+        ({"config": Path("nowhere.toml")}, "Cannot read nowhere.toml"),
+    ],
+)
+def test_a_refusal_names_the_flag(flags, message):
+    with pytest.raises(InvadersError, match=message):
+        load_settings(**flags)
+
+
+def test_flags_override_the_file(saved):
+    assert load_settings(saved(CLEAN), levels=2, mute=False, seed=None) == msgspec.structs.replace(
+        MEANT, levels=2, mute=False
+    )
+    assert load_settings(saved(CLEAN), simulate=True).stream is None
+    assert not load_settings(saved("simulate = true"), stream="x").simulate
+
+
+def test_every_default_can_be_written_down(saved):
+    given = {name: value for name, value in msgspec.structs.asdict(Settings()).items() if value is not None}
+    text = "".join(f"{name} = {msgspec.json.encode(value).decode()}\n" for name, value in given.items())
+    assert load_settings(saved(text)) == Settings()
+
+
+def test_paths_start_from_the_file_but_flags_do_not(saved, tmp_path):
+    settings = load_settings(saved('db = "data\\new.npz"\nlevel-file = "~/mine.toml"\nout = "a"'), out="here")
+    assert Path(settings.db) == tmp_path / "data" / "new.npz"
+    assert Path(settings.level_file) == Path.home() / "mine.toml"
+    assert settings.out == "here"
+
+
+@pytest.mark.parametrize("path", [r"C:\new\table.npz", r"C:\Users\me\a.npz", "D:\\data\\", r"\\nas\new"])
+def test_a_windows_path_is_read_as_typed(saved, path):
+    for text in (f'"{path}"', f"'{path}'", path, '"' + path.replace("\\", "\\\\") + '"  # doubled'):
+        assert read_toml(saved(f"db = {text}")) == {"db": path}
+
+
+@pytest.mark.skipif(os.name == "nt", reason="there it is a path")
+def test_a_drive_letter_is_refused_elsewhere(saved):
+    with pytest.raises(InvadersError, match=r"line 1.*Windows path"):
+        load_settings(saved('out = "C:\\new"'))
+
+
+def test_valid_toml_keeps_its_meaning(saved):
+    text = 'a = "x\\ny"\nrows = """\nprose\nb = 1,5\n"""\n[[level]]\nX = [1,5]\n'
+    assert read_toml(saved(text)) == {"a": "x\ny", "rows": "prose\nb = 1,5\n", "level": [{"X": [1, 5]}]}
+
+
+def test_other_text_is_never_silently_garbled(saved):
+    with pytest.raises(InvadersError, match=r"line 2.*UTF-8"):
+        read_text(saved("a\né".encode("cp1252")))
+
+
+@given(st.lists(st.sampled_from([*CLEAN.split(), *"\n\n\\\"'[]{}#,;=\0\x1b", "out", "-1", "1e9"]), max_size=12))
+def test_any_text_gives_settings_or_a_refusal(tmp_path_factory, words):
+    path = tmp_path_factory.getbasetemp() / "any.toml"
+    path.write_text(" ".join(words), encoding="utf-8")
+    with contextlib.suppress(InvadersError):
+        assert isinstance(load_settings(path), Settings)
+
+
+def test_an_old_code_page_is_found_on_its_own_line_inside_a_table(tmp_path):
+    text = '# Démo\n[[level]]  # Récif\nname = { fr = "Reef" }\n[[level]]\nname = { fr = "Récif" }\n'
+    (tmp_path / "levels.toml").write_text(text, encoding="cp1252")
+    with pytest.raises(InvadersError, match="line 5: a letter"):
+        read_toml(tmp_path / "levels.toml")
