@@ -30,6 +30,25 @@ class LevelOver:
 
 
 @dataclass(frozen=True)
+class Seek:
+    """One flash has been shown in free aim. The flashes of one pick share a ticket, and nobody waits for an answer.
+
+    A `Leaning` follows as the EEG of each flash comes in, or an `Unusable` if that EEG cannot be used.
+    """
+
+    ticket: int
+    flash: Flash
+    alive: frozenset[int]
+
+
+@dataclass(frozen=True)
+class PickOver:
+    """The game has fired at `alien`, or has left off with None. The evidence is dropped; what was watched is learnt."""
+
+    alien: int | None
+
+
+@dataclass(frozen=True)
 class Watch:
     """Start or stop the flow of `SignalPreview`s."""
 
@@ -57,6 +76,15 @@ class Verdict:
 
 
 @dataclass(frozen=True)
+class Leaning:
+    """What the decoder believes in free aim, from the EEG up to `until_s`."""
+
+    ticket: int
+    belief: Belief
+    until_s: float
+
+
+@dataclass(frozen=True)
 class Unusable:
     ticket: int
     reason: Literal["gap", "no_signal", "stream_lost"]
@@ -77,7 +105,7 @@ class Failed:
     message: str
 
 
-Command: TypeAlias = Aim | LevelOver | Watch | SwitchCommand
-Report: TypeAlias = Connected | Lost | Verdict | Unusable | SignalPreview | Failed | SwitchReport
+Command: TypeAlias = Aim | LevelOver | Seek | PickOver | Watch | SwitchCommand
+Report: TypeAlias = Connected | Lost | Verdict | Leaning | Unusable | SignalPreview | Failed | SwitchReport
 # What the stages of the decoder thread hear.
 Message: TypeAlias = Command | Connected | Lost | Chunk

@@ -47,6 +47,13 @@ class Belief:
     flash_scores: tuple[float, ...]  # for each flash of the repetition alone; higher is more like a target
     adaptation: float  # from 0, all generic, to 1, all the player's
     delay_s: float | None = None  # from marker to signal, if the decoder looks for it
+    # That the player is watching an alien at all; None if the decoder cannot tell. `probabilities` take it as given.
+    watching: float | None = None
+
+    @property
+    def chances(self) -> tuple[float, ...]:
+        """That the player is watching each alien. What they lack of 1 is the chance that they are watching nothing."""
+        return tuple(one * (1.0 if self.watching is None else self.watching) for one in self.probabilities)
 
 
 class Decoder(Protocol):
