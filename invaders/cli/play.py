@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption, database_of
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
-from invaders.config.settings import DetectorName, Settings
+from invaders.config.settings import DetectorName, Mode, Settings
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
@@ -40,8 +40,10 @@ def play(
     decoder: DecoderOption = None,
     adapt: AdaptOption = None,
     db: DatabaseOption = None,
-    levels: Annotated[int | None, _option("How many levels a game has; 9 unless given.")] = None,
+    mode: Annotated[Mode | None, _option("Which game; `classic` for --autoplay and --booth unless given.")] = None,
+    levels: Annotated[int | None, _option("How many levels, picks or waves a game has; 9 unless given.")] = None,
     level_file: Annotated[str | None, _option("Your own levels.", metavar="FILE")] = None,
+    wave_file: Annotated[str | None, _option("Your own waves for `invasion`.", metavar="FILE")] = None,
     groups: Annotated[Literal["rows-columns", "shuffled"] | None, _option("What flashes together.")] = None,
     flash_ms: Annotated[float | None, _option("How long a flash is lit; 100 unless given.")] = None,
     interval_ms: Annotated[float | None, _option("From one flash to the next; 188 unless given.")] = None,
@@ -67,6 +69,11 @@ def play(
     settings = load_settings(config, **{name: value for name, value in context.params.items() if name != "config"})
     if settings.booth and (settings.player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
+    if settings.decoder == "paper" and settings.mode not in (None, "classic"):
+        raise InvadersError(
+            f"The paper decoder cannot tell whether anybody is watching, which --mode {settings.mode} needs. "
+            "Leave out --decoder paper, or play --mode classic."
+        )
     if settings.out and settings.record:
         _check_out(Path(settings.out).expanduser())
     if settings.seed is None:

@@ -6,6 +6,7 @@ from msgspec import Meta, Struct
 
 DecoderName: TypeAlias = Literal["default", "paper"]
 Adaptation: TypeAlias = Literal["supervised", "unsupervised", "off"]
+Mode: TypeAlias = Literal["classic", "pick", "invasion"]
 DetectorName: TypeAlias = Literal["default", "paper", "network"]
 
 
@@ -22,8 +23,10 @@ class Settings(Struct, frozen=True, kw_only=True):
     adapt: Adaptation = "supervised"
     db: str | None = None
 
+    mode: Mode | None = None  # unless given, the title screen offers each, and --autoplay and --booth play classic
     levels: Annotated[int, Meta(ge=1, le=10_000)] = 9
     level_file: str | None = None
+    wave_file: str | None = None
     groups: Literal["rows-columns", "shuffled"] = "rows-columns"
     flash_ms: Annotated[float, Meta(ge=15, le=500)] = 100.0
     interval_ms: Annotated[float, Meta(ge=60, le=1000)] = 188.0

@@ -15,7 +15,7 @@ from invaders.textfile import excerpt, folded, line_of, nearest, number, read_to
 
 MAX_SETTING_CHARACTERS = 10_000
 
-_PATHS = ("db", "level_file", "out")
+_PATHS = ("db", "level_file", "wave_file", "out")
 _OF_A_HEADSET = ("stream", "channels", "delay_ms")
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 

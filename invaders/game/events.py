@@ -1,35 +1,45 @@
 """What happens in a game. Each event is one JSON marker on the `BrainInvaders` stream."""
 
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import msgspec
+
+from invaders.config.settings import Mode
 
 MARKER_STREAM = "BrainInvaders"
 MAX_MARKER_BYTES = 65_536
 
 
-class _Event(msgspec.Struct, frozen=True, tag_field="event"):
+class _Event(msgspec.Struct, frozen=True, tag_field="event", omit_defaults=True):
     pass
 
 
 class LevelStarted(_Event, frozen=True, tag="level"):
+    """In free aim a level is one pick, with no target. It has one shot, or none if the game or the wave ends first."""
+
     level: int
-    target: int
+    target: int | None
+    mode: Mode = "classic"
 
 
 class Flashed(_Event, frozen=True, tag="flash"):
     level: int
     repetition: int
     group: int
-    aliens: tuple[int, ...]
-    is_target: bool
+    aliens: tuple[int, ...]  # in free aim, only those that are there to be lit
+    is_target: bool | None
 
 
 class Shot(_Event, frozen=True, tag="shot"):
+    """In free aim `hit` is None, as nobody knows what the player meant, and the shot has `points` and `score`."""
+
     level: int
     repetition: int
     alien: int
-    hit: bool
+    hit: bool | None
+    points: int | None = None  # negative for a friend
+    score: int | None = None  # of the game, with these points
+    destroyed: tuple[int, ...] | None = None  # in invasion: none if armour held, several for a bomb
 
 
 class Spoiled(_Event, frozen=True, tag="spoiled"):
@@ -42,6 +52,66 @@ class Spoiled(_Event, frozen=True, tag="spoiled"):
 
 class GameOver(_Event, frozen=True, tag="game_over"):
     score: int
+
+
+Role: TypeAlias = Literal["drone", "diver", "bomb", "armoured", "cracked", "friend"]
+
+
+class Invader(msgspec.Struct, frozen=True):
+    alien: int  # its place in the wave as that arrived, which it keeps on the way down
+    role: Role
+    row: int  # where it is now, from 0 at the top; it lands on passing 5
+
+
+class WaveStarted(_Event, frozen=True, tag="wave"):
+    wave: int
+    name: str
+
+
+class FieldChanged(_Event, frozen=True, tag="field"):
+    """The whole field of an invasion: after `wave`, and each time that the wave has marched down."""
+
+    invaders: tuple[Invader, ...]  # all that can be shot until the next such event
+    domes: tuple[int, ...]  # the columns whose dome still stands
+    landed: tuple[int, ...]  # the aliens, other than friends, that this march brought down
+    left_s: float  # on the game's clock
+    patience_s: float  # how much flashing the wave waits through before it marches with no shot
+
+
+class WaveOver(_Event, frozen=True, tag="wave_over"):
+    wave: int
+    bonus: int
+    score: int  # of the game, with this bonus
+
+
+class PracticeFlashed(_Event, frozen=True, tag="practice_flash"):
+    """A flash of the tutorial, which belongs to no game. A repetition that is played again gets a new number."""
+
+    repetition: int
+    group: int
+    aliens: tuple[int, ...]
+    is_target: bool
+
+
+class PracticeOver(_Event, frozen=True, tag="practice_over"):
+    """The decoder was given the target, to learn from the repetitions that it had `heard`."""
+
+    target: int
+    heard: tuple[int, ...]
+
+
+class MenuFlashed(_Event, frozen=True, tag="menu_flash"):
+    """A flash of free aim outside a game, as when initials are spelt. `aliens` are places on the grid."""
+
+    repetition: int
+    group: int
+    aliens: tuple[int, ...]
+
+
+class MenuPicked(_Event, frozen=True, tag="menu_pick"):
+    """It ends a run of `menu_flash`. `alien` is None if the screen was left first."""
+
+    alien: int | None
 
 
 class TrialStarted(_Event, frozen=True, tag="imagery_start"):
@@ -60,7 +130,23 @@ class Triggered(_Event, frozen=True, tag="trigger"):
     item: str | None
 
 
-Event: TypeAlias = LevelStarted | Flashed | Shot | Spoiled | GameOver | TrialStarted | TrialEnded | Triggered
+Event: TypeAlias = (
+    LevelStarted
+    | Flashed
+    | Shot
+    | Spoiled
+    | GameOver
+    | WaveStarted
+    | FieldChanged
+    | WaveOver
+    | PracticeFlashed
+    | PracticeOver
+    | MenuFlashed
+    | MenuPicked
+    | TrialStarted
+    | TrialEnded
+    | Triggered
+)
 
 _DECODER = msgspec.json.Decoder(Event)
 
