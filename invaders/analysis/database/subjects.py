@@ -111,7 +111,7 @@ def clean_repetitions(labelled: LabelledRecording) -> Iterator[tuple[Repetition,
     """Each repetition that falls on no gap, on all the cap's channels, with the labels of its flashes."""
     signal = Signal(labelled.cap)
     playback = Playback(labelled.recording, signal)
-    for recorded in (one for selection in labelled.selections for one in selection.repetitions):
+    for recorded in (one for selection in labelled.selections if not selection.idle for one in selection.repetitions):
         flashes = playback.play(recorded)
         try:
             eeg = signal.segment(flashes[0].time_s - LEAD_S, flashes[-1].time_s + AFTER_S - 0.05)

@@ -72,7 +72,7 @@ def score_flashes(labelled: LabelledRecording, pipeline: Pipeline) -> tuple[Arra
     playback = Playback(labelled.recording, pipeline.signal)
     scores: list[float] = []
     labels: list[bool] = []
-    for selection in labelled.selections:
+    for selection in (one for one in labelled.selections if not one.idle):
         # Levels are no longer here than in the game.
         for start in range(0, len(selection.repetitions), SHOTS_PER_LEVEL):
             known = len(labels)

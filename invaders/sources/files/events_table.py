@@ -19,6 +19,7 @@ from invaders.textfile import excerpt, folded, number, read_text
 MAX_LINES = 500_000
 # The trial_type that an export gives to a flash that did not count.
 SPOILED_FLASH = "spoiled_flash"
+IDLE_FLASH = "idle"
 
 _SEPARATORS = "\t;,| "
 _HEADER_WITHIN_LINES = 50
@@ -40,6 +41,7 @@ class RecordedFlash:
     aliens: tuple[int, ...] = ()  # empty if the recording had no grid
     selection: int | None = None
     line: int | None = field(default=None, compare=False)  # in its table, for messages
+    idle: bool = False  # nobody was watching the flashes
 
 
 def events_path(recording: Path) -> Path:
@@ -75,9 +77,10 @@ def read_events(path: Path, duration_s: float) -> tuple[RecordedFlash, ...]:
                 suspect = f"{path}, line {line}: trial_type is {excerpt(cells['trial_type'])}"
     targets = sum(flash.is_target for flash in flashes)
     # A row with a group may be a cue. It is a mislabelled flash if the repetitions do not add up without it.
-    if suspect and (not flashes or len(flashes) != SIDE * targets):
+    watched = sum(not flash.idle for flash in flashes)
+    if suspect and (not flashes or watched != SIDE * targets):
         raise InvadersError(f"{suspect}. Write target or nontarget for a flash, and no group for any other event.")
-    if not 0 < targets < len(flashes):
+    if not flashes or (watched and not 0 < targets < watched):
         lacking = "nontarget flash" if targets else "target flash" if flashes else "flash"
         found = f" Its other rows are {', '.join(map(excerpt, list(others)[:5]))}." if others else ""
         raise NoFlashesError(f"{path} has no {lacking}.{found} Give each flash the trial_type target or nontarget.")
@@ -160,7 +163,9 @@ def _is_target(trial_type: str) -> bool | None:
 
 def _flash(cells: dict[str, str], line: int) -> RecordedFlash | None:
     given = {name: cell for name, cell in cells.items() if cell.lower() not in _EMPTY}
-    if (is_target := _is_target(cells["trial_type"])) is None:
+    # With no group, "idle" is likelier to mark a pause than a flash.
+    idle = folded(cells["trial_type"]) == IDLE_FLASH and bool(given.keys() & {"group", "aliens"})
+    if (is_target := False if idle else _is_target(cells["trial_type"])) is None:
         return None
     try:
         onset_s = number(cells["onset"]) / (1000 if "unit" in cells else 1)
@@ -174,7 +179,7 @@ def _flash(cells: dict[str, str], line: int) -> RecordedFlash | None:
     elif "group" in given:
         aliens = ROWS_AND_COLUMNS[_whole("group", given["group"], 1, len(ROWS_AND_COLUMNS)) - 1].aliens
     selection = _whole("selection", given["selection"], 0, 10**9) if "selection" in given else None
-    return RecordedFlash(onset_s, is_target, aliens, selection, line)
+    return RecordedFlash(onset_s, is_target, aliens, selection, line, idle)
 
 
 def _whole(column: str, cell: str, lowest: int, highest: int) -> int:

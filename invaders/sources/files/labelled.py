@@ -34,6 +34,11 @@ class Selection:
     target: int | None
     repetitions: tuple[RecordedRepetition, ...]
 
+    @property
+    def idle(self) -> bool:
+        """Whether the grid flashed with nobody watching. It then has no target."""
+        return any(repetition[0].idle for repetition in self.repetitions)
+
 
 class Origin(msgspec.Struct, frozen=True, rename="pascal"):
     """The logged session that a recording is, or was exported from. An export's sidecar keeps it."""
@@ -142,6 +147,14 @@ def _selection(number: int, flashes: list[RecordedFlash], origin: str) -> Select
                     f"{repetition[0].onset_s:g} s in selection {number}. A repetition flashes each of {_FLASHES} "
                     "groups once: add the missing row, or remove the repetition's rows."
                 )
+    whole = tuple(one for one in repetitions if len(one) == _FLASHES)
+    if odd := next((flash for flash in flashes if flash.idle != flashes[0].idle), None):
+        raise InvadersError(
+            f"{_place(origin, odd)}: selection {number} has both idle and watched flashes. Give each kind a "
+            "selection of its own."
+        )
+    if flashes[0].idle:
+        return Selection(number, None, whole)
     votes = Counter(dict.fromkeys(range(ALIENS), 0))
     for flash in flashes:
         votes.update(dict.fromkeys(flash.aliens, 1 if flash.is_target else -1))
@@ -152,7 +165,7 @@ def _selection(number: int, flashes: list[RecordedFlash], origin: str) -> Select
             f"{_place(origin, odd or flashes[0])}: in selection {number}, the flashes marked target are not those "
             "of one row and one column. Check trial_type, group and selection here."
         )
-    return Selection(number, target, tuple(one for one in repetitions if len(one) == _FLASHES))
+    return Selection(number, target, whole)
 
 
 def _place(origin: str, flash: RecordedFlash) -> str:

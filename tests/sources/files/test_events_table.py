@@ -162,3 +162,19 @@ def test_a_damaged_table_gives_selections_or_a_refusal(tmp_path_factory, at, rem
     path.write_text(CLEAN[:at] + inserted + CLEAN[at + removed :], encoding="utf-8")
     with contextlib.suppress(InvadersError):
         assert {one.target for one in selections_of(read_events(path, 30.0), "damaged.tsv")} <= {8, 35, None}
+
+
+def test_idle_flashes_make_a_selection_with_no_target_and_do_not_mix_with_watched_ones(tmp_path):
+    def read(kind_of):
+        rows = [f"{1 + at / 5},{kind_of(at)},{at % 12 + 1},{at // 12 + 1}" for at in range(24)]
+        (path := tmp_path / "events.csv").write_text("\n".join(["onset,trial_type,group,selection", *rows, "9,idle,,"]))
+        return selections_of(read_events(path, 10), "table")
+
+    def watched(at):
+        return "target" if at % 12 in (0, 7) else "nontarget"
+
+    both = read(lambda at: watched(at) if at < 12 else "Idle")
+    assert [(one.target, one.idle, len(one.repetitions)) for one in both] == [(1, False, 1), (None, True, 1)]
+    assert [one.idle for one in read(lambda _: "idle")] == [True, True]
+    with pytest.raises(InvadersError, match="line 20: selection 2 has both idle and watched"):
+        read(lambda at: watched(at) if at < 18 else "idle")
