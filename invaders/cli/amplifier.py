@@ -33,6 +33,7 @@ def amplifier(
 ) -> None:
     """Act as a headset on LSL, and answer the game's flashes.
 
+    It watches the target in `classic`, plays well in `invasion`, and watches nothing in `pick`, unless given --watch.
     The simulated brain imagines a movement during each training trial. Enter starts and stops it at other times.
     """
     from invaders.sources.files.labelled import read_labelled

@@ -1,9 +1,16 @@
 """The order and the timing of flashes. Nothing here can know the target."""
 
 import random
+from collections.abc import Set
 from dataclasses import dataclass
 
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS, SIDE, Group, groups_of
+
+# A second flash of an alien within this time evokes a much smaller response.
+_RECOVERY_S = 0.5
+# With fewer beats, the last aliens of a wave would flash too often to be a surprise.
+_FEWEST_BEATS = 8
+_TRIES = 8
 
 
 class FlashOrder:
@@ -20,6 +27,37 @@ class FlashOrder:
             if order[0] != self._last:
                 self._last = order[-1]
                 return tuple(order)
+
+
+class SpacedOrder:
+    """For free aim: each group that has a living alien once a repetition, with each alien's flashes kept apart.
+
+    Every row crosses every column, so on a full grid three aliens a repetition still flash twice in half a second.
+    """
+
+    def __init__(self, rng: random.Random, interval_s: float, *, shuffled: bool = False) -> None:
+        self._rng = rng
+        self._groups = _scattered_groups(rng) if shuffled else ROWS_AND_COLUMNS
+        self._apart = max(1, int(_RECOVERY_S / interval_s))
+        self._last: list[Group | None] = []
+
+    def next_repetition(self, alive: Set[int]) -> tuple[Group | None, ...]:
+        """The groups hold only the living. None is a beat in which nothing flashes."""
+        living = (Group(one.number, tuple(filter(alive.__contains__, one.aliens))) for one in self._groups)
+        beats: list[Group | None] = [group for group in living if group.aliens]
+        beats += [None] * (_FEWEST_BEATS - len(beats))
+        _, self._last = min((self._arranged(beats) for _ in range(_TRIES)), key=lambda tried: tried[0])
+        return tuple(self._last)
+
+    def _arranged(self, beats: list[Group | None]) -> tuple[int, list[Group | None]]:
+        """How many aliens flash too soon, and the order."""
+        left, order, too_soon = self._rng.sample(beats, len(beats)), self._last.copy(), 0
+        while left:
+            recent = {alien for group in order[-self._apart :] if group for alien in group.aliens}
+            costs = [len(recent.intersection(group.aliens)) if group else 0 for group in left]
+            too_soon += min(costs)
+            order.append(left.pop(costs.index(min(costs))))
+        return too_soon, order[len(self._last) :]
 
 
 def _scattered_groups(rng: random.Random) -> tuple[Group, ...]:
@@ -55,6 +93,6 @@ class FlashTiming:
         lit = max(1, round(flash_s * refresh_hz))
         return cls(lit, max(lit + 1, round(interval_s * refresh_hz)))
 
-    def frames(self, groups: tuple[Group, ...]) -> list[Group | None]:
+    def frames(self, groups: tuple[Group | None, ...]) -> list[Group | None]:
         """What is lit in each frame of a repetition."""
         return [group if frame < self.lit_frames else None for group in groups for frame in range(self.interval_frames)]

@@ -7,6 +7,12 @@ from typing import Protocol
 
 # How long a shot and its explosion are shown.
 SHOT_S = 1.3
+# A classic miss is shown briefly, since the player is waiting to go on.
+MISS_S = 0.65
+# In invasion: a wave's arrival, its march down by one row, and the count of its bonus.
+ARRIVAL_S, MARCH_S, BONUS_S = 2.5, 0.6, 1.8
+# The brain's answer to an explosion has to die away before the next flashes.
+STILL_S = 0.7
 
 # As in PsychoPy, a frame counts as dropped when it lasts this many periods.
 _DROPPED_PERIODS = 1.2

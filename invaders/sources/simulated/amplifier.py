@@ -5,7 +5,19 @@ import time
 import uuid
 
 from invaders.eeg.stream import Header
-from invaders.game.events import Event, Flashed, TrialEnded, TrialStarted
+from invaders.game.events import (
+    Event,
+    FieldChanged,
+    Flashed,
+    GameOver,
+    LevelStarted,
+    MenuFlashed,
+    PracticeFlashed,
+    TrialEnded,
+    TrialStarted,
+)
+from invaders.game.field import Field
+from invaders.game.strategy import best_pick
 from invaders.sources.live.liblsl import pylsl
 from invaders.sources.live.lsl import now_s
 from invaders.sources.live.markers import MarkerInlet
@@ -17,10 +29,14 @@ _CHUNK_S = 0.02
 
 class Amplifier:
     def __init__(self, brain: Brain, name: str, *, watch: int | None = None, delay_s: float = 0.0) -> None:
-        """It watches each level's target, or always the alien `watch`. Its signal is `delay_s` late."""
+        """It watches each level's target, the best pick of an invasion, or always the alien `watch`.
+
+        Its signal is `delay_s` late.
+        """
         self._headset = SimulatedHeadset(brain, now_s)
         self._outlet = pylsl.StreamOutlet(_stream_info(brain.header, name))
         self._watch = watch
+        self._chosen: int | None = None
         self._delay_s = delay_s
         self.stopping = threading.Event()
 
@@ -50,10 +66,21 @@ class Amplifier:
 
     def answer(self, event: Event, time_s: float) -> None:
         match event:
-            case Flashed() if event.is_target if self._watch is None else self._watch in event.aliens:
+            case Flashed() | PracticeFlashed() | MenuFlashed() if self._sees(event):
                 self._headset.see(time_s + self._delay_s)
+            case FieldChanged() if self._watch is None:
+                self._chosen = best_pick(Field(event.invaders, event.domes))
+            case GameOver() | LevelStarted(mode="pick"):
+                self._chosen = None
             case TrialStarted() | TrialEnded():
                 self.imagine(isinstance(event, TrialStarted))
+
+    def _sees(self, flash: Flashed | PracticeFlashed | MenuFlashed) -> bool:
+        if self._watch is not None:
+            return self._watch in flash.aliens
+        if isinstance(flash, MenuFlashed):
+            return False
+        return self._chosen in flash.aliens if flash.is_target is None else flash.is_target
 
 
 def _stream_info(header: Header, name: str) -> pylsl.StreamInfo:
