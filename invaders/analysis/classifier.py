@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_consistent_length, check_is_fitted, c
 
 from invaders import geometry
 from invaders.arrays import Array
-from invaders.eeg.electrodes import standard_name
+from invaders.eeg.electrodes import standard_names
 from invaders.eeg.segment import RATE_HZ, Segment
 from invaders.p300.choice import make_decoder
 from invaders.p300.database import load_database
@@ -56,7 +56,7 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
         # MNE and MOABB include the sample at 1 s.
         if epochs.shape[2] not in (_SAMPLES, _SAMPLES + 1):
             raise ValueError(f"With a database, an epoch is 0-1 s at {RATE_HZ} Hz. X has {epochs.shape[2]} samples.")
-        labels = [standard_name(label) for label in self.channels]
+        labels = standard_names(list(self.channels))
         self._decoder = make_decoder("paper", load_database(Path(self.database)), labels)
         _heard(self._decoder, epochs)
         self._decoder.learn(is_target)

@@ -4,6 +4,7 @@ import functools
 import json
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -12,10 +13,15 @@ from invaders.arrays import Array
 from invaders.config.paths import ASSETS
 
 _EARS = ("A1", "A2", "M1", "M2")
+_MASTOIDS = ("TP9", "TP10")
+_PIN = re.compile(r"[a-h][1-9]\d*")
+# Some caps go on to F11 and F12.
+_ONLY_A_PIN = re.compile(r"a([3-9]|\d\d+)|c([7-9]|\d\d+)|f(1[3-9]|[2-9]\d+)")
 _OTHER_SPELLINGS = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "o9": "I1", "o10": "I2", "cb1": "I1", "cb2": "I2"}
 _OTHER_SIGNAL = re.compile(
     r"eog|ecg|ekg|emg|ppg|gsr|aux|trig|marker|count|stamp|accel|gyro|magnet|batt|imped|quality|interpol|valid|status"
     r"|\b(stim|event|resp|temp|packet|package|sampl|index|seq|photo|light|pulse|pleth|analog|digital|quat|annot)"
+    r"|\b(other|clock|frame|motion|imu|roll|pitch|yaw)(?![a-z])"
     r"|\b(trg|sti|mkr|mrk|time|acc[xyz]?|gyr[xyz]?|mag[xyz]?|eda|spo2|imp|cq|eq|pow|rssi|link|cm|cms|drl|gnd"
     r"|bip|ex|erg|ana|dc|di|din|x|y|z|delta|theta|alpha|beta[lh]?|gamma)\d*\b"
 )
@@ -41,14 +47,51 @@ def is_other_signal(label: str) -> bool:
 
 
 def standard_name(label: str) -> str | None:
-    """The 10-05 name for a label in any usual spelling, or None. Of a pair such as `Fz-A1`, it is the first."""
-    words = [word.removeprefix("eeg").removesuffix("ref") for word in _spaced(label).split()]
+    """The 10-05 name for a label in any usual spelling, or None. `Fz-A1` is Fz, but `P3-O1` is neither."""
+    names = _named(label)
+    return names[0] if len(names) == 1 else None
+
+
+def standard_names(labels: Sequence[str]) -> list[str | None]:
+    """As `standard_name`, with what the labels show together: a common reference, or an amplifier's pins."""
+    named = [_named(label) for label in labels]
+    seconds = Counter(names[1] for names in named if len(names) == 2)
+    reference = next((name for name, count in seconds.items() if count >= max(2, 0.75 * seconds.total())), None)
+    pins = [pin_of(label) for label in labels]
+    # BioSemi numbers its pins A1, A2, A3... and on to C1 and F1, which are then not the electrodes of those names.
+    banks = {pin[0] for pin in pins if pin and _ONLY_A_PIN.fullmatch(pin.lower())}
+    if {"A3", "A4"} <= set(pins):
+        banks = {pin[0] for pin in pins if pin}
+    return [
+        names[0] if names and names[1:] in ([], [reference]) and not (pin and pin[0] in banks) else None
+        for names, pin in zip(named, pins, strict=True)
+    ]
+
+
+def is_pair(label: str) -> bool:
+    """Whether a label names two places on the scalp."""
+    return len(_named(label)) > 1
+
+
+def pin_of(label: str) -> str | None:
+    """The letter and number in a label such as `A7` or `Box1_C3`, which may be an electrode's name as well."""
+    words = [word for word in _words(label) if _PIN.fullmatch(word) or word in _names()]
+    return words[0].upper() if len(words) == 1 and _PIN.fullmatch(words[0]) else None
+
+
+def _named(label: str) -> list[str]:
+    words = _words(label)
     # What follows an electrode's name may be its reference, such as the CMS, which is no reason to pass it over.
     if is_other_signal(" ".join(word for word in words if word not in ("cms", "cm", "drl", "gnd", "z"))):
-        return None
-    names = [name for word in (*words, "".join(words)) if (name := _names().get(word))]
+        return []
+    names = list(dict.fromkeys(name for word in (*words, "".join(words)) if (name := _names().get(word))))
     # An ear is the reference of a pair, or BioSemi's pin number in front of the electrode's name.
-    return min(names, key=lambda name: name in _EARS, default=None)
+    scalp = [name for name in names if name not in _EARS]
+    return scalp[:1] + [name for name in scalp[1:] if name not in _MASTOIDS] or names[:1]
+
+
+def _words(label: str) -> list[str]:
+    return [word.removeprefix("eeg").removesuffix("ref") for word in _spaced(label).split()]
 
 
 def _spaced(label: str) -> str:

@@ -5,10 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from invaders.arrays import Array
-from invaders.eeg.electrodes import all_names, is_other_signal, standard_name
+from invaders.eeg.behaviour import like_electrodes
+from invaders.eeg.electrodes import all_names, is_other_signal, is_pair, pin_of, standard_name, standard_names
 from invaders.eeg.presets import Preset, presets
 from invaders.eeg.stream import Header
 from invaders.errors import InvadersError
@@ -29,9 +28,12 @@ class Layout(NamedTuple):
 def find_layout(header: Header, samples: Array, channels: str | None) -> Layout:
     """`samples` is (times, channels), and `channels` is the user's choice."""
     samples = samples[:_BEHAVIOUR_SAMPLES]
-    names = _names_in(header.labels)
+    names = standard_names(header.labels)
     described = [index for index in range(len(names)) if not _described_as_other(header, index, names[index])]
-    behaving = [index for index in described if names[index] or not _is_counter_or_trigger(samples[:, index])]
+    plausible = (
+        set(like_electrodes(samples, described, header.rate_hz)) if not all(names[at] for at in described) else ()
+    )
+    behaving = [index for index in described if names[index] or index in plausible]
     found = _own_layout(header, samples, names, described, behaving)
     choice = (channels or "").strip()
     if choice.lower() in ("", AUTOMATIC):
@@ -48,15 +50,6 @@ def find_layout(header: Header, samples: Array, channels: str | None) -> Layout:
     return Layout(_listed(choice, header, list(found.electrodes)))
 
 
-def _names_in(labels: Sequence[str]) -> list[str | None]:
-    names = [standard_name(label) for label in labels]
-    pins = [re.fullmatch(r"(1-)?([A-H]\d+)", label.strip()) for label in labels]
-    # BioSemi numbers its pins A1, A2, A3... and on to C1 and F1, which are then not the electrodes of those names.
-    if {"A3", "A4"} <= {pin[2] for pin in pins if pin}:
-        return [None if pin else name for pin, name in zip(pins, names, strict=True)]
-    return names
-
-
 def _described_as_other(header: Header, index: int, name: str | None) -> bool:
     kind, unit = ("".join(column[index : index + 1]).lower() for column in (header.channel_types, header.units))
     if name:
@@ -70,49 +63,47 @@ def _described_as_other(header: Header, index: int, name: str | None) -> bool:
     )
 
 
-def _is_counter_or_trigger(values: Array) -> bool:
-    """A channel that never moves is not one: it may be a dead electrode, which must keep its place in the order."""
-    values = values[np.isfinite(values)]
-    steps = np.diff(values)
-    if len(steps) < 8 or not steps.any():
-        return False
-    counts = np.mean(steps == np.median(steps)) > 0.8 and np.median(steps) != 0
-    tells_time = bool((steps >= 0).all()) and np.mean(steps > 0) > 0.01
-    holds_codes = np.mean(steps == 0) > 0.8 and values.min() >= 0 and bool((values == np.round(values)).all())
-    return bool(counts or tells_time or holds_codes)
-
-
 def _own_layout(
     header: Header, samples: Array, names: Sequence[str | None], described: list[int], behaving: list[int]
 ) -> Layout:
-    if not any(names[index] for index in described):
-        values = samples[:256, behaving]
-        level = float(np.median(values[np.isfinite(values)])) if np.isfinite(values).any() else 0.0
+    if not any(names[index] or is_pair(header.labels[index]) for index in described):
         for indices in (described, behaving):
             for preset in presets().values():
-                if preset.fits(header, indices, level):
+                placed = _placed(preset, indices)
+                if set(placed) <= set(behaving) and (evidence := preset.evidence(header, samples, indices)):
                     assumed = (
-                        f"The stream does not name its electrodes, so the usual {preset.title} layout is assumed "
-                        f"({_some(preset.labels.split())}). If yours differs, give --channels."
+                        f"The stream does not name its electrodes. From {evidence}, the usual {preset.title} layout "
+                        f"is assumed ({_some(preset.labels.split())}). If yours differs, give --channels."
                     )
-                    return Layout(_placed(preset, indices), (assumed,))
+                    return Layout(placed, (assumed,))
     electrodes: dict[int, str | None] = {}
     for index in behaving:
         electrodes[index] = None if names[index] in electrodes.values() else names[index]
-    unplaced = [header.labels[index].strip() or f"number {index + 1}" for index in behaving if not electrodes[index]]
-    if not unplaced:
-        return Layout(electrodes)
-    if len(unplaced) == len(electrodes):
-        warning = (
-            f"The positions of the {len(unplaced)} electrodes are unknown, and the game needs them. "
+    return Layout(electrodes, _unplaced_warnings(header, electrodes))
+
+
+def _unplaced_warnings(header: Header, electrodes: dict[int, str | None]) -> tuple[str, ...]:
+    labels = [header.labels[index].strip() or f"number {index + 1}" for index, name in electrodes.items() if not name]
+    pairs = [label for label in labels if is_pair(label)]
+    others = [label for label in labels if not is_pair(label)]
+    warnings = []
+    if pairs:
+        warnings.append(
+            f"Bipolar channels, each the difference of two electrodes, have no one position and are left out "
+            f"({_some(pairs)}). Record every electrode against one common reference."
+        )
+    if others and len(others) == len(electrodes):
+        pins = "These labels are an amplifier's pins, as BioSemi's are. " * all(map(pin_of, others[:4]))
+        warnings.append(
+            f"{pins}The positions of the {len(others)} electrodes are unknown, and the game needs them. "
             "Name them in order with --channels, such as --channels Fz,Cz,Pz,Oz."
         )
-    else:
-        warning = (
-            f"The game leaves out channels whose position is unknown or named twice ({_some(unplaced)}). "
+    elif others:
+        warnings.append(
+            f"The game leaves out channels whose position is unknown or named twice ({_some(others)}). "
             "To use them, name every electrode with --channels."
         )
-    return Layout(electrodes, (warning,))
+    return tuple(warnings)
 
 
 def _placed(preset: Preset, indices: Sequence[int]) -> dict[int, str | None]:

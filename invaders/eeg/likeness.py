@@ -2,7 +2,7 @@
 
 import re
 
-from invaders.eeg.electrodes import standard_name
+from invaders.eeg.electrodes import is_pair, standard_name
 from invaders.eeg.stream import Header
 
 _OTHER_SIGNALS = re.compile(
@@ -23,7 +23,7 @@ def eeg_likeness(header: Header) -> int:
     suffix = re.split(r"[-_ ]", header.name)[1:][-1:]
     if suffix and _OTHER_SIGNALS.match(suffix[0]):
         return 0
-    placed = sum(standard_name(label) is not None for label in header.labels)
+    placed = sum(standard_name(label) is not None or is_pair(label) for label in header.labels)
     if placed >= 2 or header.type.lower() in ("eeg", "exg") or header.name.lower().endswith("eeg"):
         return 2
     return 1 if header.rate_hz else 0

@@ -32,6 +32,7 @@ SENTENCES: dict[Reason, str] = {
 # Above most of a blink and below the mains.
 _EEG_HZ = (3.0, 20.0)
 _HISS_HZ = (25.0, 42.0)
+_SLOW_HZ = (1.0, 4.0)
 _MAINS_HZ = (50.0, 60.0)
 _SLOWEST_HZ = 85.0
 # Multiples of an ordinary electrode's amplitude.
@@ -43,6 +44,8 @@ _LONE_HUM, _LONE_DRIFT, _LONE = 10.0, 25.0, 15.0
 # The part of two electrodes' power that they do not share. On a dense cap, gel often joins neighbours and costs
 # the game nothing, so there only copies are reported.
 _BRIDGED, _COPIED, _DENSE = 0.002, 2e-5, 32
+# Slow waves against the EEG band: 0.41 in white noise, and 0.55 or more on a quiet forehead, which hisses as much.
+_SLOW_WAVES = 0.49
 # Above any offset in microvolts of an electrode that touches the skin.
 _RAIL = 1e5
 
@@ -89,6 +92,9 @@ def assess(samples: Array, rate_hz: float) -> tuple[Quality, ...]:
     drift = seconds.drift()
     usual_hum, usual_drift = (median(one[live]) if live.any() else 0.0 for one in (hum, drift))
 
+    slow_waves = np.mean(seconds.typical(_SLOW_HZ)[live] / amplitude[live]) if live.any() else 0.0
+    only_hiss = hiss[live].all() and slow_waves < _SLOW_WAVES
+
     tests = (
         (lacking, Quality("bad", "missing")),
         ((clipped & ~stuck) | (stuck & beyond_others), Quality("bad", "railed")),
@@ -100,7 +106,7 @@ def assess(samples: Array, rate_hz: float) -> tuple[Quality, ...]:
         ((hum > _LONE_HUM * amplitude) & (hum > _LONE * usual_hum), Quality("noisy", "hum")),
         (drift > _DRIFT * amplitude, Quality("noisy", "drifting")),
         ((drift > _LONE_DRIFT * amplitude) & (drift > _LONE * usual_drift), Quality("noisy", "drifting")),
-        ((amplitude > np.where(hiss, _HISSING, _NOISY) * ordinary) | hiss[live].all(), Quality("noisy", "noise")),
+        ((amplitude > np.where(hiss, _HISSING, _NOISY) * ordinary) | only_hiss, Quality("noisy", "noise")),
         (_bridged(seconds.spectra(_EEG_HZ), live & ~loud), Quality("noisy", "bridged")),
         (live, Quality("good")),
     )

@@ -1,8 +1,10 @@
+import mne
 import numpy as np
 import pytest
+from scipy.signal import butter, lfilter
 
 from invaders.eeg.cap import Cap
-from invaders.eeg.quality import Quality, assess
+from invaders.eeg.quality import Quality, assess, prevailing
 from invaders.eeg.stream import Chunk, Header
 from invaders.engine.messages import Connected, Watch
 from invaders.engine.monitor_stage import MonitorStage
@@ -77,3 +79,12 @@ def test_the_live_view_notices_a_failure_and_its_repair_without_flickering():
     assert (failed, mended) == ("bad", "good")
     assert 10 < failed_s < 14
     assert 20 < mended_s < 25
+
+
+@pytest.mark.parametrize("session", [1, 2])
+def test_a_quiet_forehead_is_eeg_and_hiss_of_the_same_size_is_not(real_eeg, session):
+    raw = mne.io.read_raw(real_eeg / f"p300/muse/sub-01_ses-{session}_task-p300_eeg.edf", verbose="error")
+    forehead = np.round(raw.get_data(["AF7", "AF8"], stop=40 * 256) * 2.048e6).reshape(4, -1)
+    noise = lfilter(*butter(2, 70, fs=256), np.random.default_rng(session).normal(0, 10, forehead.shape))
+    for samples, quality in ((forehead, GOOD), (noise, Quality("noisy", "noise"))):
+        assert prevailing([assess(some, 256) for some in np.split(samples, 5, axis=1)]) == (quality,) * 4

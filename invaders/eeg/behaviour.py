@@ -1,0 +1,83 @@
+"""Tell counters, clocks, triggers and motion sensors from electrodes by what they do, where no label says."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from invaders.arrays import Array, Indices
+from invaders.eeg.conditioning import missing
+
+_FEWEST_STEPS = 8
+_UNIX_S = (1.2e9, 4e9)
+_GRAVITY = (1.0, 9.81)
+_FEWEST_IN_A_BLOCK = 4
+
+
+def like_electrodes(samples: Array, rows: Sequence[int], rate_hz: float) -> list[int]:
+    """Those of `rows` that may be electrodes. `samples` is (times, channels)."""
+    values = {row: samples[~missing(samples[:, row]), row] for row in rows}
+    changes = {row: np.flatnonzero(np.diff(one)) for row, one in values.items()}
+    other = {row for row in rows if _counts(values[row], rate_hz) or _holds_codes(values[row])}
+    busiest = max((len(changes[row]) for row in rows if row not in other), default=0)
+    slow = {row for row in rows if _is_slower(values[row], changes[row], busiest)} - other
+    live = [row for row in rows if len(changes[row]) and row not in other | slow]
+    gravity = _accelerometer(samples, {row: float(values[row].std()) for row in live})
+    blocks: list[list[int]] = [[]]
+    for row in rows:
+        if row in other or row in slow or row in gravity:
+            blocks.append([])
+        else:
+            blocks[-1].append(row)
+    # A row that never moves may be a dead electrode, which must keep its place, but only beside a live one.
+    kept = [row for block in blocks if not live or set(block) & set(live) for row in block]
+    # What lies beyond a motion sensor is the rest of the device's sensors and spare inputs.
+    motion = gravity or {row for row in slow if {row + 1, row + 2} <= slow}
+    if motion:
+        sides = [row for row in kept if row < min(motion)], [row for row in kept if row > max(motion)]
+        if len(cap := max(sides, key=lambda side: len(set(side) & set(live)))) >= _FEWEST_IN_A_BLOCK:
+            return cap
+    return kept
+
+
+def _counts(values: Array, rate_hz: float) -> bool:
+    """Samples, packets or time."""
+    steps = np.diff(values)
+    if len(steps) < _FEWEST_STEPS:
+        return False
+    # In single precision, Unix time stands still for two minutes.
+    if any(_UNIX_S[0] < values[0] / unit < _UNIX_S[1] and np.ptp(values) < 1e3 * unit for unit in (1, 1e3, 1e6, 1e9)):
+        return True
+    usual = np.median(steps)
+    if (usual != 0 and np.mean(steps == usual) > 0.8) or ((steps >= 0).all() and np.mean(steps > 0) > 0.01):
+        return True
+    if not rate_hz:
+        return False
+    elapsed_s = np.arange(len(values)) / rate_hz
+    return any(np.std(values / unit - elapsed_s) < 0.05 * elapsed_s.std() for unit in (1, 1e3, 1e6))
+
+
+def _holds_codes(values: Array) -> bool:
+    steps = np.diff(values)
+    if len(steps) < _FEWEST_STEPS or not steps.any():
+        return False
+    return bool(np.mean(steps == 0) > 0.8 and values.min() >= 0 and (values == np.round(values)).all())
+
+
+def _is_slower(values: Array, changes: Indices, busiest: int) -> bool:
+    """A slower sensor's readings are repeated, or padded with zeros. Even coarse EEG flickers from sample to sample."""
+    if not 3 <= len(changes) < 0.55 * busiest:
+        return False
+    sent = np.flatnonzero(values)
+    return any(len(at) >= 3 and np.mean(np.diff(at) == 1) < 0.05 for at in (changes, sent))
+
+
+def _accelerometer(samples: Array, spreads: dict[int, float]) -> set[int]:
+    """Three rows side by side that add up to gravity, and move far too little to be in the unit of the others."""
+    usual = np.median(list(spreads.values()) or [0.0])
+    small = {row for row, spread in spreads.items() if 10 * spread < usual}
+    for first in sorted(small):
+        if set(axes := [first, first + 1, first + 2]) <= small:
+            size = np.linalg.norm(samples[:, axes], axis=1)
+            if any(np.mean(np.abs(size / gravity - 1) < 0.15) > 0.8 for gravity in _GRAVITY):
+                return set(axes)
+    return set()
