@@ -51,6 +51,16 @@ def read_text(path: Path, *, limit_bytes: int = MAX_TEXT_BYTES, strict: bool = T
     return text
 
 
+def read_start(path: Path) -> str:
+    """The first lines of a file of any size, to tell what kind it is. Empty if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(_BLOCK)
+    except OSError:
+        return ""
+    return re.sub(r"\r+\n|\r", "\n", content.decode(_encoding(content), "replace").replace("\ufeff", ""))
+
+
 def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):

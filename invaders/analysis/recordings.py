@@ -10,9 +10,10 @@ from invaders.session.reading import is_session, read_session
 from invaders.session.versioned import NewerFormatError
 from invaders.sources.files.events_table import NoFlashesError
 from invaders.sources.files.labelled import LabelledRecording, Origin, read_labelled
-from invaders.sources.files.recording import FORMATS, suffix_of
+from invaders.sources.files.mne_formats import NotContinuousError
+from invaders.sources.files.recording import FORMATS, is_recording
+from invaders.sources.files.xdf import is_xdf
 
-_SUFFIXES = (*FORMATS, ".xdf")
 # BIDS keeps other forms of the same recordings here.
 _PASSED_OVER = ("derivatives", "sourcedata", "__MACOSX")
 
@@ -25,11 +26,15 @@ def find_recordings(paths: Sequence[Path]) -> list[Path]:
             raise InvadersError(f"There is no file or folder {path}. Check its name.")
         if not path.is_dir():
             found.append(path)
-        elif inside := sorted(file for file in path.rglob("*") if suffix_of(file) in _SUFFIXES and _shown(file, path)):
+        elif inside := sorted(file for file in path.rglob("*") if _shown(file, path) and _is_eeg(file)):
             found += inside
         else:
-            raise InvadersError(f"The folder {path} holds no recording ({', '.join(_SUFFIXES)}). Check its name.")
+            raise InvadersError(f"The folder {path} holds no recording ({', '.join(FORMATS)}, .xdf). Check its name.")
     return found
+
+
+def _is_eeg(file: Path) -> bool:
+    return is_xdf(file) or is_recording(file)
 
 
 def _shown(file: Path, folder: Path) -> bool:
@@ -40,7 +45,10 @@ def _shown(file: Path, folder: Path) -> bool:
 def read_any(path: Path, channels: str | None = None) -> LabelledRecording:
     """Raises `NoFlashesError` for what a folder may well hold among usable recordings."""
     if not is_session(path):
-        return read_labelled(path, channels)
+        try:
+            return read_labelled(path, channels)
+        except NotContinuousError as error:
+            raise NoFlashesError(str(error)) from error
     try:
         # A session folder knows its electrodes, so --channels is for the other recordings of the same command.
         session = read_session(path, channels=None if is_session(path.parent) else channels)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from invaders.errors import InvadersError
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS, SIDE
-from invaders.sources.files.recording import stem_of
+from invaders.sources.files.recording import is_recording, stem_of
 from invaders.textfile import excerpt, folded, number, read_text
 
 MAX_LINES = 500_000
@@ -52,10 +52,9 @@ def events_path(recording: Path) -> Path:
     names = [f"{start}.{end}" for start in starts for end in ("tsv", "csv")] + [f"{short}_events.txt"]
     beside = {file.name.casefold(): file for file in sorted(recording.parent.glob("*.[tTcC]??"))}
     for name in names:
-        if (exact := recording.with_name(name)).is_file():
-            return exact
-        if name.casefold() in beside:
-            return beside[name.casefold()]
+        table = exact if (exact := recording.with_name(name)).is_file() else beside.get(name.casefold())
+        if table and not is_recording(table):
+            return table
     raise NoFlashesError(f"{recording} has no events table. Put {names[0]}, or a .csv of that name, beside it.")
 
 

@@ -13,7 +13,8 @@ import msgspec
 from invaders.eeg.cap import Cap, identify
 from invaders.errors import InvadersError
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS
-from invaders.sources.files.events_table import RecordedFlash, events_path, read_events
+from invaders.sources.files.events_table import NoFlashesError, RecordedFlash, events_path, read_events
+from invaders.sources.files.marked_flashes import marked_flashes
 from invaders.sources.files.recording import Recording, file_digest, read_recording, stem_of
 from invaders.textfile import read_text
 
@@ -76,15 +77,14 @@ class LabelledRecording:
 
 
 def read_labelled(path: Path, channels: str | None = None) -> LabelledRecording:
-    """A recording and the events table beside it."""
+    """A recording and the events table beside it, or else the flashes that it marks by itself."""
     recording = read_recording(path)
-    table = events_path(path)
     try:
-        flashes = read_events(table, recording.duration_s)
+        table, flashes, warnings = _flashes_of(path, recording)
     except InvadersError as error:
         raise type(error)(" ".join([str(error), *(f"Also, {path}: {one}" for one in recording.warnings)])) from error
     selections = selections_of(flashes, str(table))
-    warnings = list(recording.warnings)
+    warnings = [*recording.warnings, *warnings]
     if left := len(flashes) - sum(len(one) for selection in selections for one in selection.repetitions):
         warnings.append(f"{left} flashes of {table.name} are left out, since a selection ends in mid-repetition.")
     if flashes[0].aliens and flashes[0].selection is None:
@@ -93,6 +93,21 @@ def read_labelled(path: Path, channels: str | None = None) -> LabelledRecording:
     origin = _origin_of(path)
     digest = origin.digest if origin else file_digest(path)
     return LabelledRecording(path, digest, recording, cap, selections, tuple(warnings), origin)
+
+
+def _flashes_of(path: Path, recording: Recording) -> tuple[Path, tuple[RecordedFlash, ...], list[str]]:
+    """The file that gives the flashes, the flashes, and warnings."""
+    table = None
+    try:
+        table = events_path(path)
+        return table, read_events(table, recording.duration_s), []
+    except NoFlashesError:
+        flashes, warnings = marked_flashes(path, recording)
+        if not flashes:
+            raise
+    if table:
+        warnings.append(f"{table.name} names no target and non-target flashes, so the recording's markers are used.")
+    return path, flashes, warnings
 
 
 def _origin_of(path: Path) -> Origin | None:
@@ -155,6 +170,11 @@ def _selection(number: int, flashes: list[RecordedFlash], origin: str) -> Select
         )
     if flashes[0].idle:
         return Selection(number, None, whole)
+    if all(sum(not flash.is_target for flash in one) == 2 for one in whole):
+        raise InvadersError(
+            f"{_place(origin, flashes[0])}: in selection {number}, all but two flashes of each repetition are marked "
+            "target. Target and nontarget seem to be swapped: exchange them."
+        )
     votes = Counter(dict.fromkeys(range(ALIENS), 0))
     for flash in flashes:
         votes.update(dict.fromkeys(flash.aliens, 1 if flash.is_target else -1))

@@ -1,6 +1,5 @@
 """EEG from files."""
 
-import gzip
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,15 +10,29 @@ import numpy as np
 from invaders.eeg.limits import MAX_CHANNELS, MAX_RATE_HZ
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
+from invaders.sources.files.bci2000 import Bci2000File, is_bci2000
+from invaders.sources.files.mne_formats import open_raw
+from invaders.sources.files.text_formats import is_text_recording, read_text_recording
 from invaders.textfile import printable
 
 FORMATS = {".edf": "EDF", ".bdf": "BDF", ".fif": "FIF", ".fif.gz": "FIF", ".vhdr": "BrainVision", ".set": "EEGLAB"}
+FORMATS |= {".gdf": "GDF", ".dat": "BCI2000", ".txt": "text", ".csv": "text", ".tsv": "text"}
 # Channels times samples: 8 GB in memory, or over four hours of 64 channels at 1,000 Hz.
 MAX_FILE_VALUES = 10**9
 
-_SUFFIX_BY_START = {b"0       ": ".edf", b"\xffBIOSEMI": ".bdf"}
-# An empty tag that points to no next one.
-_FIF_END = b"\0\0\0\0\xff\xff\xff\xff"
+_SUFFIX_BY_START = {b"0       ": ".edf", b"\xffBIOSEMI": ".bdf", b"GDF ": ".gdf"}
+_BRAINVISION_CURE = "For BrainVision, give the .vhdr file."
+_TEXT_CURE = (
+    "Text is read as the OpenBCI GUI, muselsl and BrainFlow save it. For an events table, give the recording that "
+    "lies beside it."
+)
+_CURES = {
+    **dict.fromkeys((".txt", ".csv", ".tsv"), _TEXT_CURE),
+    **dict.fromkeys((".eeg", ".vmrk"), _BRAINVISION_CURE),
+    ".dat": f"It does not begin as BCI2000's files do. {_BRAINVISION_CURE}",
+    ".fdt": "For EEGLAB, give the .set file.",
+    ".ov": "Convert it with OpenViBE's GDF file writer.",
+}
 
 
 @dataclass(frozen=True)
@@ -37,10 +50,14 @@ class Recording:
     data: Chunk
     annotations: tuple[Annotation, ...] = ()
     warnings: tuple[str, ...] = ()  # to be shown after the file's name
+    cropped_s: float = 0.0  # what the file says was cut off before its first sample
 
     @property
     def duration_s(self) -> float:
-        return len(self.data.stamps_s) / self.header.rate_hz
+        """With any samples that were lost."""
+        stamps_s, rate_hz = self.data.stamps_s, self.header.rate_hz
+        span_s = float(stamps_s[-1] - stamps_s[0]) if len(stamps_s) else 0.0
+        return span_s + 1 / rate_hz if span_s > len(stamps_s) / rate_hz else len(stamps_s) / rate_hz
 
 
 def suffix_of(path: Path) -> str:
@@ -51,15 +68,25 @@ def stem_of(path: Path) -> str:
     return path.name[: len(path.name) - len(suffix_of(path))]
 
 
+def is_recording(path: Path) -> bool:
+    """By its name, and by its first lines where other files are named alike."""
+    try:
+        match FORMATS.get(suffix_of(path)):
+            case "BCI2000":
+                return is_bci2000(_start(path))
+            case "text":
+                return is_text_recording(path)
+            case kind:
+                return kind is not None
+    except InvadersError:
+        return False
+
+
 def read_recording(path: Path) -> Recording:
     """A file in one of `FORMATS`, with its voltages in microvolts."""
     _check_kind(path)
-    import mne
-
     try:
-        raw = mne.io.read_raw(path, verbose="error")
-        _check_size(raw, path)
-        return recording_of(raw, path.name, _cut_short(raw, path))
+        return _read(path, FORMATS[suffix_of(path)])
     except InvadersError:
         raise
     except MemoryError as error:
@@ -74,6 +101,21 @@ def read_recording(path: Path) -> Recording:
         ) from error
 
 
+def _read(path: Path, kind: str) -> Recording:
+    if kind == "text":
+        header, data, markers, warnings = read_text_recording(path)
+        _check_size(len(header.labels), len(data.samples), header.rate_hz, path)
+        return Recording(header, data, tuple(Annotation(onset_s, 0.0, text) for onset_s, text in markers), warnings)
+    if kind == "BCI2000":
+        file = Bci2000File(path)
+        _check_size(*file.shape, file.rate_hz, path)
+        cut_short = "the file is cut short, in the middle of a sample. Copy it again to get the rest."
+        return recording_of(file.raw(), path.name, (cut_short,) * file.is_cut_short)
+    raw, warnings = open_raw(path, kind)
+    _check_size(len(raw.ch_names), int(raw.n_times), raw.info["sfreq"], path)
+    return recording_of(raw, path.name, warnings)
+
+
 def recording_of(raw: Any, name: str, warnings: tuple[str, ...] = ()) -> Recording:
     """The content of an MNE Raw."""
     types = tuple(raw.get_channel_types())
@@ -84,65 +126,48 @@ def recording_of(raw: Any, name: str, warnings: tuple[str, ...] = ()) -> Recordi
         Annotation(float(one["onset"]) - raw.first_time, float(one["duration"]), str(one["description"]))
         for one in raw.annotations
     )
-    return Recording(header, Chunk(samples.T, np.arange(raw.n_times) / header.rate_hz), annotations, warnings)
+    data = Chunk(samples.T, np.arange(raw.n_times) / header.rate_hz)
+    return Recording(header, data, annotations, warnings, float(raw.first_time))
+
+
+def _start(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(16)
+    except OSError as error:
+        raise InvadersError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
 
 
 def _check_kind(path: Path) -> None:
     if not path.exists():
         raise InvadersError(f"There is no file {path}. Check its name and its folder.")
-    if suffix_of(path) not in FORMATS or not path.is_file():
-        cures = dict.fromkeys((".tsv", ".csv"), " For an events table, give the recording that lies beside it.")
-        cures |= dict.fromkeys((".eeg", ".vmrk"), " For BrainVision, give the .vhdr file.")
+    suffix = suffix_of(path)
+    if suffix in FORMATS and path.is_file():
+        if not (start := _start(path)):
+            raise InvadersError(f"{path} is empty. Copy or export the recording again.")
+        # MNE goes by the name, and would read 24-bit samples as 16-bit noise.
+        true_suffix = next((one for mark, one in _SUFFIX_BY_START.items() if start.startswith(mark)), suffix)
+        if true_suffix != suffix and FORMATS[suffix] != "text":
+            raise InvadersError(f"{path} is in {FORMATS[true_suffix]} format. Rename it to end in {true_suffix}.")
+    if not (path.is_file() and is_recording(path)):
         raise InvadersError(
-            f"{path} is not a recording of a kind that can be read ({', '.join(FORMATS)})."
-            + cures.get(suffix_of(path), " Export it as one of those.")
+            f"{path} is not a recording of a kind that can be read ({', '.join(FORMATS)}). "
+            + _CURES.get(suffix, "Export it as one of those.")
         )
-    try:
-        with path.open("rb") as file:
-            start = file.read(8)
-    except OSError as error:
-        raise InvadersError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
-    if not start:
-        raise InvadersError(f"{path} is empty. Copy or export the recording again.")
-    # MNE goes by the name, and would read 24-bit samples as 16-bit noise.
-    if (true_suffix := _SUFFIX_BY_START.get(start, suffix_of(path))) != suffix_of(path):
-        raise InvadersError(f"{path} is in {FORMATS[true_suffix]} format. Rename it to end in {true_suffix}.")
 
 
-def _check_size(raw: Any, path: Path) -> None:
-    channels, rate_hz = len(raw.ch_names), raw.info["sfreq"]
-    if not channels or raw.n_times < 2:
-        raise InvadersError(f"{path} holds no samples: it is cut short, or has only annotations. Export it again.")
+def _check_size(channels: int, times: int, rate_hz: float, path: Path) -> None:
+    if not channels or times < 2:
+        raise InvadersError(f"{path} holds no samples: it is cut short, or nothing was recorded. Export it again.")
     if channels > MAX_CHANNELS:
         raise InvadersError(f"{path} has {channels:,} channels, and the limit is {MAX_CHANNELS:,}. Keep the EEG.")
     if not 0 < rate_hz <= MAX_RATE_HZ:
         raise InvadersError(f"{path} has {rate_hz:,g} Hz, and the limit is {MAX_RATE_HZ:,g} Hz. Resample it.")
-    if (values := channels * int(raw.n_times)) > MAX_FILE_VALUES:
+    if (values := channels * times) > MAX_FILE_VALUES:
         raise InvadersError(
             f"{path} has {values:,} values (channels times samples), and the limit is {MAX_FILE_VALUES:,}. "
             "Crop or resample it."
         )
-
-
-def _cut_short(raw: Any, path: Path) -> tuple[str, ...]:
-    """MNE reads what there is of a damaged file, and tells only its log."""
-    kind, duration_s = FORMATS[suffix_of(path)], raw.n_times / raw.info["sfreq"]
-    cure = "Copy or export it again to get the rest."
-    if kind in ("EDF", "BDF"):
-        with path.open("rb") as file:
-            start = file.read(256).decode("latin-1").replace("\0", " ")
-        promised_s = int(start[236:244]) * float(start[244:252])
-        if promised_s > duration_s + 1e-3:
-            return (f"the file is cut short: it holds {duration_s:g} s of the {promised_s:g} s in its header. {cure}",)
-        if start[195:197] == "+D":
-            return ("the file is marked discontinuous. Its pieces are joined, and times count as if it had no break.",)
-    if kind == "FIF":
-        last = Path(raw.filenames[-1])
-        with gzip.open(last) if last.suffix.lower() == ".gz" else last.open("rb") as file:
-            file.seek(-len(_FIF_END), 2)
-            if file.read() != _FIF_END:
-                return (f"the file is cut short after {duration_s:g} s. {cure}",)
-    return ()
 
 
 def file_digest(path: Path) -> str:

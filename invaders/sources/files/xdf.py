@@ -1,7 +1,6 @@
 """XDF files, as LabRecorder and the session log write them."""
 
 import dataclasses
-import gzip
 import io
 import logging
 import struct
@@ -24,6 +23,9 @@ from invaders.sources.live.lsl_header import parse_header
 MAX_BYTES = 4 * 2**30
 
 _MAGIC = b"XDF:"
+# pyxdf takes an .xdfz file to be gzip, and MATLAB's reader takes it to be zlib.
+_COMPRESSED = (b"\x1f\x8b", b"\x78\x01", b"\x78\x5e", b"\x78\x9c", b"\x78\xda")
+_EITHER_HEADER = 32 + zlib.MAX_WBITS
 _BOUNDARY = bytes.fromhex("43a546dccbf5410fb30ed5467383cbe4")
 _HEADER, _SAMPLES, _OFFSET = 2, 3, 4
 # Offsets are measured every few seconds. Stamps this far from every measurement are on another clock.
@@ -144,12 +146,9 @@ def _content(path: Path) -> bytes:
         if path.stat().st_size > MAX_BYTES:
             raise too_large
         content = path.read_bytes()
-        if content.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as file:
-                content = b"".join(
-                    block for _, block in zip(range(MAX_BYTES // 2**20 + 1), _blocks(file), strict=False)
-                )
-    except (OSError, EOFError, zlib.error) as error:
+        if content.startswith(_COMPRESSED):
+            content = _inflated(content)
+    except (OSError, zlib.error) as error:
         raise InvadersError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from error
     if len(content) > MAX_BYTES:
         raise too_large
@@ -158,8 +157,14 @@ def _content(path: Path) -> bytes:
     return content
 
 
-def _blocks(file: gzip.GzipFile) -> Iterator[bytes]:
-    return iter(lambda: file.read(2**20), b"")
+def _inflated(content: bytes) -> bytes:
+    """As far as it goes, or to just over `MAX_BYTES`."""
+    parts, room = [], MAX_BYTES + 1
+    while room and content.startswith(_COMPRESSED):
+        inflater = zlib.decompressobj(_EITHER_HEADER)
+        parts.append(inflater.decompress(content, room))
+        content, room = inflater.unused_data, room - len(parts[-1])
+    return b"".join(parts)
 
 
 def _whole_chunks(content: bytes) -> Iterator[tuple[memoryview, int, memoryview]]:
