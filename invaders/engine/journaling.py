@@ -1,9 +1,33 @@
 """Between the decoder thread's messages and the session's journal, in both directions."""
 
 from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Aim, Connected, LevelOver, Lost, Message, Report, Unusable, Verdict
+from invaders.engine.messages import (
+    Aim,
+    Connected,
+    Leaning,
+    LevelOver,
+    Lost,
+    Message,
+    PickOver,
+    Report,
+    Seek,
+    Unusable,
+    Verdict,
+)
 from invaders.engine.switch_messages import TrainingResult
-from invaders.session.journal import Answer, Connection, Entry, LevelEnd, NoAnswer, Outage, Question, SwitchTraining
+from invaders.session.journal import (
+    Answer,
+    Connection,
+    Entry,
+    FreeAnswer,
+    FreeFlash,
+    LevelEnd,
+    NoAnswer,
+    Outage,
+    PickEnd,
+    Question,
+    SwitchTraining,
+)
 
 
 def to_entry(message: Message | Report) -> Entry | Chunk | None:
@@ -24,6 +48,13 @@ def to_entry(message: Message | Report) -> Entry | Chunk | None:
             return NoAnswer(message.ticket, message.reason)
         case LevelOver():
             return LevelEnd(message.target)
+        case Seek():
+            return FreeFlash(message.ticket, message.flash, tuple(sorted(message.alive)))
+        case Leaning():
+            chances = message.belief.chances
+            return FreeAnswer(message.ticket, message.until_s, chances.index(max(chances)), max(chances), sum(chances))
+        case PickOver():
+            return PickEnd(message.alien)
         case TrainingResult():
             return SwitchTraining(message.outcome, message.trials, message.hit_rate, message.false_per_minute)
     return None
@@ -42,4 +73,8 @@ def to_message(entry: Entry | Chunk) -> Message | None:
             return Aim(entry.ticket, entry.flashes, frozenset(entry.alive))
         case LevelEnd():
             return LevelOver(entry.target)
+        case FreeFlash():
+            return Seek(entry.ticket, entry.flash, frozenset(entry.alive))
+        case PickEnd():
+            return PickOver(entry.alien)
     return None

@@ -1,4 +1,4 @@
-"""The P300 stage of the decoder thread: every `Aim` gets one answer."""
+"""The P300 stage of the decoder thread: every `Aim` gets one answer, and so does each `Seek` until its pick is over."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,18 @@ from invaders.config.settings import Adaptation
 from invaders.eeg.cap import Cap
 from invaders.eeg.signal import Signal
 from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Aim, Connected, LevelOver, Lost, Message, Unusable, Verdict
+from invaders.engine.messages import (
+    Aim,
+    Connected,
+    Leaning,
+    LevelOver,
+    Lost,
+    Message,
+    PickOver,
+    Seek,
+    Unusable,
+    Verdict,
+)
 from invaders.engine.pipeline import Pipeline
 from invaders.p300.decoder import Decoder, Memory
 
@@ -35,7 +46,7 @@ class P300Stage:
         self._aim: Aim | None = None
         self._waited_s = 0.0
 
-    def handle(self, message: Message) -> list[Verdict | Unusable]:
+    def handle(self, message: Message) -> list[Verdict | Leaning | Unusable]:
         match message:
             case Connected(cap=cap):
                 self._connect(cap)
@@ -49,12 +60,35 @@ class P300Stage:
             case LevelOver(target=target) if self._pipeline:
                 self._aim = None
                 self._pipeline.end_level(target)
-                if self._remember and target is not None and self._adapt != "off":
-                    self._remember(self._pipeline.decoder.memory())
+                if target is not None:
+                    self._learnt(self._pipeline)
+            case Seek() if self._live and self._pipeline:
+                self._waited_s *= bool(self._pipeline.awaited)
+                self._pipeline.see(message)
+            case Seek():
+                return [Unusable(message.ticket, "stream_lost")]
+            case PickOver() if self._pipeline:
+                self._pipeline.end_pick()
+                self._learnt(self._pipeline)
+        if self._pipeline and self._pipeline.awaited:
+            return self._leanings(self._pipeline)
         if self._aim is None or (answer := self._answer(self._aim)) is None:
             return []
         self._aim = None
         return [answer]
+
+    def _learnt(self, pipeline: Pipeline) -> None:
+        if self._remember and self._adapt != "off":
+            self._remember(pipeline.decoder.memory())
+
+    def _leanings(self, pipeline: Pipeline) -> list[Verdict | Leaning | Unusable]:
+        answers: list[Verdict | Leaning | Unusable] = [*pipeline.leanings()]
+        if answers:
+            self._waited_s = 0.0
+        if not self._live or self._waited_s > _PATIENCE_S:
+            answers += [Unusable(one.ticket, "gap" if self._live else "stream_lost") for one in pipeline.awaited]
+            pipeline.awaited.clear()
+        return answers
 
     def _answer(self, aim: Aim) -> Verdict | Unusable | None:
         if not (self._live and self._pipeline):

@@ -94,6 +94,13 @@ class Whitened:
     precision: Array  # (times,): that precision's mean over channels
 
 
+@dataclass(frozen=True)
+class Model:
+    rows: Indices
+    aligner: Array
+    whitening: Array
+
+
 class Background:
     """Learns from every repetition, with no label."""
 
@@ -101,15 +108,22 @@ class Background:
         """`generic` is other people's lag covariances after alignment."""
         self._generic = generic
         self._latest: deque[tuple[Mask, Array]] = deque(maxlen=_KEPT)
-        self._last: Whitened | None = None
+        self.model: Model | None = None
 
-    def whiten(self, samples: Array, usable: Mask) -> Whitened:
+    def whiten(self, samples: Array, usable: Mask, *, learn: bool = True) -> Whitened:
+        """Without `learn`, the model stays as it is, unless these are other channels than it was fitted on."""
+        rows = np.flatnonzero(usable)
+        samples = low_passed(samples[rows])
+        model = self.model if self.model and np.array_equal(self.model.rows, rows) else None
+        if learn or not model:
+            # Artefacts stand out best against earlier EEG, if there is any on these channels.
+            align = model.aligner if model else aligner(geometry.covariances(samples))
+            self.model = model = self._fitted(samples, usable, align)
+        return Whitened(rows, model.aligner, *_weighted(filtered(model.whitening, samples)))
+
+    def _fitted(self, samples: Array, usable: Mask, align: Array) -> Model:
         rows = np.flatnonzero(usable)
         block = np.s_[...] if usable.all() else np.s_[..., rows[:, None], rows]
-        samples = low_passed(samples[rows])
-        # Artefacts stand out best against earlier EEG, if there is any on these channels.
-        known = self._last if self._last and np.array_equal(self._last.rows, rows) else None
-        align = known.aligner if known else aligner(geometry.covariances(samples))
         lags = np.zeros_like(self._generic)
         lags[block] = lag_covariances(samples, calm(align @ samples))
         self._latest.append((usable, lags))
@@ -119,8 +133,7 @@ class Background:
         own, share = typical(alike), len(alike) / (len(alike) + _GENERIC_WORTH)
         colour = geometry.sqrtm(_floored(own[0]))
         whitening = whitening_filter(share * own + (1 - share) * colour @ self._generic[block] @ colour)
-        self._last = Whitened(rows, np.linalg.inv(colour).astype(np.float64), *_weighted(filtered(whitening, samples)))
-        return self._last
+        return Model(rows, np.linalg.inv(colour).astype(np.float64), whitening)
 
 
 def _weighted(white: Array) -> tuple[Array, Array]:

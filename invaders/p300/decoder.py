@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
@@ -75,6 +75,15 @@ class Decoder(Protocol):
 
     def memory(self) -> Memory:
         """What has been learnt, for a later decoder of the same kind and database to start from."""
+
+
+@runtime_checkable
+class FreeAimDecoder(Decoder, Protocol):
+    def follow(self, latest: Repetition, alive: Mask) -> Belief:
+        """Add the latest flashes and EEG to a pick's evidence, which `learn_unaided` then learns from.
+
+        The last flashes' responses may be unfinished, and those flashes are given again with more EEG.
+        """
 
 
 class NoSignalError(Exception):

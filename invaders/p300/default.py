@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import softmax
+from scipy.special import expit, logit, softmax
 
-from invaders.arrays import Array, Mask
+from invaders.arrays import Array, Indices, Mask
 from invaders.eeg.montage import match
 from invaders.p300.aligned import Aligned
-from invaders.p300.background import Background
+from invaders.p300.background import Background, Whitened
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief, Memory, NoSignalError, Repetition
 from invaders.p300.delay import DELAYS, DELAYS_S, delay_prior
 from invaders.p300.expectation import beside, expected_sizes
+from invaders.p300.gaze import KEPT_FLASHES, Gaze
 from invaders.p300.response_prior import TIMES, response_prior
 from invaders.p300.waveform import Statistics, Waveform
 
@@ -24,6 +25,9 @@ _EARLIER_WORTH = 100.0
 # How often the EEG points away from the target because the player looked elsewhere. It is set so that the
 # probabilities match the share of shots that hit, and changes no shot.
 _LAPSE = 0.04
+_OBEYS = 0.9
+_TEMPER = 1.0
+_FIT_EVERY = 12
 
 
 class DefaultDecoder:
@@ -56,51 +60,97 @@ class DefaultDecoder:
         self._waveform.next_level()
         self._aligned.next_level()
         self._set_up = self._waveform.set_up  # the probability of each (polarity, delay)
-        self._lit: list[Mask] = []
-        self._covariance_scores: list[Array] = []
+        self._lit = np.empty((0, 0), bool)
+        self._covariance_scores = np.empty(0)
+        self._evidence = np.empty(0)  # for each alien, against watching nothing
+        self._gaze = Gaze()
         self._likeliest_alien = 0
+        self._chances = np.empty((0, 0))  # in free aim, of each (first flash, alien)
+        self._unlearnt = 0  # flashes since the background was last fitted
 
     def hear(self, repetition: Repetition, alive: Mask) -> Belief:
+        samples, usable = self._channels(repetition)
+        white = self._background.whiten(samples, usable)
+        starts = self._add(repetition, white, len(alive))
+        sizes = self._sizes()
+        (joint,) = self._waveform.log_odds(sizes)
+        self._set_up = softmax(joint[alive]).sum(axis=0)
+        self._evidence = _over_set_ups(joint)
+
+        aligned = white.aligner @ samples[usable]
+        scores = self._aligned.hear(self._rows[usable], aligned, starts, *self._likeliest_set_up())
+        self._covariance_scores = np.append(self._covariance_scores, scores)
+        probabilities = _probabilities(self._evidence + self._covariance_scores @ sizes, alive)
+        self._likeliest_alien = int(probabilities.argmax())
+        return Belief(
+            tuple(probabilities.tolist()),
+            tuple((scores + self._waveform.flash_scores(self._set_up, len(starts))).tolist()),
+            self._aligned.adaptation,
+            self._delay_s(),
+            float(expit(_log_mean(self._evidence))),
+        )
+
+    def follow(self, latest: Repetition, alive: Mask) -> Belief:
+        samples, usable = self._channels(latest)
+        onsets_s, before = latest.onsets_s, len(self._lit)
+        known = int(np.searchsorted(self._waveform.onsets_s, onsets_s[0]))
+        new = known + len(onsets_s) - before
+        white = self._background.whiten(samples, usable, learn=not self._unlearnt)
+        self._unlearnt = 0 if self._unlearnt + new >= _FIT_EVERY else self._unlearnt + new
+        self._keep(slice(known))
+        self._add(latest, white, len(alive))
+        self._keep(slice(-KEPT_FLASHES, None))
+        self._gaze.advance(new)
+
+        joint = self._waveform.log_odds(self._sizes(), self._gaze.firsts)
+        evidence = _over_set_ups(joint)
+        log_chances, log_nothing = self._gaze.log_joint(_TEMPER * evidence, alive)
+        self._chances = np.exp(log_chances)
+        given = np.tensordot(self._chances, np.exp(joint - evidence[..., None, None]), 2)
+        self._set_up = given + np.exp(log_nothing) * self._waveform.set_up
+        probabilities = softmax(log_chances).sum(axis=0)
+        return Belief(
+            tuple(probabilities.tolist()), (), self._aligned.adaptation, self._delay_s(), -float(np.expm1(log_nothing))
+        )
+
+    def learn(self, is_target: Mask) -> None:
+        if not len(self._lit):
+            return
+        near = np.any(beside(self._lit) & np.all(self._lit == is_target[:, None], axis=0), axis=1, keepdims=True)
+        sizes = expected_sizes(self._waveform.onsets_s, is_target[:, None], near)
+        as_told = _over_set_ups(self._waveform.log_odds(sizes))
+        otherwise = np.logaddexp(0, _log_mean(self._evidence)) - np.log(2)
+        watched = expit(as_told - otherwise + logit(_OBEYS))
+        self._waveform.learn(sizes, watched)
+        self._set_up = self._waveform.set_up
+        if watched.item() > 0.5:
+            self._aligned.learn(is_target, *self._likeliest_set_up())
+
+    def learn_unaided(self) -> None:
+        if self._chances.size:
+            self._waveform.learn(self._sizes(), self._chances, self._gaze.firsts)
+        elif len(self._lit):
+            self.learn(self._lit[:, self._likeliest_alien])
+
+    def _channels(self, repetition: Repetition) -> tuple[Array, Mask]:
         samples = repetition.eeg.samples[self._columns]
         usable = repetition.eeg.usable[self._columns] & (np.ptp(samples, axis=1) > 0)
         if not usable.any():
             raise NoSignalError
-        white = self._background.whiten(samples, usable)
+        return samples, usable
+
+    def _add(self, repetition: Repetition, white: Whitened, aliens: int) -> Indices:
         starts = repetition.eeg.indices(repetition.onsets_s)
         self._waveform.hear(white, starts, repetition.onsets_s, int(self._set_up.sum(axis=0).argmax()))
-        self._lit.append(repetition.lit(len(alive)))
-        lit = np.concatenate(self._lit)
-        sizes = expected_sizes(self._waveform.onsets_s, lit, beside(lit))
-        joint = self._waveform.log_posterior(sizes)
-        self._set_up = softmax(joint[alive]).sum(axis=0)
-        peak = joint.max(axis=(1, 2))
-        waveform_evidence = peak + np.log(np.exp(joint - peak[:, None, None]).sum(axis=(1, 2)))
+        self._lit = np.vstack([self._lit.reshape(-1, aliens), repetition.lit(aliens)])
+        return starts
 
-        aligned = white.aligner @ samples[usable]
-        scores = self._aligned.hear(self._rows[usable], aligned, starts, *self._likeliest_set_up())
-        self._covariance_scores.append(scores)
-        evidence = waveform_evidence + np.concatenate(self._covariance_scores) @ sizes
-        probabilities = _probabilities(evidence, alive)
-        self._likeliest_alien = int(probabilities.argmax())
-        return Belief(
-            tuple(probabilities.tolist()),
-            tuple((scores + self._waveform.flash_scores(self._set_up)).tolist()),
-            self._aligned.adaptation,
-            self._delay_s(),
-        )
+    def _keep(self, flashes: slice) -> None:
+        self._waveform.keep(flashes)
+        self._lit = self._lit[flashes]
 
-    def learn(self, is_target: Mask) -> None:
-        if not self._lit:
-            return
-        lit = np.concatenate(self._lit)
-        near = np.any(beside(lit) & np.all(lit == is_target[:, None], axis=0), axis=1, keepdims=True)
-        self._waveform.learn(expected_sizes(self._waveform.onsets_s, is_target[:, None], near)[:, 0])
-        self._set_up = self._waveform.set_up
-        self._aligned.learn(is_target, *self._likeliest_set_up())
-
-    def learn_unaided(self) -> None:
-        if self._lit:
-            self.learn(np.concatenate(self._lit)[:, self._likeliest_alien])
+    def _sizes(self) -> Array:
+        return expected_sizes(self._waveform.onsets_s, self._lit, beside(self._lit))
 
     def memory(self) -> Memory:
         learnt, sums, overlaps = self._waveform.statistics(), self._earlier.sums.copy(), self._earlier.overlaps.copy()
@@ -125,3 +175,12 @@ def _probabilities(evidence: Array, alive: Mask) -> Array:
     among_living = softmax(np.where(alive, evidence, -np.inf))
     weights = alive * ((1 - _LAPSE) * watched + _LAPSE / len(alive)) + 1e-9 * among_living
     return weights / weights.sum()
+
+
+def _over_set_ups(joint: Array) -> Array:
+    peak = joint.max(axis=(-2, -1))
+    return peak + np.log(np.exp(joint - peak[..., None, None]).sum(axis=(-2, -1)))
+
+
+def _log_mean(logs: Array) -> float:
+    return float(np.logaddexp.reduce(logs) - np.log(len(logs)))

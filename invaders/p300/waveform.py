@@ -2,13 +2,16 @@
 
 The EEG is white noise plus, at each flash, the player's response times the size that the watched alien predicts.
 The response is Gaussian, so it is integrated out in closed form, and a finished level updates it exactly.
+Watching nothing is the same model with no response, and every likelihood is given as a ratio to that one's.
 """
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
-from scipy.special import softmax
+from scipy.linalg import eigh
+from scipy.special import log_softmax
 
 from invaders.arrays import Array, Indices
 from invaders.eeg.segment import RATE_HZ
@@ -21,6 +24,9 @@ _SIGNS = np.array([1.0, -1.0])
 _SIGN_PRIOR = np.array([0.98, 0.02])
 # The chance that the delay changes between two levels, as it may when a wireless link is made again.
 _JUMP = 0.02
+# The factorisation is kept until the flashes' overlaps, as shares of a flash's own, differ from its by this much.
+_STALE = 0.12
+_PATTERN_FLASHES = 12
 _APART = np.abs(np.arange(len(TIMES)) - np.arange(len(TIMES))[:, None])
 
 
@@ -32,72 +38,100 @@ class Statistics:
     overlaps: Array  # (channels, TIMES): of the products of two flashes' sizes, by how far apart they were
 
 
-@dataclass(frozen=True)
-class _Heard:
-    onsets_s: Array
-    epochs: Array  # (flashes, DELAYS, channels, TIMES), zero on unused channels
-    projections: Array  # (flashes, DELAYS, rank)
-    precision: Array  # (flashes, channels)
-
-
 class Waveform:
-    """Hypotheses about the set-up are indexed (polarity, delay)."""
+    """Hypotheses about the set-up are indexed (polarity, delay).
+
+    It works in coordinates in which the response's covariance is the identity and that of the flashes' evidence is
+    diagonal. So one factorisation serves any number of flashes, and any moment at which the watching began.
+    """
 
     def __init__(self, prior: ResponsePrior, delay_prior: Array, earlier: Statistics) -> None:
         """`earlier` comes from other sessions, so it holds at any delay."""
         self._basis = prior.basis
         self._flat_basis = prior.basis.reshape(-1, len(prior.mean))
+        power = np.sum((prior.basis @ prior.mean) ** 2 + np.sum(prior.basis**2, axis=-1), axis=0)
+        self._profile = power / power.sum()
         self._log_prior = np.log(np.outer(_SIGN_PRIOR, delay_prior))
         self._earlier = earlier
         self._start = prior.mean + earlier.sums.ravel() @ self._flat_basis
         self._sums = np.zeros((len(DELAYS), *earlier.sums.shape))
         self._overlaps = earlier.overlaps.copy()
-        self._update()
+        self._pattern = np.outer(np.ones(len(prior.basis)), _APART[0] == 0)  # the overlaps of a typical flash
         self.next_level()
+        self._factorise()
+        self._update()
 
     def next_level(self) -> None:
-        self._heard: list[_Heard] = []
+        self.onsets_s = np.empty(0)
+        self._epochs: list[Array] = []  # each (DELAYS, channels x TIMES), zero on unused channels
+        self._projections: list[Array] = []  # each (DELAYS, rank)
+        self._precision = np.empty((0, len(self._basis)))
 
-    @property
-    def onsets_s(self) -> Array:
-        return np.concatenate([heard.onsets_s for heard in self._heard])
+    def keep(self, flashes: slice) -> None:
+        self.onsets_s, self._precision = self.onsets_s[flashes], self._precision[flashes]
+        self._epochs, self._projections = self._epochs[flashes], self._projections[flashes]
 
     def hear(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> None:
-        """`starts` are the onsets as indices of `white`, and `likeliest` is an index of DELAYS."""
+        """`starts` are the onsets as indices of `white`, and `likeliest` is an index of DELAYS.
+
+        A flash whose response runs past the end of `white` counts for the part that is there.
+        """
         beyond = DELAYS[-1] + TIMES[-1] + 1
         samples = np.zeros((len(self._basis), beyond + len(white.precision) + beyond))
         samples[white.rows, beyond:-beyond] = white.samples
         indices = beyond + starts[:, None, None] + DELAYS[:, None] + TIMES
-        epochs = np.ascontiguousarray(samples[:, indices].transpose(1, 2, 0, 3))
-        projections = epochs.reshape(-1, len(self._flat_basis)) @ self._flat_basis
+        epochs = np.ascontiguousarray(samples[:, indices].transpose(1, 2, 0, 3)).reshape(len(starts), len(DELAYS), -1)
         precision = np.zeros((len(starts), len(samples)))
-        precision[:, white.rows] = np.pad(white.precision, beyond)[indices[:, likeliest]].mean(axis=1, keepdims=True)
-        self._heard.append(_Heard(onsets_s, epochs, projections.reshape(len(starts), len(DELAYS), -1), precision))
+        precision[:, white.rows] = np.pad(white.precision, beyond)[indices[:, likeliest]] @ self._profile[:, None]
+        self.onsets_s = np.append(self.onsets_s, onsets_s)
+        self._precision = np.vstack([self._precision, precision])
+        self._epochs += [epoch.copy() for epoch in epochs]
+        self._projections += self._projected(epochs)
 
-    def log_posterior(self, sizes: Array) -> Array:
-        """(aliens, polarity, delay), up to a constant, for the level's (flashes, aliens) expected sizes."""
-        by_alien, channel_shares = self._level_overlaps(sizes)
-        usual = by_alien.mean(axis=0)
-        unmix = self._inverse_factor(self._overlaps + np.outer(channel_shares, usual))
-        seen = np.tensordot(sizes, np.concatenate([one.projections for one in self._heard]), (0, 0))
-        seen += self._learnt
-        seen, start = seen.reshape(-1, len(unmix)) @ unmix.T, unmix @ self._start
-        fit = (0.5 * np.einsum("ik,ik->i", seen, seen) + np.outer(_SIGNS, seen @ start)).reshape(2, len(by_alien), -1)
-        # One factor serves all aliens. How each one's flashes overlap otherwise is charged at the expected response.
-        energy = (by_alien - usual) @ np.tensordot(channel_shares, self._autocorrelations, (0, 2)).mT
-        return self._log_prior + (fit - 0.5 * energy).swapaxes(0, 1)
+    def log_odds(self, sizes: Array, firsts: Sequence[int] = (0,)) -> Array:
+        """(firsts, aliens, polarity, delay): log p(EEG, set-up | alien) - log p(EEG | nothing).
 
-    def flash_scores(self, set_up: Array) -> Array:
-        """The log-likelihood ratio of each flash of the latest repetition, averaged over `set_up`'s probabilities."""
-        latest, weighted = self._heard[-1], set_up[..., None] * self._responses
-        energy = latest.precision @ np.tensordot(set_up, self._autocorrelations[..., 0], 2)
-        return np.tensordot(latest.projections, np.tensordot(_SIGNS, weighted, 1), 2) - 0.5 * energy
+        `sizes` are the (flashes, aliens) expected ones. The alien is watched from each of the rising `firsts` on.
+        """
+        overlaps, shares = self._level_overlaps(sizes, firsts)
+        usual = overlaps[0].mean(axis=0)
+        if len(sizes) >= _PATTERN_FLASHES and usual[0] > 0:
+            pattern = np.outer(shares, usual / usual[0])
+            if np.abs(pattern - self._pattern).max() > _STALE:
+                self._pattern = pattern
+                self._factorise()
+                self._update()
+        amounts = overlaps[..., 0].mean(axis=1)
+        shrinkage = 1 / (1 + amounts[:, None] * self._gains)
+        seen = np.zeros((len(DELAYS), sizes.shape[1], len(self._gains)))
+        fit = np.empty((len(firsts), len(DELAYS), sizes.shape[1], len(_SIGNS)))
+        for index, (first, stop) in reversed(list(enumerate(itertools.pairwise([*firsts, len(sizes)])))):
+            seen += sizes[first:stop].T @ np.stack(self._projections[first:stop], axis=1)
+            fit[index] = seen @ (shrinkage[index] * self._responses).transpose(1, 2, 0)
+            fit[index] += 0.5 * (np.square(seen) @ shrinkage[index])[..., None]
+        # These do not tell one alien from another, but they do tell watching from not.
+        constant = np.log(shrinkage).sum(axis=1) + self._responses**2 @ (shrinkage - 1).T
+        # One factorisation serves all aliens. How each one's flashes overlap otherwise is charged at the mean response.
+        energy = np.einsum("fal,sdl->fasd", overlaps, np.tensordot(shares, self._autocorrelations, (0, 2)))
+        energy -= amounts[:, None, None, None] * (self._responses**2 @ self._gains)
+        energy += ((overlaps[..., 0] - amounts[:, None]) * (shrinkage @ self._gains)[:, None])[..., None, None]
+        return self._log_set_up + fit.transpose(0, 2, 3, 1) + 0.5 * (constant.transpose(2, 0, 1)[:, None] - energy)
 
-    def learn(self, sizes: Array) -> None:
-        """From the level's (flashes,) sizes for the alien that was watched."""
-        self._sums += np.tensordot(sizes, np.concatenate([heard.epochs for heard in self._heard]), 1)
-        overlaps, channel_shares = self._level_overlaps(sizes[:, None])
-        self._overlaps += np.outer(channel_shares, overlaps)
+    def flash_scores(self, set_up: Array, count: int) -> Array:
+        """The log-likelihood ratio of each of the latest `count` flashes, averaged over `set_up`'s probabilities."""
+        energy = self._precision[-count:] @ np.tensordot(set_up, self._autocorrelations[..., 0], 2)
+        expected = np.sum(set_up[..., None] * self._responses, axis=0)
+        return np.tensordot(self._projections[-count:], expected, 2) - 0.5 * energy
+
+    def learn(self, sizes: Array, chances: Array, firsts: Sequence[int] = (0,)) -> None:
+        """From each hypothesis of `log_odds`, weighted by its chance, (firsts, aliens)."""
+        begun = np.arange(len(sizes))[:, None] >= np.array(firsts)
+        expected = np.sum(sizes * (begun @ chances), axis=1)
+        self._sums += np.tensordot(expected, self._epochs, 1).reshape(self._sums.shape)
+        overlaps, shares = self._level_overlaps(sizes, firsts)
+        self._overlaps += np.outer(shares, np.tensordot(chances, overlaps, 2))
+        self.next_level()
+        self._factorise()
         self._update()
         self._allow_a_jump()
 
@@ -105,6 +139,12 @@ class Waveform:
         """Of all levels, at the likeliest delay and polarity."""
         sign, delay = np.unravel_index(self.set_up.argmax(), self.set_up.shape)
         return Statistics(self._earlier.sums + _SIGNS[sign] * self._sums[delay], self._overlaps.copy())
+
+    def response(self) -> tuple[Array, Array]:
+        """The upright whitened response as `mean + spread @ z`, for a standard normal z: (channels, TIMES, ...)."""
+        sign, delay = np.unravel_index(self.set_up.argmax(), self.set_up.shape)
+        spread = self._basis @ self._axes
+        return _SIGNS[sign] * spread @ self._responses[sign, delay], spread
 
     def _allow_a_jump(self) -> None:
         """A delay that has been ruled out starts again from the likeliest one's response, at the odds of a jump."""
@@ -115,29 +155,40 @@ class Waveform:
         self._log_prior[:, faded] = self._log_prior[:, best, None] + np.log(least / by_delay[best])
         self._update()
 
+    def _factorise(self) -> None:
+        precision = np.eye(len(self._start)) + self._gram(self._overlaps)
+        gains, self._axes = eigh(self._gram(self._pattern), precision, check_finite=False)
+        self._gains = np.maximum(gains, 0)
+        self._waves = self._flat_basis @ self._axes
+        self._projections = self._projected(np.array(self._epochs)) if self._epochs else []
+
     def _update(self) -> None:
-        self._learnt = self._sums.reshape(len(DELAYS), -1) @ self._flat_basis
-        unmix = self._inverse_factor(self._overlaps)
-        seen = (self._start + _SIGNS[:, None, None] * self._learnt) @ unmix.T
-        self.set_up: Array = softmax(self._log_prior + 0.5 * np.sum(seen**2, axis=-1))
-        self._responses = seen @ unmix
-        waves = (self._responses @ self._flat_basis.T).reshape(*self.set_up.shape, *self._basis.shape[:2])
+        learnt = self._sums.reshape(len(DELAYS), -1) @ self._waves
+        # (polarity, delay, rank), as the amplifier sends them.
+        self._responses = _SIGNS[:, None, None] * (self._start @ self._axes) + learnt
+        joint = self._log_prior + 0.5 * np.sum(self._responses**2, axis=-1)
+        self._log_set_up = log_softmax(joint)
+        self.set_up: Array = np.exp(self._log_set_up)
+        waves = (self._responses @ self._waves.T).reshape(*self.set_up.shape, *self._basis.shape[:2])
         products = [np.sum(waves[..., lag:] * waves[..., : len(TIMES) - lag], axis=-1) for lag in range(len(TIMES))]
         # (polarity, delay, channels, lags), a lag standing for its negative as well.
         self._autocorrelations = np.stack(products, axis=-1) * np.where(_APART[0], 2, 1)
 
-    def _inverse_factor(self, overlaps: Array) -> Array:
-        """The inverse of the Cholesky factor of the response's posterior precision."""
-        gram = self._flat_basis.T @ (overlaps[:, _APART] @ self._basis).reshape(self._flat_basis.shape)
-        return lapack.dtrtri(np.linalg.cholesky(np.eye(len(gram)) + gram), lower=True)[0]
+    def _projected(self, epochs: Array) -> list[Array]:
+        return list((epochs.reshape(-1, len(self._waves)) @ self._waves).reshape(len(epochs), len(DELAYS), -1))
 
-    def _level_overlaps(self, sizes: Array) -> tuple[Array, Array]:
-        """(aliens, lags), and the share of it that each channel was there for."""
-        precision = np.concatenate([heard.precision for heard in self._heard])
-        weights = precision.max(axis=1)
-        apart = np.abs(self.onsets_s[:, None] - self.onsets_s) * RATE_HZ / STEP
-        first, second = np.nonzero(apart < len(TIMES))
-        # A pair that falls between two lags is shared by them, and off lag 0 each pair comes twice.
-        shares = np.maximum(0, 1 - np.abs(apart[first, second, None] - _APART[0])) / np.where(_APART[0], 2, 1)
+    def _gram(self, overlaps: Array) -> Array:
+        return self._flat_basis.T @ (overlaps[:, _APART] @ self._basis).reshape(self._flat_basis.shape)
+
+    def _level_overlaps(self, sizes: Array, firsts: Sequence[int]) -> tuple[Array, Array]:
+        """(firsts, aliens, lags), and the share of it that each channel was there for."""
+        weights = self._precision.max(axis=1)
+        apart = (self.onsets_s - self.onsets_s[:, None]) * RATE_HZ / STEP
+        early, late = np.nonzero(np.triu(apart < len(TIMES)))
+        # A pair that falls between two lags is shared by them.
+        shares = np.maximum(0, 1 - np.abs(apart[early, late, None] - _APART[0]))
+        shares[early != late, 0] *= 2
         weighted = sizes * np.sqrt(weights)[:, None]
-        return (weighted[first] * weighted[second]).T @ shares, precision.sum(axis=0) / weights.sum()
+        products, edges = weighted[early] * weighted[late], np.searchsorted(early, [*firsts, len(sizes)])
+        parts = [products[first:stop].T @ shares[first:stop] for first, stop in itertools.pairwise(edges)]
+        return np.cumsum(parts[::-1], axis=0)[::-1], self._precision.sum(axis=0) / weights.sum()

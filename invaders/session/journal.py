@@ -58,6 +58,28 @@ class LevelEnd(_Entry, frozen=True, tag="level_over"):
     target: int | None
 
 
+class FreeFlash(_Entry, frozen=True, tag="seek"):
+    """A flash of free aim."""
+
+    ticket: int
+    flash: Flash
+    alive: tuple[int, ...]
+
+
+class FreeAnswer(_Entry, frozen=True, tag="leaning"):
+    """The likeliest alien of a belief in free aim, its chance, and the chance that any was watched."""
+
+    ticket: int
+    until_s: float
+    alien: int
+    chance: float
+    watching: float
+
+
+class PickEnd(_Entry, frozen=True, tag="pick_over"):
+    alien: int | None
+
+
 class Frames(_Entry, frozen=True, tag="frames"):
     timing: FrameTiming
 
@@ -74,11 +96,23 @@ class End(_Entry, frozen=True, tag="end"):
 
 
 Entry: TypeAlias = (
-    Connection | Outage | Samples | Question | Answer | NoAnswer | LevelEnd | Frames | SwitchTraining | End
+    Connection
+    | Outage
+    | Samples
+    | Question
+    | Answer
+    | NoAnswer
+    | LevelEnd
+    | FreeFlash
+    | FreeAnswer
+    | PickEnd
+    | Frames
+    | SwitchTraining
+    | End
 )
 
 _DECODER = msgspec.json.Decoder(Entry)
-_RESULTS = (b'{"entry":"verdict"', b'{"entry":"frames"', b'{"entry":"switch_training"')
+_RESULTS = (b'{"entry":"verdict"', b'{"entry":"leaning"', b'{"entry":"frames"', b'{"entry":"switch_training"')
 
 
 def read_journal(path: Path) -> tuple[list[Entry], int | None]:

@@ -14,7 +14,7 @@ from invaders.p300.response_prior import TIMES, ResponsePrior
 from invaders.p300.waveform import Statistics, Waveform
 
 
-def test_the_posterior_over_delay_and_polarity_is_the_gaussian_marginal_likelihood(monkeypatch):
+def test_the_odds_of_each_delay_and_polarity_against_nothing_are_the_gaussian_marginal_likelihood(monkeypatch):
     monkeypatch.setattr(Waveform, "_allow_a_jump", lambda _: None)
     rng, channels, length = np.random.default_rng(0), 2, 512
     prior = ResponsePrior(0.1 * rng.standard_normal((channels, len(TIMES), 5)), rng.standard_normal(5), np.empty(0))
@@ -32,9 +32,9 @@ def test_the_posterior_over_delay_and_polarity_is_the_gaussian_marginal_likeliho
         design, seen = design[:, 2::4].reshape(-1, 5), samples[:, 2::4].ravel()
         law = multivariate_normal(design @ prior.mean, np.eye(len(seen)) + design @ design.T)
         direct[:, index] += law.logpdf([seen, -seen])
-    found = waveform.log_posterior(sizes[:, None])[0]
-    assert np.allclose(found - found[0, 0], direct - direct[0, 0])
-    waveform.learn(sizes)
+    nobody = multivariate_normal(np.zeros(len(seen))).logpdf(seen)
+    assert np.allclose(waveform.log_odds(sizes[:, None])[0, 0], direct - nobody)
+    waveform.learn(sizes[:, None], np.ones((1, 1)))
     assert np.allclose(np.log(waveform.set_up / waveform.set_up[0, 0]), direct - direct[0, 0])
 
 

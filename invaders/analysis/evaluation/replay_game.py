@@ -30,8 +30,8 @@ class PlayedLevel:
     beliefs: tuple[Belief, ...]  # one a shot
 
 
-def play_games(labelled: LabelledRecording, new_pipeline: NewPipeline) -> list[list[PlayedLevel]]:
-    """Up to four games, each with a new decoder, a later first selection and later repetitions."""
+def games_of(labelled: LabelledRecording) -> list[list[Selection]]:
+    """Up to four games, each with a later first selection and later repetitions."""
     selections = [selection for selection in labelled.selections if selection.target is not None]
     games = []
     for game in range(_GAMES):
@@ -41,10 +41,17 @@ def play_games(labelled: LabelledRecording, new_pipeline: NewPipeline) -> list[l
             for selection in selections[first : first + _LEVELS]
             if len(selection.repetitions) >= skipped + SHOTS_PER_LEVEL
         ]
-        if playable:
-            pipeline = new_pipeline(labelled.cap)
-            playback = Playback(labelled.recording, pipeline.signal)
-            games.append([play_level(selection, pipeline, playback) for selection in playable])
+        games += [playable] if playable else []
+    return games
+
+
+def play_games(labelled: LabelledRecording, new_pipeline: NewPipeline) -> list[list[PlayedLevel]]:
+    """Each game has a new decoder."""
+    games = []
+    for game in games_of(labelled):
+        pipeline = new_pipeline(labelled.cap)
+        playback = Playback(labelled.recording, pipeline.signal)
+        games.append([play_level(selection, pipeline, playback) for selection in game])
     return games
 
 
