@@ -10,9 +10,11 @@ from invaders.config.settings import Settings
 from invaders.engine.match import Phase
 from invaders.game.levels import load_levels
 from invaders.ui.app import App
+from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import start_video
 from invaders.ui.flow import BoothFlow, Flow
+from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.play import Play
 
 
@@ -58,7 +60,7 @@ class Driver:
 
     @property
     def match(self):
-        return next(screen.match for screen in self.app.screens if isinstance(screen, Play))
+        return next(screen.match for screen in self.app.screens if isinstance(screen, GameScreen))
 
     def post(self, kind, **attributes):
         pygame.event.post(pygame.Event(kind, **attributes))
@@ -92,9 +94,13 @@ class Driver:
         self.until(lambda: self.match.phase is phase)
 
     def watch(self, alien):
-        (row, column), (at_row, at_column) = divmod(alien, 6), divmod(self.match.gaze, 6)
+        (row, column), (at_row, at_column) = divmod(alien, 6), divmod(self.app.player.gaze, 6)
         self.press(*["down"] * (row - at_row), *["up"] * (at_row - row))
         self.press(*["right"] * (column - at_column), *["left"] * (at_column - column))
+
+    def point_at(self, place):
+        """Put the mouse on this point of the stage."""
+        self.post(pygame.MOUSEMOTION, pos=Canvas(self.app.window.surface).pixel(place))
 
     def play_on(self):
         """Watch each target until another screen comes up."""
@@ -106,7 +112,7 @@ class Driver:
 
 @contextlib.contextmanager
 def playing(database, size=(640, 480), refresh_hz=21.3, **settings):
-    driver = Driver(database, Settings(**{"seed": 1, "mute": True, **settings}), size, refresh_hz)
+    driver = Driver(database, Settings(**{"seed": 1, "mute": True, "mode": "classic", **settings}), size, refresh_hz)
     with mock.patch("pylsl.local_clock", driver.clock), mock.patch("invaders.engine.thread._POLL_S", 0.001):
         driver.start()
         with contextlib.closing(driver.app):

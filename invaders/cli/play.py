@@ -17,6 +17,7 @@ from invaders.cli.switch import CautionOption
 from invaders.config.settings import DetectorName, Mode, Settings
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
+from invaders.game.pick import Pick
 from invaders.game.rules import Game
 from invaders.sources.live.loopback import keep_lsl_on_loopback
 
@@ -111,6 +112,7 @@ def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
 
 
 def _run(settings: Settings) -> None:
+    from invaders.engine.free_match import FreeMatch
     from invaders.game.levels import load_levels
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
@@ -128,8 +130,10 @@ def _run(settings: Settings) -> None:
         window.run()
         session = window.player.session if window.player else None
         folder = session.folder if session else None
-    if settings.autoplay and flow.last_game:
+    if settings.autoplay and isinstance(flow.last_game, Game):
         _print_levels(flow.last_game)
+    elif settings.autoplay and isinstance(flow.last_game, FreeMatch):
+        _print_picks(flow.last_game.picks, flow.last_game.score)
     if session and session.warning:
         say(f"Warning: {session.warning}")
     if folder:
@@ -151,3 +155,18 @@ def _print_levels(game: Game) -> None:
         if one.over
     ]
     print_table(["", "Target", "Shots", "Result", "Points"], [*rows, ["Score", "", "", "", str(game.score)]])
+
+
+def _print_picks(picks: list[Pick], score: int) -> None:
+    """What was watched is known only of a simulated brain. The score also holds an invasion's bonuses."""
+    rows = [
+        [
+            f"Pick {number}",
+            "-" if one.meant is None else str(one.meant),
+            str(one.shot.alien),
+            f"{one.seconds:.1f}",
+            str(one.shot.points),
+        ]
+        for number, one in enumerate(picks, 1)
+    ]
+    print_table(["", "Watched", "Shot", "Seconds", "Points"], [*rows, ["Score", "", "", "", str(score)]])

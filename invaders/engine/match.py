@@ -1,4 +1,4 @@
-"""One game as it unfolds frame by frame: flashes, the wait for the decoder, shots. It draws nothing."""
+"""One classic game as it unfolds frame by frame: flashes, the wait for the decoder, shots. It draws nothing."""
 
 import enum
 from collections.abc import Callable
@@ -7,16 +7,18 @@ from invaders.engine.messages import Aim, LevelOver, Report, Unusable, Verdict
 from invaders.engine.player_connection import PlayerConnection
 from invaders.game.events import Event, GameOver, Spoiled
 from invaders.game.flashes import FlashTiming
-from invaders.game.frames import SHOT_S, FrameTiming, Pacing
+from invaders.game.frames import MISS_S, SHOT_S, STILL_S, FrameTiming, Pacing
 from invaders.game.grid import Group
 from invaders.game.rules import Game
 from invaders.p300.decoder import Flash
 
-# The brain's answer to an explosion has to die away before the next flashes.
-_STILL_S = 0.7
+# A miss is a small puff among calm aliens, and the brain's answer to it is over by then.
+_STILL_AFTER_MISS_S = 0.45
 _OUTCOME_S = 0.4
 # A decoder that has not answered by now never will.
 _ANSWER_S = 20.0
+# Nobody seems to be watching when the chance that somebody is has been below this after two repetitions running.
+_UNWATCHED = 0.2
 
 
 class Phase(enum.Enum):
@@ -38,9 +40,12 @@ class Match:
         player.games += 1
         self.intro_s = 1.2 if settings.autoplay else 3.0
         self.phase, self.phase_s = Phase.INTRO, 0.0
-        self.gaze = 0  # the alien that a simulated brain watches
+        player.gaze = 0
         self.spoiled: list[str] = []  # why, for each repetition since the last that counted
         self.adaptations: list[float] = []  # at each level's last shot
+        self._doubt = _UNWATCHED
+        self._watching: list[float] = []  # after each repetition of the level
+        self._still_s = STILL_S
         self._frames: list[Group | None] = []
         self._flips_s: list[float] = []
         self._flashes: list[Flash] = []
@@ -57,6 +62,23 @@ class Match:
     def unanswered(self) -> bool:
         return self.phase is Phase.WAITING and self.phase_s > _ANSWER_S
 
+    @property
+    def score(self) -> int:
+        return self.game.score
+
+    @property
+    def unwatched(self) -> bool:
+        return len(self._watching) >= 2 and max(self._watching[-2:]) < self._doubt
+
+    @property
+    def brief_shot(self) -> bool:
+        """Whether the latest shot is a miss after which the level goes on."""
+        return not self.game.level.over
+
+    def vouch(self) -> None:
+        """The player has shown that they are there, so their signal may be weak. It takes more to doubt them again."""
+        self._doubt = min([self._doubt, *self._watching[-1:]]) / 10
+
     def hear(self, report: Report) -> None:
         if isinstance(report, Verdict | Unusable) and report.ticket == self._player.tickets:
             self._answer = report
@@ -68,14 +90,17 @@ class Match:
         match self.phase:
             case Phase.INTRO if self.phase_s >= self.intro_s:
                 self._enter(Phase.STILL)
-            case Phase.STILL if self.phase_s >= _STILL_S:
+            case Phase.STILL if self.phase_s >= self._still_s:
                 self._begin_flashes()
             case Phase.WAITING if isinstance(self._answer, Verdict):
                 self._shoot(self._answer)
             case Phase.WAITING if isinstance(self._answer, Unusable):
                 self._spoil(self._answer.reason)
+            case Phase.SHOT if self.brief_shot and self.phase_s >= MISS_S:
+                self._enter(Phase.STILL)
+                self._still_s = _STILL_AFTER_MISS_S
             case Phase.SHOT if self.phase_s >= SHOT_S + _OUTCOME_S:
-                self._enter(Phase.LEVEL_OVER if self.game.level.over else Phase.STILL)
+                self._enter(Phase.LEVEL_OVER)
 
     def shown(self, flip_s: float) -> None:
         if self.phase is not Phase.FLASHING:
@@ -85,8 +110,7 @@ class Match:
         if group and (frame == 0 or self._frames[frame - 1] is None):
             self._emit(self.game.level.flashed(group), flip_s)
             self._flashes.append(Flash(flip_s, group.aliens))
-            if self._player.keyboard_brain and self.gaze in self.game.level.alive.intersection(group.aliens):
-                self._player.keyboard_brain.see(flip_s)
+            self._player.see(self.game.level.alive.intersection(group.aliens), flip_s)
         if len(self._flips_s) == len(self._frames):
             self._end_flashes()
 
@@ -95,7 +119,7 @@ class Match:
         if self.phase is Phase.FLASHING:
             self._spoil(reason)
         elif self.phase is Phase.STILL:
-            self.phase_s = 0.0
+            self._enter(Phase.STILL)
 
     def next_level(self) -> None:
         self.game.next_level()
@@ -113,11 +137,12 @@ class Match:
         self._emit(GameOver(self.game.score), None)
 
     def _enter(self, phase: Phase) -> None:
-        self.phase, self.phase_s = phase, 0.0
+        self.phase, self.phase_s, self._still_s = phase, 0.0, STILL_S
 
     def _begin_level(self) -> None:
         if self._player.settings.autoplay:
-            self.gaze = self.game.level.target
+            self._player.gaze = self.game.level.target
+        self._watching = []
         self._player.target, self._player.probabilities = self.game.level.target, ()
         self._pacer.try_vsync()
         self._emit(self.game.level.started(), None)
@@ -132,8 +157,7 @@ class Match:
 
     def _end_flashes(self) -> None:
         timing = FrameTiming.of(self._flips_s, self._pacer.refresh_hz, vsync=self._pacer.vsync)
-        self._player.session.log(timing)
-        self._player.dropped_frames += timing.dropped
+        self._player.log_frames(timing)
         if timing.spoils(earlier_tries=self.spoiled.count("frames")):
             self._spoil("frames")
         else:
@@ -153,6 +177,8 @@ class Match:
         player.responses.add(verdict.repetition, level.target, player.labels)
         self._emit(level.shoot(verdict.belief.probabilities), None)
         self.spoiled = []
+        if verdict.belief.watching is not None:
+            self._watching.append(verdict.belief.watching)
         if level.over:
             player.session.decoder.send(LevelOver(level.target))
             self.adaptations.append(verdict.belief.adaptation)

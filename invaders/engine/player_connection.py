@@ -1,8 +1,11 @@
 """The window's view of the person under the cap: their session, and the latest news of it."""
 
+from collections.abc import Collection
+
 from invaders.config.settings import Settings
 from invaders.engine.messages import Connected, Failed, Lost, Report, SignalPreview
 from invaders.engine.switch_messages import SwitchStatus
+from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief
 from invaders.p300.responses import Responses
@@ -30,6 +33,7 @@ class PlayerConnection:
         self.responses = Responses()
         self.target: int | None = None
         self.probabilities: tuple[float, ...] = ()  # of the level in play
+        self.gaze: int | None = None  # the alien that a simulated brain watches
         self.dropped_frames = 0
         self.spoiled = 0
         self.games = 0
@@ -50,6 +54,15 @@ class PlayerConnection:
     @property
     def labels(self) -> tuple[str | None, ...]:
         return self.connection.cap.labels if self.connection else ()
+
+    def see(self, lit: Collection[int], flip_s: float) -> None:
+        """These aliens have flashed."""
+        if self.keyboard_brain and self.gaze in lit:
+            self.keyboard_brain.see(flip_s)
+
+    def log_frames(self, timing: FrameTiming) -> None:
+        self.session.log(timing)
+        self.dropped_frames += timing.dropped
 
     def poll(self) -> list[Report]:
         reports = self.session.decoder.reports()

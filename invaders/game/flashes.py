@@ -9,7 +9,7 @@ from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS, SIDE, Group, groups_of
 # A second flash of an alien within this time evokes a much smaller response.
 _RECOVERY_S = 0.5
 # With fewer beats, the last aliens of a wave would flash too often to be a surprise.
-_FEWEST_BEATS = 8
+FEWEST_BEATS = 8
 _TRIES = 8
 
 
@@ -45,7 +45,7 @@ class SpacedOrder:
         """The groups hold only the living. None is a beat in which nothing flashes."""
         living = (Group(one.number, tuple(filter(alive.__contains__, one.aliens))) for one in self._groups)
         beats: list[Group | None] = [group for group in living if group.aliens]
-        beats += [None] * (_FEWEST_BEATS - len(beats))
+        beats += [None] * (FEWEST_BEATS - len(beats))
         _, self._last = min((self._arranged(beats) for _ in range(_TRIES)), key=lambda tried: tried[0])
         return tuple(self._last)
 

@@ -30,7 +30,7 @@ def load_waves(path: Path | None = None) -> tuple[Wave, ...]:
 def _field(wave: Table) -> Field:
     if not isinstance(picture := wave.get("aliens"), str):
         wave.refuse("aliens", 'must be a picture between two lines of """, with a line for each row')
-    rows = [row for line in picture.lower().splitlines() if (row := "".join(line.split()))]
+    rows = ["".join(line.split()) for line in picture.lower().splitlines() if line.strip()]
     if len(rows) > SIDE:
         wave.refuse("aliens", f"has {len(rows)} rows. Give at most {SIDE}")
     invaders = []

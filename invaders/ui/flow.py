@@ -3,14 +3,19 @@
 import statistics
 from collections import deque
 from collections.abc import Callable
+from functools import partial
+from pathlib import Path
 
 from msgspec.structs import replace
 
 from invaders.config import paths
+from invaders.config.settings import Mode
+from invaders.engine.free_match import FreeMatch
 from invaders.engine.match import Match
 from invaders.engine.player_connection import PlayerConnection
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
+from invaders.game.waves import load_waves
 from invaders.p300.database import Database
 from invaders.session.leaderboard import Leaderboard
 from invaders.ui.app import App
@@ -18,16 +23,19 @@ from invaders.ui.display.canvas import CORAL
 from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
+from invaders.ui.screens.free_play import FreePlay
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.message import Message
 from invaders.ui.screens.notice import Notice
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
-from invaders.ui.screens.title import Title
+from invaders.ui.screens.title import MODES, Title
 from invaders.ui.screens.training import Training
 from invaders.ui.screens.tutorial import Tutorial
 from invaders.ui.widgets.menu import Item
 from invaders.ui.words import Words
+
+_SURE_PICKS = 5
 
 
 class Flow:
@@ -35,11 +43,14 @@ class Flow:
 
     def __init__(self, app: App, database: Database) -> None:
         self.app = app
-        self.last_game: Game | None = None
+        self.last_game: Game | FreeMatch | None = None
         self.failure: str | None = None  # why the program ends in failure
         self._database = database
         self._settings = app.settings  # of the next session
         self._source_given = bool(app.settings.stream or app.settings.simulate)
+        self._offers_modes = app.settings.mode is None and app.settings.decoder != "paper"
+        self._mode: Mode = app.settings.mode or "classic"
+        self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)
         self._results: Results | None = None  # of this session's last game
         app.on_failure = self._fail
 
@@ -90,7 +101,7 @@ class Flow:
         """The source is known."""
         if self.app.settings.menu == "brain":
             self._check_cap_then(lambda: self.app.show(Training(self.app, self._player, self._home, if_needed=True)))
-        elif self._source_given:
+        elif self._source_given or self._offers_modes:
             self._home()
         else:
             self._start_game()
@@ -101,7 +112,15 @@ class Flow:
         def check_cap() -> None:
             app.push(CapCheck(app, player, app.pop))
 
-        items = [Item("start", self._start_game), Item("how", lambda: app.push(Tutorial(app, app.pop, app.pop)))]
+        def start(mode: Mode) -> None:
+            self._mode = mode
+            self._start_game()
+
+        def explain() -> None:
+            app.push(Tutorial(app, player, MODES[0] if self._offers_modes else self._mode, app.pop, app.pop))
+
+        modes = [Item(mode, partial(start, mode)) for mode in MODES]
+        items = [*(modes if self._offers_modes else [Item("start", self._start_game)]), Item("how", explain)]
         if player.switch_ready and (results := self._results):
             # A false trigger may have closed them.
             items.append(Item("results", lambda: app.show(results)))
@@ -134,7 +153,7 @@ class Flow:
             self._check_cap_then(self._explain)
 
     def _explain(self) -> None:
-        self.app.show(Tutorial(self.app, self._get_ready, self._home))
+        self.app.show(Tutorial(self.app, self._player, self._mode, self._get_ready, self._home))
 
     def _get_ready(self) -> None:
         """A false trigger may have led here, so a player with a switch is offered a way back first."""
@@ -147,11 +166,17 @@ class Flow:
 
     def _play(self) -> None:
         self.app.quit()
-        play = Play(self.app, self._player, self._finish, self.app.quit if self.app.settings.autoplay else self._home)
-        self.last_game = play.match.game
-        self.app.push(play)
+        leave = self.app.quit if self.app.settings.autoplay else self._home
+        if self._mode == "classic":
+            play = Play(self.app, self._player, self._finish, leave)
+            self.last_game = play.match.game
+            self.app.push(play)
+        else:
+            free = FreePlay(self.app, self._player, self._mode, self._waves, self._finish, leave)
+            self.last_game = free.match
+            self.app.push(free)
 
-    def _finish(self, match: Match) -> None:
+    def _finish(self, match: Match | FreeMatch) -> None:
         if self.app.settings.autoplay:
             self.app.quit()
         else:
@@ -185,7 +210,8 @@ class BoothFlow(Flow):
 
     def __init__(self, app: App, database: Database) -> None:
         super().__init__(app, database)
-        self._board = Leaderboard(paths.home() / "leaderboard.jsonl", app.settings.levels)
+        name = "leaderboard.jsonl" if self._mode == "classic" else f"leaderboard-{self._mode}.jsonl"
+        self._board = Leaderboard(paths.home() / name, app.settings.levels)
         self._delays_ms: deque[float] = deque(maxlen=9)
 
     def _connect_player(self) -> None:
@@ -212,25 +238,25 @@ class BoothFlow(Flow):
 
         app.show(CapCheck(app, self._player, self._home, train if app.settings.menu == "brain" else self._explain))
 
-    def _finish(self, match: Match) -> None:
-        app, player, game = self.app, self._player, match.game
-        # A decoder that missed half of its targets has not found the delay.
-        if (
-            player.belief
-            and player.belief.delay_s is not None
-            and 2 * sum(one.won for one in game.levels) > game.length
-        ):
+    def _finish(self, match: Match | FreeMatch) -> None:
+        app, player = self.app, self._player
+        if player.belief and player.belief.delay_s is not None and _went_well(match):
             self._delays_ms.append(round(1000 * float(player.belief.delay_s)))
 
         def rank(initials: str) -> None:
-            entry = self._board.add(initials, game.score)
+            entry = None if player.simulated else self._board.add(initials, match.score)
             app.warning = self._board.warning
             app.show(Scores(app, self._board, entry, self._home))
+            app.disconnect_player()
 
         def go_on() -> None:
-            app.disconnect_player()
-            app.show(
-                Scores(app, self._board, None, self._home) if player.simulated else Initials(app, game.score, rank)
-            )
+            app.show(Initials(app, player, match.score, rank))
 
         app.show(Results(app, player, match, [Item("continue", go_on, by_switch=False)], go_on))
+
+
+def _went_well(match: Match | FreeMatch) -> bool:
+    """A decoder that missed half of its targets, or was seldom sure, has not found the delay."""
+    if isinstance(match, Match):
+        return 2 * sum(level.won for level in match.game.levels) > match.game.length
+    return len(match.picks) >= _SURE_PICKS

@@ -52,6 +52,7 @@ def test_a_simulated_game_never_enters_the_leaderboard_and_the_operator_sees_its
         game.press("return")
         game.wait(13)
         player = visit(game)
+        game.press("a", "return")
         assert isinstance(game.top, Scores)
         state = msgspec.json.decode(msgspec.json.encode(state_of(player, "en")), type=OperatorState)
         with mock.patch.object(Canvas, "text", autospec=True, side_effect=Canvas.text) as text:

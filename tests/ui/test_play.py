@@ -43,7 +43,7 @@ def test_a_newcomer_goes_from_the_notice_to_the_results(database):
         assert isinstance(game.top, Tutorial)
         began_s = game.now_s
         game.until_screen(Play)
-        assert game.now_s - began_s == pytest.approx(20, abs=0.5)
+        assert game.now_s - began_s == pytest.approx(22, abs=2)
         game.play_on()
         assert isinstance(game.top, Results)
         assert [shot.level for shot in game.events(Shot) if shot.hit] == [1, 2]
@@ -80,10 +80,15 @@ def test_repainting_only_what_changed_gives_the_whole_picture(database, size):
 
 
 def test_the_mouse_moves_the_gaze_and_no_key_fires(game):
-    game.post(pygame.MOUSEMOTION, pos=(0, 0))
-    assert game.match.gaze == 0
-    game.post(pygame.MOUSEMOTION, pos=(639, 479))
-    assert game.match.gaze == 35
+    player = game.app.player
+    game.point_at((930, 570))
+    assert player.gaze == 35
+    game.point_at((20, 20))
+    assert player.gaze is None
+    game.press("left", "left")
+    assert player.gaze == 34
+    game.press("backspace")
+    assert player.gaze is None
     game.press("return", "space")
     assert game.events(Shot) == []
 

@@ -1,14 +1,16 @@
 """A level on screen: its world, its aliens, the ship and the shot."""
 
+import functools
 import math
 import zlib
 from collections.abc import Collection
+from typing import NamedTuple
 
 import numpy as np
 import pygame
 
 from invaders.game.colours import Colour, dimmed, mix
-from invaders.game.grid import ALIENS, SIDE
+from invaders.game.grid import SIDE
 from invaders.game.levels import LevelDesign, Scenery
 from invaders.ui.art import marks, shot
 from invaders.ui.art.backdrop import Stars
@@ -27,6 +29,14 @@ _SHIP = (MIDDLE, 682)
 _LIT_DOT = 5  # stage units, against 4 at rest: a flashing alien also looms
 # Added to the lightest of skies, this still stays under the 0.1 of luminance that WCAG counts as a flash.
 _HALO_LUMINANCE = 0.02
+_BAR_BELOW = 38  # clear of a lit alien
+_BAR_EMPTY, _BAR_FULL = (32, 38, 72), (72, 148, 172)
+
+
+class _CalmLook(NamedTuple):
+    resting: pygame.Surface
+    lit: pygame.Surface
+    halo: pygame.Surface
 
 
 class Battlefield:
@@ -36,18 +46,16 @@ class Battlefield:
         self._places = design.formation.places()
         self._world = _paint_world(stage, design.scenery)
         self._stars = Stars(stage, 46, floor=330)
-        rows = list(zip(design.aliens, design.colours, strict=True))
-        self._resting = [_quick(resting_sprite(kind, colour, stage.dot)) for kind, colour in rows]
-        self._lit = [_quick(lit_sprite(kind, colour, max(1, int(_LIT_DOT * stage.scale)))) for kind, colour in rows]
-        self._halos = [_paint_halo(stage, colour) for colour in design.colours]
+        self._calm: dict[tuple[str, Colour], _CalmLook] = {}
         whole = pygame.Surface(size, 0, 32)
         self._mark = _quick(whole.subsurface(marks.draw_corners(whole, stage, (MIDDLE, HEIGHT / 2))))
 
     def centre_of(self, alien: int, time_s: float) -> tuple[int, int]:
-        return self._stage.pixel(self._place(alien, time_s))
+        return self._stage.pixel(self.place_of(alien, time_s))
 
-    def nearest_alien(self, position: tuple[int, int], time_s: float) -> int:
-        return min(range(ALIENS), key=lambda alien: math.dist(position, self.centre_of(alien, time_s)))
+    def place_of(self, alien: int, time_s: float) -> Point:
+        (x, y), (across, down) = self._places[alien], self._design.drift.offset(time_s)
+        return x + across, y + down
 
     def draw(
         self,
@@ -66,7 +74,7 @@ class Battlefield:
                 surface.blit(*sprite)
             return
         if target is not None:
-            marks.draw_corners(surface, self._stage, self._place(target, time_s))
+            marks.draw_corners(surface, self._stage, self.place_of(target, time_s))
         for alien in alive:
             self._draw_lively(surface, alien, time_s)
 
@@ -78,50 +86,67 @@ class Battlefield:
         self._draw_ship(surface, time_s or 0)
 
     def calm_aliens(
-        self, *, time_s: float, alive: Collection[int], target: int | None, lit: Collection[int]
+        self,
+        *,
+        time_s: float,
+        alive: Collection[int],
+        target: int | None,
+        lit: Collection[int],
+        charge: float | None = None,
     ) -> list[Blit]:
+        """`charge` fills a dim bar under each alien. All are alike, so that none draws the eye."""
         # The rows take their steps of the drift in turn, so that no one frame has to repaint them all.
-        drifts = [self._design.drift.offset(time_s - (time_s - _STEP_S * row / SIDE) % _STEP_S) for row in range(SIDE)]
+        times_s = [time_s - (time_s - _STEP_S * row / SIDE) % _STEP_S for row in range(SIDE)]
 
-        def blit(images: list[pygame.Surface], alien: int, blend: int = 0) -> Blit:
-            image, (x, y), (across, down) = images[alien // SIDE], self._places[alien], drifts[alien // SIDE]
-            return image, image.get_rect(center=self._stage.pixel((x + across, y + down))).topleft, None, blend
+        def blit(image: pygame.Surface, alien: int, blend: int = 0, below: float = 0) -> Blit:
+            x, y = self.place_of(alien, times_s[alien // SIDE])
+            return image, image.get_rect(center=self._stage.pixel((x, y + below))).topleft, None, blend
 
-        halos = [blit(self._halos, alien, pygame.BLEND_RGB_ADD) for alien in lit if alien in alive]
-        mark = [] if target is None else [blit([self._mark] * SIDE, target)]
-        return halos + mark + [blit(self._lit if alien in lit else self._resting, alien) for alien in alive]
+        looks = {alien: self._calm_look(alien) for alien in alive}
+        blits = [blit(looks[alien].halo, alien, pygame.BLEND_RGB_ADD) for alien in lit if alien in alive]
+        if target is not None:
+            blits.append(blit(self._mark, target))
+        if charge is not None:
+            length, height = round(48 * self._stage.scale), max(1, round(3 * self._stage.scale))
+            bar = _charge_bar(length, height, round(charge * length))
+            blits += [blit(bar, alien, below=_BAR_BELOW) for alien in alive]
+        return blits + [blit(look.lit if alien in lit else look.resting, alien) for alien, look in looks.items()]
 
-    def draw_shot(self, surface: pygame.Surface, *, time_s: float, alien: int, target: int, progress: float) -> None:
-        """Over a drawn field: the ship aims and fires, and `alien` explodes when `progress` reaches `IMPACT`."""
+    def draw_shot(
+        self, surface: pygame.Surface, *, time_s: float, alien: int, target: int, progress: float, calm: bool = False
+    ) -> None:
+        """Over a field drawn as `calm` says: the ship fires, and `alien` explodes when `progress` reaches `IMPACT`."""
         if not 0 <= progress < 1:
             return
-        stage, victim = self._stage, self._place(alien, time_s)
-        muzzle = _SHIP[0], _SHIP[1] - 8 * stage.dot / stage.scale
-        self._spotlight(surface, {alien, target} if progress < IMPACT else {target} - {alien}, time_s, progress)
+        stage, victim = self._stage, self.place_of(alien, time_s)
+        if not calm:
+            self._spotlight(surface, {alien, target} if progress < IMPACT else {target} - {alien}, time_s, progress)
         if progress < IMPACT or alien != target:
             swell = 9 * math.sin(math.pi * max(0, progress - IMPACT) / (1 - IMPACT))
-            marks.draw_corners(surface, stage, self._place(target, time_s), swell)
-        if progress < _FIRE:
-            shot.draw_aim(surface, stage, muzzle, victim, progress / _FIRE)
-        elif (flight := (progress - _FIRE) / (IMPACT - _FIRE)) < 2:
-            shot.draw_beam(surface, stage, muzzle, victim, head=min(1, flight), tail=max(0, flight - 1))
+            marks.draw_corners(surface, stage, self.place_of(target, time_s), swell)
+        self._draw_fire(surface, victim, progress)
         if progress < IMPACT:
             return
         blast, hit = (progress - IMPACT) / (1 - IMPACT), alien == target
         if hit:
             shot.draw_triumph(surface, stage, victim, blast)
         else:
-            shot.draw_trail(surface, stage, [self._place(stop, time_s) for stop in _way(alien, target)], blast)
+            shot.draw_trail(surface, stage, [self.place_of(stop, time_s) for stop in _way(alien, target)], blast)
             shot.draw_puff(surface, stage, victim, blast)
         shot.draw_shards(surface, stage, self._sprite(alien, 0, 1), victim, 260 if hit else 60, blast)
 
     def draw_target_intro(self, surface: pygame.Surface, *, time_s: float, target: int, progress: float) -> None:
         if 0 <= progress < 1:
             self._spotlight(surface, {target}, time_s, progress)
-            marks.draw_homing(surface, self._stage, self._place(target, time_s), progress)
+            marks.draw_homing(surface, self._stage, self.place_of(target, time_s), progress)
 
-    def draw_gaze(self, surface: pygame.Surface, *, time_s: float, alien: int) -> pygame.Rect:
-        return marks.draw_oval(surface, self._stage, self._place(alien, time_s))
+    def _draw_fire(self, surface: pygame.Surface, victim: Point, progress: float) -> None:
+        stage = self._stage
+        muzzle = _SHIP[0], _SHIP[1] - 8 * stage.dot / stage.scale
+        if progress < _FIRE:
+            shot.draw_aim(surface, stage, muzzle, victim, progress / _FIRE)
+        elif (flight := (progress - _FIRE) / (IMPACT - _FIRE)) < 2:
+            shot.draw_beam(surface, stage, muzzle, victim, head=min(1, flight), tail=max(0, flight - 1))
 
     def _spotlight(self, surface: pygame.Surface, aliens: Collection[int], time_s: float, progress: float) -> None:
         """Everything but `aliens` and the ship fades down and, at the end, up again, so that effects stand out."""
@@ -136,17 +161,36 @@ class Battlefield:
         self._stage.stamp(surface, ship_sprite(self._stage.dot, int(5 * time_s)), _SHIP)
 
     def _draw_lively(self, surface: pygame.Surface, alien: int, time_s: float) -> None:
-        x, y = self._place(alien, time_s)
+        x, y = self.place_of(alien, time_s)
         beat = 2.4 * time_s + 0.22 * sum(divmod(alien, SIDE))
         frame = BLINK if (time_s + 1.37 * alien) % 4.3 < 0.16 else int(beat) % 2
         self._stage.stamp(surface, self._sprite(alien, frame, self._stage.dot), (x, y + 3 * math.sin(math.pi * beat)))
 
-    def _place(self, alien: int, time_s: float) -> Point:
-        (x, y), (across, down) = self._places[alien], self._design.drift.offset(time_s)
-        return x + across, y + down
+    def _look(self, alien: int) -> tuple[str, Colour]:
+        return self._design.aliens[alien // SIDE], self._design.colours[alien // SIDE]
 
     def _sprite(self, alien: int, frame: int, scale: int) -> pygame.Surface:
-        return alien_sprite(self._design.aliens[alien // SIDE], frame, self._design.colours[alien // SIDE], scale)
+        kind, colour = self._look(alien)
+        return alien_sprite(kind, frame, colour, scale)
+
+    def _calm_look(self, alien: int) -> _CalmLook:
+        kind, colour = look = self._look(alien)
+        if look not in self._calm:
+            stage = self._stage
+            self._calm[look] = _CalmLook(
+                _quick(resting_sprite(kind, colour, stage.dot)),
+                _quick(lit_sprite(kind, colour, max(1, int(_LIT_DOT * stage.scale)))),
+                _paint_halo(stage, colour),
+            )
+        return self._calm[look]
+
+
+@functools.lru_cache(maxsize=256)
+def _charge_bar(length: int, height: int, filled: int) -> pygame.Surface:
+    bar = pygame.Surface((length, height), 0, 32)
+    bar.fill(_BAR_EMPTY)
+    bar.fill(_BAR_FULL, (0, 0, filled, height))
+    return bar
 
 
 def _way(start: int, end: int) -> list[int]:

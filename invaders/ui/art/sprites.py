@@ -10,7 +10,18 @@ from invaders.game.colours import Colour, dimmed, mix
 from invaders.game.levels import KINDS
 from invaders.textfile import read_toml
 
-__all__ = ["BLINK", "KINDS", "alien_sprite", "icon", "lit_sprite", "paint", "picture", "resting_sprite", "ship_sprite"]
+__all__ = [
+    "BLINK",
+    "KINDS",
+    "alien_sprite",
+    "dome_sprite",
+    "icon",
+    "lit_sprite",
+    "paint",
+    "picture",
+    "resting_sprite",
+    "ship_sprite",
+]
 
 BLINK = 2  # frames 0 and 1 are an alien's two poses; in this one it shuts its eyes
 
@@ -50,6 +61,11 @@ def lit_sprite(kind: str, colour: Colour, scale: int) -> pygame.Surface:
 
 def ship_sprite(scale: int, frame: int = 0) -> pygame.Surface:
     return paint(_frames("ship", "frames")[frame % 2], _SHIP, scale)
+
+
+def dome_sprite(scale: int, standing: bool) -> pygame.Surface:
+    palette = {key: dimmed(colour, _RESTING_LUMINANCE) for key, colour in _SHIP.items()}
+    return paint(_frames("dome", "standing" if standing else "ruined")[0], palette, scale)
 
 
 def icon() -> pygame.Surface:
@@ -109,7 +125,7 @@ def _frames(table: str, name: str) -> list[tuple[str, ...]]:
 @functools.cache
 def _alien(kind: str, frame: int) -> tuple[str, ...]:
     """A frame with its body lit from the top left."""
-    rows = _frames("aliens", kind)[frame % BLINK]
+    rows = _frames("aliens" if kind in KINDS else "roles", kind)[frame % BLINK]
     cells = {(x, y): key for y, row in enumerate(rows) for x, key in enumerate(row) if key != "."}
     eyes = {place for place, key in cells.items() if key in "oix" and frame == BLINK}
 

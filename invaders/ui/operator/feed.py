@@ -70,6 +70,7 @@ def state_of(player: PlayerConnection, language: str) -> OperatorState:
         float(belief.adaptation) if belief else None,
         player.dropped_frames,
         player.spoiled,
+        None if not belief or belief.watching is None else float(belief.watching),
     )
 
 

@@ -18,3 +18,4 @@ class OperatorState(msgspec.Struct, frozen=True):
     adaptation: float | None = None
     dropped_frames: int = 0
     spoiled: int = 0
+    watching: float | None = None

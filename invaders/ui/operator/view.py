@@ -45,14 +45,15 @@ def draw_state(canvas: Canvas, state: OperatorState, words: Words) -> None:
     if state.responses:
         draw_responses(canvas, (360, 454, 496, 244), np.array(state.responses), state.counts, words)
     figures = {
+        "watching": "-" if state.watching is None else f"{state.watching:.0%}",
         "delay": "-" if state.delay_s is None else words("plot.ms", ms=round(1000 * state.delay_s)),
         "adaptation": "-" if state.adaptation is None else f"{state.adaptation:.0%}",
         "dropped": str(state.dropped_frames),
         "spoiled": str(state.spoiled),
     }
     for place, (name, value) in enumerate(figures.items()):
-        canvas.text(words(f"operator.{name}"), (912, 474 + 56 * place), 19, DIM, align="left", width=220)
-        canvas.text(value, (1244, 466 + 56 * place), 30, align="right")
+        canvas.text(words(f"operator.{name}"), (912, 466 + 47 * place), 19, DIM, align="left", width=220)
+        canvas.text(value, (1244, 458 + 47 * place), 30, align="right")
 
 
 def _draw_beliefs(canvas: Canvas, state: OperatorState) -> None:

@@ -1,43 +1,132 @@
-"""Three letters for the leaderboard."""
+"""Three letters for the leaderboard, spelt by brain on the 6x6 grid, or typed."""
 
+import string
 from collections.abc import Callable
 
+from invaders.engine.messages import Report
+from invaders.engine.picker import Picker
+from invaders.engine.player_connection import PlayerConnection
+from invaders.game.events import MenuFlashed, MenuPicked
+from invaders.game.grid import ALIENS, SIDE, Group
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, Canvas
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, NIGHT, WHITE, Canvas, Point
 from invaders.ui.display.inputs import Action, Input
-from invaders.ui.widgets.menu import Item, MenuScreen, row
+from invaders.ui.widgets.gaze import Gaze
+from invaders.ui.widgets.menu import Item, MenuScreen
 
 _LETTERS = 3
+# 0 and 1 would pass for O and I.
+SIGNS = string.ascii_uppercase + "23456789"
+ERASE, DONE = ALIENS - 2, ALIENS - 1
+_PLACES: dict[int, Point] = {place: (590 + 116 * (place % SIDE), 110 + 96 * (place // SIDE)) for place in range(ALIENS)}
+_RESTING, _CHARGE = (104, 114, 156), (60, 120, 144)
+# Time to read the screen, or to see the letter and find the next.
+_FIRST_S, _BETWEEN_S = 3.0, 1.5
+# The flashes stop if nobody spells.
+_DESERTED_S = 60.0
 
 
 class Initials(MenuScreen):
     takes_text = True
+    music = False
 
-    def __init__(self, app: App, score: int, done: Callable[[str], None]) -> None:
-        def finish() -> None:
-            done(self.letters or "???")
-
-        super().__init__(app, [Item("continue", finish, by_switch=False)], row(1, 540), finish)
+    def __init__(self, app: App, player: PlayerConnection, score: int, done: Callable[[str], None]) -> None:
+        super().__init__(app, [Item("continue", self._finish, by_switch=False)], [(100, 560, 300, 46)], self._finish)
         self._score = score
+        self._done = done
+        self._gaze = Gaze(player)
+        self._picker = Picker(player, app.pacer, player.settings.seed or 0, self._announce)
+        self._by_brain = player.settings.decoder != "paper"
+        self._rest_s = _FIRST_S
+        self._spelt: int | None = None
         self.letters = ""
+        player.gaze = None
 
     def handle(self, given: Input) -> None:
         if given.action is Action.TYPE:
-            self.letters = (self.letters + given.character.upper())[:_LETTERS]
-            self.app.sound.play("move")
+            self._by_brain = False
+            self._end_pick(None)
+            self._add(given.character.upper())
         elif given.action is Action.ERASE:
             self.letters = self.letters[:-1]
         else:
+            self._gaze.handle(given, Canvas(self.app.window.surface), _PLACES)
             super().handle(given)
+
+    def hear(self, report: Report) -> None:
+        self._picker.hear(report)
+
+    def update(self, passed_s: float) -> None:
+        picker = self._picker
+        picker.update(passed_s)
+        self._rest_s -= passed_s
+        if (place := picker.picked) is not None:
+            self._end_pick(place)
+            self._spell(place)
+        elif picker.seconds > _DESERTED_S:
+            self._by_brain = False
+            self._end_pick(None)
+        elif self._by_brain and self._rest_s <= 0 and not picker.seeker.open:
+            self._spelt = None
+            picker.begin()
+            picker.flash(frozenset(range(ALIENS)))
+
+    def shown(self, flip_s: float) -> None:
+        self._picker.shown(flip_s)
+
+    def covered(self) -> None:
+        self._picker.interrupt()
+
+    def closed(self) -> None:
+        self._end_pick(None)
+
+    def _finish(self) -> None:
+        self._done(self.letters or "???")
+
+    def _announce(self, repetition: int, group: Group, flip_s: float) -> None:
+        self.app.emit(MenuFlashed(repetition, group.number, group.aliens), flip_s)
+
+    def _end_pick(self, place: int | None) -> None:
+        if self._picker.seeker.open:
+            self.app.emit(MenuPicked(place))
+            self._picker.end(place)
+
+    def _spell(self, place: int) -> None:
+        self._spelt, self._rest_s = place, _BETWEEN_S
+        if place == DONE:
+            self._finish()
+        elif place == ERASE:
+            self.letters = self.letters[:-1]
+            self.app.sound.play("back")
+        else:
+            self._add(SIGNS[place])
+
+    def _add(self, letter: str) -> None:
+        self.letters = (self.letters + letter)[:_LETTERS]
+        self.app.sound.play("move")
 
     def draw(self, canvas: Canvas) -> None:
         words = self.app.words
-        self.app.draw_backdrop(canvas)
-        canvas.text(words("results.score", score=words.number(self._score)), (MIDDLE, 100), 64, GOLD)
-        canvas.text(words("booth.initials"), (MIDDLE, 205), 32, CYAN)
+        canvas.surface.fill(NIGHT)
+        canvas.text(words("results.score", score=words.number(self._score)), (250, 90), 48, GOLD, width=440, height=70)
+        canvas.text(words("booth.initials"), (250, 170), 32, CYAN)
         for place in range(_LETTERS):
-            left = MIDDLE - 215 + 150 * place
-            canvas.panel((left, 290, 130, 170), edge=CYAN if place == len(self.letters) else EDGE)
-            canvas.text(self.letters[place : place + 1], (left + 65, 302), 110)
+            left = 75 + 120 * place
+            canvas.panel((left, 230, 110, 140), edge=CYAN if place == len(self.letters) else EDGE)
+            canvas.text(self.letters[place : place + 1], (left + 55, 242), 90)
+        how = "type" if not self._by_brain else "spell" if len(self.letters) < _LETTERS else "spelt"
+        canvas.text(words(f"booth.{how}"), (250, 400), 22, width=400, height=140)
+        self._draw_grid(canvas)
         self.draw_menu(canvas)
-        canvas.text(words("hint.initials"), (MIDDLE, 682), 17, DIM)
+        canvas.text(words("hint.initials"), (640, 682), 17, DIM)
+
+    def _draw_grid(self, canvas: Canvas) -> None:
+        lit = self._picker.loop.lit.aliens if self._picker.loop.lit else ()
+        for place, (x, y) in _PLACES.items():
+            sign = SIGNS[place] if place < ERASE else self.app.words("booth.erase" if place == ERASE else "booth.done")
+            size = (48 if place < ERASE else 26) * (13 if place in lit else 10) // 10
+            colour = WHITE if place in lit else GOLD if place == self._spelt else _RESTING if self._by_brain else EDGE
+            canvas.text(sign, (x, y), size, colour, middle=True)
+            if self._picker.seeker.open and self._picker.charge > 0.02:
+                canvas.panel((x - 24, y + 36, 48 * self._picker.charge, 3), _CHARGE, None)
+        self._gaze.draw(canvas, _PLACES)

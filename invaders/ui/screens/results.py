@@ -1,7 +1,9 @@
 """After a game: the score, the player's own P300, and how the game learnt them."""
 
+import statistics
 from collections.abc import Callable, Sequence
 
+from invaders.engine.free_match import FreeMatch, InvasionMatch
 from invaders.engine.match import Match
 from invaders.engine.player_connection import PlayerConnection
 from invaders.game.rules import SHOTS_PER_LEVEL
@@ -15,18 +17,22 @@ _MOST_BARS = 18
 
 class Results(MenuScreen):
     def __init__(
-        self, app: App, player: PlayerConnection, match: Match, items: Sequence[Item], back: Callable[[], None]
+        self,
+        app: App,
+        player: PlayerConnection,
+        match: Match | FreeMatch,
+        items: Sequence[Item],
+        back: Callable[[], None],
     ) -> None:
         super().__init__(app, items, row(len(items), 606), back)
         self._player = player
         self._match = match
 
     def draw(self, canvas: Canvas) -> None:
-        words, game, responses = self.app.words, self._match.game, self._player.responses
+        words, match, responses = self.app.words, self._match, self._player.responses
         self.app.draw_backdrop(canvas)
-        canvas.text(words("results.score", score=words.number(game.score)), (MIDDLE, 22), 64, GOLD)
-        won = sum(level.won for level in game.levels)
-        canvas.text(words("results.destroyed", won=won, levels=len(game.levels)), (MIDDLE, 104), 24)
+        canvas.text(words("results.score", score=words.number(match.score)), (MIDDLE, 22), 64, GOLD)
+        canvas.text(self._summary(), (MIDDLE, 104), 24)
 
         canvas.panel((40, 156, 590, 434))
         canvas.text(words("results.p300_simulated" if self._player.simulated else "results.p300"), (335, 168), 28, CYAN)
@@ -34,15 +40,44 @@ class Results(MenuScreen):
         canvas.text(words("results.p300_body"), (335, 510), 18, DIM, width=540, height=74)
 
         canvas.panel((650, 156, 590, 434))
-        canvas.text(words("results.learning"), (945, 168), 28, CYAN)
-        self._draw_learning(canvas)
-        share = round(100 * self._match.adaptations[-1])
-        canvas.text(words("results.learning_body", share=share), (945, 510), 18, DIM, width=540, height=74)
+        if isinstance(match, Match):
+            self._draw_learning(canvas, match)
+        else:
+            self._draw_picks(canvas, match)
         self.draw_menu(canvas)
 
-    def _draw_learning(self, canvas: Canvas) -> None:
+    def _summary(self) -> str:
+        words, match = self.app.words, self._match
+        if isinstance(match, Match):
+            levels = match.game.levels
+            return words("results.destroyed", won=sum(level.won for level in levels), levels=len(levels))
+        if isinstance(match, InvasionMatch):
+            destroyed = sum(len(pick.shot.destroyed or ()) for pick in match.picks)
+            return words("results.invasion", wave=match.game.wave, shots=len(match.picks), destroyed=destroyed)
+        return words("results.picked", picks=len(match.picks))
+
+    def _draw_picks(self, canvas: Canvas, match: FreeMatch) -> None:
+        words, picks = self.app.words, match.picks[-_MOST_BARS:]
+        canvas.text(words("results.speed"), (945, 168), 28, CYAN)
+        if not picks:
+            canvas.text(words("results.no_picks"), (945, 370), 22, width=500, middle=True)
+            return
+        step, floor, longest_s = min(100, 530 / len(picks)), 472, max(10.0, *(pick.seconds for pick in picks))
+        canvas.text(words("results.seconds"), (680, 218), 16, GREEN, align="left")
+        for place, pick in enumerate(picks):
+            x, tall = 945 + step * (place - (len(picks) - 1) / 2), 200 * pick.seconds / longest_s
+            canvas.panel((x - step * 0.3, floor - tall, step * 0.6, tall), GREEN, None)
+            canvas.text(words.number(pick.seconds), (x, floor - tall - 24), 17)
+            canvas.text(str(len(match.picks) - len(picks) + place + 1), (x, floor + 4), 15, DIM)
+        usual_s = words.number(statistics.median(pick.seconds for pick in match.picks), 1)
+        canvas.text(words("results.speed_body", seconds=usual_s), (945, 510), 18, DIM, width=540, height=74)
+
+    def _draw_learning(self, canvas: Canvas, match: Match) -> None:
         words = self.app.words
-        levels, adaptations = self._match.game.levels[-_MOST_BARS:], self._match.adaptations[-_MOST_BARS:]
+        canvas.text(words("results.learning"), (945, 168), 28, CYAN)
+        share = round(100 * match.adaptations[-1])
+        canvas.text(words("results.learning_body", share=share), (945, 510), 18, DIM, width=540, height=74)
+        levels, adaptations = match.game.levels[-_MOST_BARS:], match.adaptations[-_MOST_BARS:]
         step, floor, height = min(100, 530 / len(levels)), 472, 200
         xs = [945 + step * (place - (len(levels) - 1) / 2) for place in range(len(levels))]
         canvas.text(words("results.shots"), (680, 218), 16, GREEN, align="left")

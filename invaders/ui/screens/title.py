@@ -2,19 +2,24 @@
 
 from collections.abc import Callable, Sequence
 
+from invaders.config.settings import Mode
 from invaders.ui.app import App
 from invaders.ui.art.logo import draw_logo
-from invaders.ui.display.canvas import DIM, MIDDLE, Canvas
+from invaders.ui.display.canvas import CYAN, DIM, MIDDLE, Canvas
 from invaders.ui.display.inputs import Action, Input
-from invaders.ui.widgets.menu import Item, MenuScreen, column
+from invaders.ui.widgets.menu import Item, MenuScreen, column, row
 from invaders.ui.widgets.menu_aliens import draw_menu_aliens
+
+MODES: tuple[Mode, ...] = ("invasion", "pick", "classic")
 
 
 class Title(MenuScreen):
     def __init__(
         self, app: App, items: Sequence[Item], back: Callable[[], None], cap_check: Callable[[], None] | None = None
     ) -> None:
-        super().__init__(app, items, column(len(items), 345), back)
+        """Items named after `MODES` come first, and stand side by side."""
+        games = sum(item.key in MODES for item in items)
+        super().__init__(app, items, row(games, 335) + column(len(items) - games, 428 if games else 345), back)
         self._cap_check = cap_check
 
     def handle(self, given: Input) -> None:
@@ -28,7 +33,9 @@ class Title(MenuScreen):
         app.draw_backdrop(canvas)
         draw_logo(canvas.surface, canvas.pixel((MIDDLE, 165)), canvas.pixels(760), app.time_s)
         canvas.text(app.words("title.tagline"), (MIDDLE, 285), 26, DIM)
-        draw_menu_aliens(canvas, [(150, 400), (290, 480), (150, 560), (1130, 400), (990, 480), (1130, 560)], app.time_s)
+        draw_menu_aliens(canvas, [(150, 460), (290, 530), (150, 600), (1130, 460), (990, 530), (1130, 600)], app.time_s)
         self.draw_menu(canvas)
+        if (key := self.items[self.chosen].key) in MODES:
+            canvas.text(app.words(f"title.{key}"), (MIDDLE, 390), 20, CYAN, height=32)
         if not self.uses_switch:
             canvas.text(app.words("hint.menu"), (MIDDLE, 682), 17, DIM)

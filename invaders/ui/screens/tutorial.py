@@ -1,58 +1,114 @@
-"""Twenty seconds on how to play."""
+"""Twenty seconds on how to play, with real flashes, from which the decoder begins to learn the player."""
 
-import math
 from collections.abc import Callable
 
-from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS
+from invaders.config.settings import Mode
+from invaders.engine.messages import Report
+from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.practice import REPETITIONS, TARGET, Practice
+from invaders.game.grid import ALIENS
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, GOLD, MIDDLE, Canvas
+from invaders.ui.display.inputs import Input
+from invaders.ui.display.still_picture import StillPicture
+from invaders.ui.widgets.badges import badge_boxes
 from invaders.ui.widgets.battle_view import BattleView
+from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item, MenuScreen
 
 _STEPS = ("watch", "count", "still", "fire")
-_STEP_S = 5.0
-_TARGET = 15
-# Far slower than the game, so that each flash can be followed.
-_FLASH_EVERY_S = 0.55
-_FLASHES = (0, 9, 4, 2, 7, 11, 9, 5, 2, 6, 2, 10, 1, 9, 3, 8, 2, 7, 0)
+_READ_S = 4.0  # the first step and the last
+_EVERYONE = frozenset(range(ALIENS))
 
 
 class Tutorial(MenuScreen):
     music = False
 
-    def __init__(self, app: App, done: Callable[[], None], back: Callable[[], None]) -> None:
+    def __init__(
+        self, app: App, player: PlayerConnection, mode: Mode, done: Callable[[], None], back: Callable[[], None]
+    ) -> None:
         super().__init__(app, [Item("skip", done, by_switch=False)], [(1050, 600, 200, 46)], back)
+        self._player = player
+        self._mode = mode
         self._done = done
         self._view = BattleView(app.designs[0])
-        self.elapsed_s = 0.0
+        self._scenery = StillPicture()
+        self._gaze = Gaze(player)
+        self._practice = Practice(player, app.pacer, app.emit)
+        self._time_s = self._fired_s = 0.0
+        player.gaze = TARGET
+
+    @property
+    def _step(self) -> str:
+        """The words change only between repetitions, where they disturb no flash."""
+        if self._time_s < _READ_S:
+            return "watch"
+        return "fire" if self._practice.over else "count" if self._practice.done < REPETITIONS / 2 else "still"
+
+    def handle(self, given: Input) -> None:
+        canvas = Canvas(self.app.window.surface)
+        self._gaze.handle(given, canvas, self._view.places(canvas, self._time_s))
+        super().handle(given)
+
+    def hear(self, report: Report) -> None:
+        self._practice.hear(report)
 
     def update(self, passed_s: float) -> None:
-        self.elapsed_s += passed_s
-        if self.elapsed_s >= _STEP_S * len(_STEPS):
+        self._time_s += passed_s
+        if self._step != "watch":
+            self._practice.update(passed_s)
+        if self._step == "fire":
+            self._fired_s += passed_s
+        if self._fired_s >= _READ_S:
             self._done()
 
+    def shown(self, flip_s: float) -> None:
+        self._practice.shown(flip_s)
+
+    def covered(self) -> None:
+        self._practice.interrupt()
+        self._scenery.forget()
+
+    def closed(self) -> None:
+        self._practice.end()
+
     def draw(self, canvas: Canvas) -> None:
-        words, time_s = self.app.words, self.elapsed_s
-        step, within_s = int(time_s // _STEP_S), time_s % _STEP_S
-        field, everyone = self._view.fitted(canvas), frozenset(range(ALIENS))
-        if step == 0:
-            field.draw(canvas.surface, time_s=time_s, alive=everyone, target=_TARGET, calm=False)
-            field.draw_target_intro(canvas.surface, time_s=time_s, target=_TARGET, progress=within_s / 2.5 % 1)
-        elif step == len(_STEPS) - 1:
-            self._view.draw_shot(canvas, time_s, everyone - {_TARGET}, _TARGET, _TARGET, within_s - 1)
+        practice, time_s, field = self._practice, self._time_s, self._view.fitted(canvas)
+
+        def paint() -> None:
+            field.draw_world(canvas.surface)
+            self._draw_words(canvas)
+
+        if self._step in ("count", "still"):
+            lit = practice.loop.lit.aliens if practice.loop.lit else ()
+            aliens = field.calm_aliens(time_s=time_s, alive=_EVERYONE, target=TARGET, lit=lit)
+            self._scenery.show(canvas.surface, practice.done, paint, aliens)
+            self._scenery.covered += map(canvas.rect, badge_boxes(self._player, self.app.warning))
+        elif self._step == "watch":
+            field.draw(canvas.surface, time_s=time_s, alive=_EVERYONE, target=TARGET, calm=False)
+            field.draw_target_intro(canvas.surface, time_s=time_s, target=TARGET, progress=time_s / 2 % 1)
+            self._draw_words(canvas)
         else:
-            flash, part = divmod((time_s - _STEP_S) / _FLASH_EVERY_S, 1)
-            shown = [ROWS_AND_COLUMNS[line].aliens for line in _FLASHES[: math.floor(flash) + 1]]
-            field.draw(
-                canvas.surface, time_s=time_s, alive=everyone, target=_TARGET, lit=shown[-1] if part < 0.4 else ()
+            self._view.draw_shot(
+                canvas, time_s, _EVERYONE - {practice.guess}, TARGET, practice.guess, self._fired_s - 0.5
             )
-            canvas.text(words("tutorial.counted"), (1150, 250), 20, DIM, width=200)
-            canvas.text(str(sum(_TARGET in line for line in shown)), (1150, 280), 96, GOLD)
+            self._draw_words(canvas)
+        self._scenery.covered += self._gaze.draw(canvas, self._view.places(canvas, time_s))
+
+    def _draw_words(self, canvas: Canvas) -> None:
+        words, step, done = self.app.words, self._step, self._practice.done
+        body = f"{step}_body"
+        if step == "watch" and self._player.keyboard_brain:
+            body = "watch_simulated"
+        elif step == "fire" and self._mode != "classic":
+            body = "fire_free"
         canvas.text(words("tutorial.heading"), (MIDDLE, 8), 26, CYAN)
-        below = canvas.text(f"{step + 1}/{len(_STEPS)}", (28, 170), 22, DIM, align="left")
-        below = canvas.text(words(f"tutorial.{_STEPS[step]}"), (28, below + 4), 34, GOLD, align="left", width=215)
-        simulated = step == 0 and self.app.player and self.app.player.keyboard_brain
-        body = words("tutorial.watch_simulated" if simulated else f"tutorial.{_STEPS[step]}_body")
-        canvas.text(body, (28, below + 12), 22, align="left", width=215)
-        canvas.bar((1050, 575, 200, 8), time_s / (_STEP_S * len(_STEPS)), CYAN)
+        below = canvas.text(f"{_STEPS.index(step) + 1}/{len(_STEPS)}", (28, 170), 22, DIM, align="left")
+        below = canvas.text(words(f"tutorial.{step}"), (28, below + 4), 34, GOLD, align="left", width=215)
+        canvas.text(words(f"tutorial.{body}"), (28, below + 12), 22, align="left", width=215)
+        if step != "watch":
+            # A count that moved with each flash would evoke a response of its own, which the decoder would learn.
+            canvas.text(words("tutorial.counted"), (1150, 230), 20, DIM, width=200)
+            canvas.text(str(self._practice.count), (1150, 280), 96, GOLD)
+        canvas.bar((1050, 575, 200, 8), (done + (step != "watch")) / (REPETITIONS + 1), CYAN)
         self.draw_menu(canvas)

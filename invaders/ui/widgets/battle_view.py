@@ -2,13 +2,21 @@
 
 from collections.abc import Collection
 
-from invaders.game.frames import SHOT_S
-from invaders.game.grid import SIDE
+from invaders.game.frames import MISS_S, SHOT_S
+from invaders.game.grid import ALIENS, SIDE
 from invaders.game.levels import LevelDesign
 from invaders.game.rules import SHOTS_PER_LEVEL, Level
 from invaders.ui.art.battlefield import IMPACT, Battlefield
-from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, GREEN, MIDDLE, WHITE, Canvas
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, GREEN, MIDDLE, WHITE, Canvas, Point
 from invaders.ui.words import Words
+
+
+def draw_tally(canvas: Canvas, words: Words, what: str, count: str, score: int) -> None:
+    """How far the game has come, at the top left, and its score, at the top right."""
+    canvas.text(what, (28, 84), 18, DIM, align="left")
+    canvas.text(count, (28, 104), 44, align="left")
+    canvas.text(words("play.score"), (1252, 84), 18, DIM, align="right")
+    canvas.text(words.number(score), (1252, 104), 44, GOLD, align="right", width=215, height=60)
 
 
 class BattleView:
@@ -21,22 +29,34 @@ class BattleView:
             self._field = canvas.surface.size, Battlefield(canvas.surface.size, self.design)
         return self._field[1]
 
+    def places(self, canvas: Canvas, time_s: float) -> dict[int, Point]:
+        field = self.fitted(canvas)
+        return {alien: field.place_of(alien, time_s) for alien in range(ALIENS)}
+
     def draw_shot(
-        self, canvas: Canvas, time_s: float, left: Collection[int], target: int, alien: int, since_s: float
+        self,
+        canvas: Canvas,
+        time_s: float,
+        left: Collection[int],
+        target: int,
+        alien: int,
+        since_s: float,
+        *,
+        brief: bool = False,
     ) -> None:
-        """The field `since_s` after the shot at `alien`, which leaves the aliens `left`."""
-        field, progress = self.fitted(canvas), since_s / SHOT_S
+        """The field `since_s` after the shot at `alien`, which leaves the aliens `left`.
+
+        A `brief` shot leaves the field calm, so that flashes can soon follow.
+        """
+        field, progress = self.fitted(canvas), since_s / (MISS_S if brief else SHOT_S)
         alive = {*left, alien} if progress < IMPACT else left
-        field.draw(canvas.surface, time_s=time_s, alive=alive, target=target if target in alive else None, calm=False)
+        field.draw(canvas.surface, time_s=time_s, alive=alive, target=target if target in alive else None, calm=brief)
         if 0 <= progress < 1:
-            field.draw_shot(canvas.surface, time_s=time_s, alien=alien, target=target, progress=progress)
+            field.draw_shot(canvas.surface, time_s=time_s, alien=alien, target=target, progress=progress, calm=brief)
 
     def draw_score(self, canvas: Canvas, words: Words, level: Level, length: int, score: int) -> None:
-        canvas.text(words("play.level"), (28, 84), 18, DIM, align="left")
-        canvas.text(f"{level.number} / {length}", (28, 104), 44, align="left")
+        draw_tally(canvas, words, words("play.level"), f"{level.number} / {length}", score)
         canvas.text(self.design.name[words.language], (28, 162), 20, CYAN, align="left", width=210, height=80)
-        canvas.text(words("play.score"), (1252, 84), 18, DIM, align="right")
-        canvas.text(words.number(score), (1252, 104), 44, GOLD, align="right", width=215, height=60)
         canvas.text(words("play.shots"), (1252, 184), 18, DIM, align="right")
         for shot in range(SHOTS_PER_LEVEL):
             colour = WHITE if shot >= len(level.shots) else EDGE

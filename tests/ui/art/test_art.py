@@ -10,7 +10,9 @@ from invaders.game.levels import LANDMARKS, LANDS, load_levels
 from invaders.ui.art.backdrop import Backdrop
 from invaders.ui.art.battlefield import IMPACT, Battlefield
 from invaders.ui.art.logo import draw_logo
+from invaders.ui.art.marks import draw_oval
 from invaders.ui.art.sprites import KINDS, alien_sprite, icon, ship_sprite
+from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import DIM, GOLD, WHITE, Canvas
 
 LEVELS = load_levels()
@@ -61,7 +63,6 @@ def test_the_world_fills_any_window_and_aliens_keep_clear_of_the_text(size):
     for time_s, target in ((design.drift.period_s / 4, 5), (3 * design.drift.period_s / 4, 30)):
         drawn = scene(field, size, time_s=time_s, target=target) != empty
         assert drawn.sum() == drawn[free.left : free.right, free.top : free.bottom].sum() > 0
-        assert [field.nearest_alien(field.centre_of(alien, time_s), time_s) for alien in range(36)] == list(range(36))
 
 
 def test_every_land_and_landmark_can_be_drawn_and_differs():
@@ -76,7 +77,7 @@ def test_the_target_has_corners_and_the_gaze_has_none():
     x, y = field.centre_of(8, 0)
     corners = ([x - 43, x + 43, x - 43, x + 43], [y - 38, y - 38, y + 38, y + 38])
     assert (scene(field)[corners] == packed(GOLD)).all()
-    gaze = pixels(field.draw_gaze, time_s=0, alien=8)
+    gaze = pixels(draw_oval, stage=Stage(SIZE), centre=field.place_of(8, 0))
     assert gaze.any()
     assert not gaze[corners].any()
     assert packed(GOLD) not in gaze

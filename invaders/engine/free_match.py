@@ -1,0 +1,164 @@
+"""The games of free aim as they unfold frame by frame. They draw nothing: their events tell all that happens."""
+
+import abc
+import random
+from collections.abc import Callable, Iterator, Sequence
+
+from invaders.config.settings import Mode
+from invaders.engine.picker import Picker
+from invaders.engine.player_connection import PlayerConnection
+from invaders.game.events import Event, Flashed, GameOver, LevelStarted, Shot
+from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S, SHOT_S, Pacing
+from invaders.game.grid import ALIENS, Group
+from invaders.game.invasion import Invasion
+from invaders.game.pick import Pick, points_for
+from invaders.game.strategy import best_pick
+from invaders.game.waves import Wave
+
+# After the last flash, its EEG has this long to settle the pick.
+_LATE_S = 1.3
+
+
+class FreeMatch(abc.ABC):
+    mode: Mode
+
+    def __init__(self, player: PlayerConnection, pacer: Pacing, emit: Callable[[Event, float | None], None]) -> None:
+        self._player = player
+        self._pacer = pacer
+        self._emit = emit
+        self._seed = (player.settings.seed or 0) + player.games
+        player.games += 1
+        player.gaze = None
+        self.picker = Picker(player, pacer, self._seed, self._announce)
+        self.picks: list[Pick] = []
+        self.over = False
+        self._level = 0
+        self._time_s = 0.0
+        self._ended = False
+        self._steps = self._play()
+
+    @property
+    @abc.abstractmethod
+    def score(self) -> int: ...
+
+    @abc.abstractmethod
+    def _play(self) -> Iterator[None]:
+        """The whole game. It yields to wait for the next frame."""
+
+    def update(self, passed_s: float) -> None:
+        """The game stands still while there is no EEG."""
+        self.picker.update(passed_s)
+        if self._player.live:
+            self._pass(passed_s)
+            self.over = next(self._steps, self) is self
+
+    def end(self) -> None:
+        """Also when the player leaves early."""
+        if not self._ended:
+            self._ended = True
+            self.picker.end(None)
+            self._emit(GameOver(self.score), None)
+
+    def _pass(self, passed_s: float) -> None:
+        self._time_s += passed_s
+
+    def _wait(self, seconds: float, *, unless_picked: bool = False) -> Iterator[None]:
+        until_s = self._time_s + seconds
+        while self._time_s < until_s and not (unless_picked and self.picker.picked is not None):
+            yield
+
+    def _begin_pick(self) -> None:
+        self._level += 1
+        self._emit(LevelStarted(self._level, None, self.mode), None)
+        self.picker.begin()
+
+    def _announce(self, repetition: int, group: Group, flip_s: float) -> None:
+        self._emit(Flashed(self._level, repetition, group.number, group.aliens, None), flip_s)
+
+    def _fire(self, shot: Shot) -> Iterator[None]:
+        self.picks.append(Pick(shot, self.picker.seconds, self._player.gaze if self._player.keyboard_brain else None))
+        self._emit(shot, None)
+        self.picker.end(shot.alien)
+        yield from self._wait(SHOT_S)
+
+
+class PickMatch(FreeMatch):
+    """Whichever alien is watched is destroyed, and comes back."""
+
+    mode = "pick"
+
+    @property
+    def score(self) -> int:
+        return sum(pick.shot.points or 0 for pick in self.picks)
+
+    def _play(self) -> Iterator[None]:
+        settings, picker, whims = self._player.settings, self.picker, random.Random(f"targets {self._seed}")
+        for _ in range(settings.levels):
+            if settings.autoplay:
+                self._player.gaze = whims.randrange(ALIENS)
+            self._pacer.try_vsync()
+            self._begin_pick()
+            picker.flash(frozenset(range(ALIENS)))
+            while picker.picked is None:
+                yield
+            points = points_for(picker.seconds)
+            yield from self._fire(
+                Shot(self._level, picker.repetition, picker.picked, None, points, self.score + points)
+            )
+
+
+class InvasionMatch(FreeMatch):
+    mode = "invasion"
+
+    def __init__(
+        self,
+        player: PlayerConnection,
+        pacer: Pacing,
+        emit: Callable[[Event, float | None], None],
+        waves: Sequence[Wave],
+        language: str,
+    ) -> None:
+        super().__init__(player, pacer, emit)
+        self.game = Invasion(waves, player.settings.levels)
+        self._language = language
+
+    @property
+    def score(self) -> int:
+        return self.game.score
+
+    def _pass(self, passed_s: float) -> None:
+        super()._pass(passed_s)
+        self.game.left_s -= passed_s
+
+    def _play(self) -> Iterator[None]:
+        game = self.game
+        while not game.over:
+            self._pacer.try_vsync()
+            for event in game.next_wave(self._language):
+                self._emit(event, None)
+            yield from self._wait(ARRIVAL_S)
+            while not (game.field.over or game.over):
+                yield from self._turn()
+            self.picker.end(None)
+            if game.field.over:
+                self._emit(game.end_wave(), None)
+                yield from self._wait(BONUS_S)
+
+    def _turn(self) -> Iterator[None]:
+        """A shot, or a wait that tries the wave's patience; then the march. A pick outlasts a march with no shot."""
+        game, picker = self.game, self.picker
+        if self._player.settings.autoplay:
+            self._player.gaze = best_pick(game.field)
+        if not picker.seeker.open:
+            self._begin_pick()
+        picker.flash(game.field.alive)
+        began_s, patience_s = picker.seconds, game.patience_s
+        while picker.picked is None and (picker.loop.lit or (picker.seconds - began_s < patience_s and not game.over)):
+            yield
+        picker.hold()
+        yield from self._wait(_LATE_S, unless_picked=True)
+        if picker.picked is not None:
+            yield from self._fire(game.shoot(self._level, picker.repetition, picker.picked))
+        if not (game.field.over or game.over):
+            self._emit(game.march(picker.seconds - began_s), None)
+            yield from self._wait(MARCH_S)

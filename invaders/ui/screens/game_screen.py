@@ -1,0 +1,116 @@
+"""What the screens of all games share: the pause, the simulated gaze, the photodiode's patch, a lost signal."""
+
+import abc
+from collections.abc import Callable, Mapping
+
+import pygame
+
+from invaders.engine.player_connection import PlayerConnection
+from invaders.errors import InvadersError
+from invaders.ui.app import App
+from invaders.ui.display.canvas import DIM, GOLD, MIDDLE, Canvas, Point
+from invaders.ui.display.inputs import Action, Input
+from invaders.ui.display.still_picture import StillPicture
+from invaders.ui.screen import Screen
+from invaders.ui.screens.cap_check import CapCheck
+from invaders.ui.screens.confirm import Confirm
+from invaders.ui.screens.message import Message
+from invaders.ui.widgets.badges import badge_boxes
+from invaders.ui.widgets.gaze import Gaze
+from invaders.ui.widgets.menu import Item
+
+SPOILED_BEFORE_CAP_CHECK = 3
+# With nobody at the keyboard, a game that cannot go on has to end.
+_AUTOPLAY_SPOILED = 12
+_AUTOPLAY_OUTAGE_S = 90.0
+_PATCH = 48
+
+
+class GameScreen(Screen, abc.ABC):
+    music = False
+
+    def __init__(self, app: App, player: PlayerConnection, leave: Callable[[], None]) -> None:
+        self._app = app
+        self._player = player
+        self._leave = leave
+        self._gaze = Gaze(player)
+        self._outage_s = 0.0
+        self._scenery = StillPicture()
+
+    @abc.abstractmethod
+    def _places(self, canvas: Canvas) -> Mapping[int, Point]:
+        """Of the aliens that the simulated gaze can rest on."""
+
+    def handle(self, given: Input) -> None:
+        if given.action in (Action.BACK, Action.PAUSE):
+            self._pause()
+        elif given.action is Action.CAP_CHECK:
+            self._check_cap()
+        else:
+            canvas = Canvas(self._app.window.surface)
+            self._gaze.handle(given, canvas, self._places(canvas))
+
+    def _pause(self, why: str = "pause") -> None:
+        self._app.push(_Pause(self._app, why, self._check_cap, self._ask_to_leave))
+
+    def _check_cap(self) -> None:
+        self._app.push(CapCheck(self._app, self._player, self._app.pop))
+
+    def _ask_to_leave(self) -> None:
+        self._app.push(Confirm(self._app, "leave", self._leave))
+
+    def _give_up_if_stuck(self, passed_s: float, spoiled: int, why: str | None, *, unanswered: bool) -> None:
+        """`spoiled` repetitions in a row could not be used."""
+        self._outage_s = 0.0 if self._player.live else self._outage_s + passed_s
+        if unanswered:
+            self._app.on_failure("The decoder has stopped answering. Start the game again.")
+        elif not self._app.settings.autoplay:
+            return
+        elif self._player.outage and self._outage_s > _AUTOPLAY_OUTAGE_S:
+            raise InvadersError(
+                f"The stream did not come back in {self._outage_s:.0f} s. {self._player.outage.message}"
+            )
+        elif why and spoiled >= _AUTOPLAY_SPOILED:
+            said = self._app.words(f"spoiled.{why}")
+            raise InvadersError(f"{_AUTOPLAY_SPOILED} repetitions in a row were spoiled. {said} Run `invaders check`.")
+
+    def _draw_keys(self, canvas: Canvas) -> None:
+        words = self._app.words
+        keys = words("hint.gaze") + "\n\n" if self._player.keyboard_brain else ""
+        canvas.text(keys + words("hint.play"), (28, 470), 16, DIM, align="left", width=210)
+
+    def _draw_over(self, canvas: Canvas, *, lit: bool) -> None:
+        """What lies over the game's own picture."""
+        self._scenery.covered += map(canvas.rect, badge_boxes(self._player, self._app.warning))
+        if self._player.keyboard_brain:
+            self._scenery.covered += self._gaze.draw(canvas, self._places(canvas))
+        if self._app.settings.photodiode:
+            patch = pygame.Rect(0, 0, canvas.pixels(_PATCH), canvas.pixels(_PATCH))
+            canvas.surface.fill("white" if lit else "black", patch.move_to(bottomright=canvas.surface.size))
+        if not self._player.live:
+            self._scenery.forget()
+            self._draw_outage(canvas)
+
+    def _draw_outage(self, canvas: Canvas) -> None:
+        words, outage = self._app.words, self._player.outage
+        canvas.panel((280, 220, 720, 270), edge=GOLD)
+        canvas.text(words("play.lost" if self._player.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
+        if outage:
+            below = canvas.text(words("play.lost_body"), (MIDDLE, 305), 22, width=660)
+            canvas.text(outage.message, (MIDDLE, below + 16), 17, DIM, width=660, height=465 - below)
+
+
+class _Pause(Message):
+    def __init__(self, app: App, why: str, check_cap: Callable[[], None], leave: Callable[[], None]) -> None:
+        """`why` is the section of its text."""
+        items = [Item("resume", app.pop), Item("cap_check", check_cap), Item("leave", leave)]
+        super().__init__(app, app.words(f"{why}.heading"), app.words(f"{why}.body"), items, app.pop)
+        self._check_cap = check_cap
+
+    def handle(self, given: Input) -> None:
+        if given.action is Action.PAUSE:
+            self.app.pop()
+        elif given.action is Action.CAP_CHECK:
+            self._check_cap()
+        else:
+            super().handle(given)

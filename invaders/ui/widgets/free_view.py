@@ -1,0 +1,87 @@
+"""A game of free aim on screen. It follows the game's events alone, so a replay looks as the game did."""
+
+import abc
+from collections.abc import Callable, Collection
+
+from invaders.game.events import Event, LevelStarted, Shot
+from invaders.game.frames import SHOT_S
+from invaders.game.grid import ALIENS
+from invaders.ui.app import App
+from invaders.ui.art.battlefield import IMPACT
+from invaders.ui.display.canvas import CYAN, DIM, GREEN, MIDDLE, Canvas, Point
+from invaders.ui.display.still_picture import StillPicture
+from invaders.ui.widgets.battle_view import BattleView, draw_tally
+
+_EVERYONE = frozenset(range(ALIENS))
+
+
+class FreeView(abc.ABC):
+    def __init__(self, app: App, scenery: StillPicture) -> None:
+        self._app = app
+        self._scenery = scenery
+        self._time_s = 0.0
+        self._since_s = 0.0  # since the last event that is animated
+        self._shot: Shot | None = None  # the one that is being shown
+        self._score = 0
+
+    @abc.abstractmethod
+    def places(self, canvas: Canvas) -> dict[int, Point]:
+        """Of the aliens that can be watched."""
+
+    @abc.abstractmethod
+    def draw(self, canvas: Canvas, lit: Collection[int], charge: float | None, captions: Callable[[], None]) -> None:
+        """`captions` draws what the screen adds. When that changes, the screen must `forget` the scenery."""
+
+    def forget(self) -> None:
+        self._scenery.forget()
+
+    def hear(self, event: Event) -> None:
+        if isinstance(event, Shot):
+            self._shot, self._since_s = event, 0.0
+            self._app.sound.play("fire")
+
+    def update(self, passed_s: float) -> None:
+        self._time_s += passed_s
+        before_s, self._since_s = self._since_s, self._since_s + passed_s
+        if self._shot and before_s < IMPACT * SHOT_S <= self._since_s:
+            self._score = self._shot.score or 0
+            self._app.sound.play("hit" if (self._shot.points or 0) > 0 else "miss")
+
+
+class PickView(FreeView):
+    def __init__(self, app: App, scenery: StillPicture, length: int) -> None:
+        super().__init__(app, scenery)
+        self._view = BattleView(app.designs[0])
+        self._length = length
+        self._level = 1
+
+    def places(self, canvas: Canvas) -> dict[int, Point]:
+        return self._view.places(canvas, self._time_s)
+
+    def hear(self, event: Event) -> None:
+        super().hear(event)
+        if isinstance(event, LevelStarted):
+            self._level, self._shot = event.level, None
+
+    def draw(self, canvas: Canvas, lit: Collection[int], charge: float | None, captions: Callable[[], None]) -> None:
+        words, field = self._app.words, self._view.fitted(canvas)
+
+        def margins() -> None:
+            draw_tally(canvas, words, words("free.pick"), f"{self._level} / {self._length}", self._score)
+            canvas.text(words("free.pick_rule"), (28, 170), 20, CYAN, align="left", width=210)
+            canvas.text(words("free.charge"), (1252, 184), 16, DIM, align="right", width=200)
+            captions()
+
+        def paint() -> None:
+            field.draw_world(canvas.surface)
+            margins()
+
+        if not (shot := self._shot):
+            aliens = field.calm_aliens(time_s=self._time_s, alive=_EVERYONE, target=None, lit=lit, charge=charge)
+            self._scenery.show(canvas.surface, self._level, paint, aliens)
+            return
+        self._scenery.forget()
+        self._view.draw_shot(canvas, self._time_s, _EVERYONE - {shot.alien}, shot.alien, shot.alien, self._since_s)
+        margins()
+        if self._since_s >= IMPACT * SHOT_S:
+            canvas.text(words("free.points", points=words.number(shot.points or 0)), (MIDDLE, 4), 32, GREEN)
