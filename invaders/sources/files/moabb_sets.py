@@ -32,6 +32,10 @@ _FAKE_OPTIONS = {
     "duration": 20,
     "seed": 0,
 }
+# From tag to light, by session, where the data set's notes give it and MOABB's loader leaves it in.
+_DELAYS_S = {"Cattan2019_VR": {"PC": 0.038, "VR": 0.117}}
+# MOABB 1.7 describes this visual speller (Guger et al., 2009) with the metadata of an auditory study.
+_KNOWN_TO_BE_VISUAL = ("BNCI2015_003",)
 
 
 class MoabbSet:
@@ -50,13 +54,25 @@ class MoabbSet:
 
     @property
     def terms(self) -> str:
-        documentation = getattr(getattr(self._data_set, "METADATA", None), "documentation", None)
-        licence = getattr(documentation, "license", None)
+        licence = _stated(self._data_set, "documentation", "license")
         return f"{self.name}: {licence}, according to MOABB." if licence else f"{self.name}: MOABB names no licence."
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        return (f"{self.name} is random noise, not EEG: do not play with this database.",) * (self.name == _FAKE)
+        if self.name == _FAKE:
+            return (f"{self.name} is random noise, not EEG: do not play with this database.",)
+        caveats = []
+        sense = _stated(self._data_set, "experiment", "primary_modality") or "visual"
+        if sense != "visual" and self.name not in _KNOWN_TO_BE_VISUAL:
+            caveats.append(f"{self.name} has {sense} stimuli, says MOABB, whose response differs from that to a flash.")
+        elif {"RSVP", "VEP"} & set(_stated(self._data_set, "tags", "type") or ()):
+            caveats.append(f"{self.name} shows pictures in one place or motion, not flashes in a grid, says MOABB.")
+        if delays_s := _DELAYS_S.get(self.name):
+            delays = " and ".join(f"{1000 * delay_s:g} ms in {condition}" for condition, delay_s in delays_s.items())
+            caveats.append(f"The onsets of {self.name} are corrected for its delay of {delays}.")
+        elif "software tagging" in (_stated(self._data_set, "preprocessing", "data_state") or ""):
+            caveats.append(f"{self.name} was tagged by software, says MOABB, with an unknown delay and jitter.")
+        return tuple(caveats)
 
     def read(self, subject: int) -> Iterator[LabelledRecording]:
         """Each session of one subject. MOABB keeps no groups, so the flashes have only their labels."""
@@ -71,9 +87,10 @@ class MoabbSet:
             ) from error
         for session, runs in sessions.items():
             if runs:
-                yield self._joined(list(runs.values()), Path(self.name, f"sub-{subject:02}_ses-{session}"))
+                delay_s = _DELAYS_S.get(self.name, {}).get(session.lstrip("0123456789"), 0.0)
+                yield self._joined(list(runs.values()), Path(self.name, f"sub-{subject:02}_ses-{session}"), delay_s)
 
-    def _joined(self, runs: Sequence[Any], path: Path) -> LabelledRecording:
+    def _joined(self, runs: Sequence[Any], path: Path, delay_s: float) -> LabelledRecording:
         """Some data sets cut a session into runs of one repetition, too short to filter, so runs are joined."""
         first = runs[0]
         kinds = zip(first.ch_names, first.get_channel_types(), strict=True)
@@ -86,7 +103,7 @@ class MoabbSet:
             samples = run.data.samples
             pieces.append(samples + np.nan_to_num(pieces[-1][-1] - samples[0]) if pieces else samples)
             # MOABB moves each annotation to the start of the data set's epoch.
-            shift_s = start_s - self._data_set.interval[0]
+            shift_s = start_s + delay_s - self._data_set.interval[0]
             marked = (one for one in run.annotations if one.text in ("Target", "NonTarget"))
             flashes += [RecordedFlash(one.onset_s + shift_s, one.text == "Target") for one in marked]
             start_s += run.duration_s
@@ -130,7 +147,28 @@ def _named(name: str) -> Any:
         raise InvadersError(
             f"{spellings[typed]} has no target and non-target flashes. Name a P300 set, such as BI2014a."
         )
+    if task := _other_task(data_set):
+        raise InvadersError(
+            f"{spellings[typed]} is not a P300 task, though MOABB calls its events Target and NonTarget: it is "
+            f"about {task}. Name a P300 set, such as BI2014a."
+        )
     return data_set
+
+
+def _stated(data_set: Any, section: str, key: str) -> Any:
+    """None where the metadata is silent, as it always is in an old MOABB."""
+    return getattr(getattr(getattr(data_set, "metadata", None), section, None), key, None)
+
+
+def _other_task(data_set: Any) -> str | None:
+    """MOABB files every evoked response of two classes under p300."""
+    name = type(data_set).__name__
+    if name.startswith("ErpCore") and not name.endswith("_P3"):
+        return f"the {name.rpartition('_')[2]}"
+    if "ErrP" in (_stated(data_set, "tags", "type") or ()):
+        return "error potentials"
+    paradigm = _stated(data_set, "experiment", "paradigm") or "p300"
+    return None if paradigm.lower() == "p300" else paradigm.replace("_", " ")
 
 
 def _chosen(numbers: str, subjects: Sequence[int], source: str) -> list[int]:

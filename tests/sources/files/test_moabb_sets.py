@@ -3,6 +3,7 @@
 import socket
 import sys
 
+import mne
 import numpy as np
 import pytest
 from scipy.io import savemat
@@ -54,6 +55,21 @@ def test_brain_invaders_flashes_keep_their_place_through_moabbs_loader_and_the_j
     assert "CC-BY" in source.terms
 
 
+def test_each_condition_of_the_vr_set_is_corrected_for_the_delay_that_moabb_states(datasets, monkeypatch):
+    info = mne.create_info(["Cz", "Pz"], 500.0, "eeg")
+    raw = mne.io.RawArray(np.random.default_rng(0).normal(0, 1e-5, (2, 2000)), info, verbose="error")
+    raw.set_annotations(mne.Annotations([1.0, 2.0], 1.0, ["Target", "NonTarget"]))
+    monkeypatch.setattr(datasets.Cattan2019_VR, "get_data", lambda *_: {1: {"0VR": {"0": raw}, "1PC": {"0": raw}}})
+    vr, pc = (one.selections[0].repetitions[0][0].onset_s for one in MoabbSet("moabb:Cattan2019_VR").read(1))
+    assert (vr, pc) == pytest.approx((1.117, 1.038))
+    assert "~38 ms in PC, ~117 ms in VR" in datasets.Cattan2019_VR().metadata.preprocessing.notes
+
+
+def test_a_p300_set_that_is_not_of_flashes_has_a_caveat(datasets):
+    assert "auditory" in MoabbSet("moabb:BNCI2015_009").caveats[0]
+    assert MoabbSet("moabb:BNCI2015_003").caveats == MoabbSet("moabb:ErpCore2021_P3").caveats == ()
+
+
 def test_a_failed_download_is_one_message(datasets, monkeypatch):
     def offline(*_):
         raise ConnectionError("no route")
@@ -68,6 +84,9 @@ def test_a_failed_download_is_one_message(datasets, monkeypatch):
     [
         ("moabb:BI2104a", "nearest is BI2014a"),
         ("moabb:BNCI2014_001", "no target and non-target"),
+        ("moabb:ErpCore2021_N170", "not a P300 task.*the N170"),
+        ("moabb:BNCI2015_013", "not a P300 task.*error potentials"),
+        ("moabb:BNCI2016_002", "not a P300 task.*emergency braking"),
         ("moabb:BI2012:26", "subjects from 1 to 25"),
         ("moabb:BI2012:one", "subjects from 1 to 25"),
     ],
