@@ -1,0 +1,117 @@
+import numpy as np
+import pytest
+
+from invaders.analysis.recordings import find_recordings
+from invaders.eeg.cap import identify
+from invaders.errors import InvadersError
+from invaders.sources.files.labelled import read_labelled
+from invaders.sources.files.recording import read_recording
+from invaders.sources.files.text_formats import BRAINFLOW_BOARDS
+
+ROWS = 1500
+EEG = np.random.default_rng(0).normal(0, 20, (ROWS, 16)).round(2)
+COUNTER, ZEROS = np.arange(ROWS) % 256, np.zeros(ROWS)
+MARKS = np.where(np.arange(ROWS) == 500, 7, 0)
+
+
+def stamps_s(rate_hz, burst=1):
+    """Samples reach the computer in bursts, and are stamped as they do."""
+    return 1.7e9 + (np.arange(ROWS) // burst + 1) * burst / rate_hz
+
+
+def text(above, columns, separator=", ", end=""):
+    rows = (separator.join(f"{value:.6f}" for value in row) + end for row in np.column_stack(columns))
+    return "\n".join([*above, *rows, ""])
+
+
+def gui_5(marker="Marker Channel", burst=10):
+    names = [f"EXG Channel {at}" for at in range(8)] + ["Analog Channel 0", "Timestamp", marker]
+    above = ["%OpenBCI Raw EXG Data", "%Number of channels = 8", "%Sample Rate = 250 Hz", "%Board = OpenBCI_GUI$Board"]
+    above.append(", ".join(["Sample Index", *names, "Timestamp (Formatted)"]))
+    return text(above, [COUNTER, EEG[:, :8], ZEROS, stamps_s(250, burst), MARKS], end=", 2023-11-14 22:13:20.000")
+
+
+def old_gui(count, rate_hz, notes=(), end=""):
+    above = ["%OpenBCI Raw EEG Data", *notes, f"%Sample Rate = {rate_hz}.0 Hz", "%First Column = SampleIndex"]
+    return text(above, [COUNTER, EEG[:, :count], ZEROS, ZEROS, ZEROS], end=end)
+
+
+def muselsl(marks=MARKS):
+    return text(["timestamps,TP9,AF7,AF8,TP10,Right AUX,Marker0"], [stamps_s(256), EEG[:, :5], marks], ",")
+
+
+def brainflow(count, others, rate_hz, separator="\t"):
+    return text([], [COUNTER, EEG[:, :count], np.zeros((ROWS, others)), stamps_s(rate_hz, 4), MARKS], separator)
+
+
+def read(folder, content, encoding="utf-8"):
+    (folder / "a.csv").write_text(content, encoding)
+    return read_recording(folder / "a.csv")
+
+
+FILES = {
+    "GUI 2": (lambda: old_gui(16, 125), 16, 125, False),
+    "GUI 3": (lambda: old_gui(8, 250, end=", 12:00:01.004"), 8, 250, False),
+    "GUI 3 in French": (lambda: old_gui(8, 250).replace(".", ","), 8, 250, False),
+    "GUI 4": (lambda: old_gui(4, 200, ["%Number of channels = 4"], ", 12:00:01.004, 1557936889064"), 4, 200, False),
+    "GUI 5.0": (lambda: gui_5("Other"), 8, 250, True),
+    "GUI 6": (gui_5, 8, 250, True),
+    "muselsl": (muselsl, 4, 256, True),
+    "muselsl from a spreadsheet": (lambda: muselsl().replace(",", ";").replace(".", ","), 4, 256, True),
+    "BrainFlow's Cyton": (lambda: brainflow(8, 13, 250), 8, 250, True),
+    "BrainFlow's Daisy, with commas": (lambda: brainflow(16, 13, 125, ","), 16, 125, True),
+    "BrainFlow's Muse": (lambda: brainflow(4, 1, 256), 4, 256, True),
+    "BrainFlow's unknown board": (lambda: brainflow(6, 0, 500), 6, 500, True),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_each_programs_file_gives_its_eeg_rate_and_markers(tmp_path, name):
+    content, count, rate_hz, marked = FILES[name]
+    recording = read(tmp_path, content())
+    cap = identify(recording.header, recording.data)
+    np.testing.assert_allclose(recording.data.samples[:, cap.indices], EEG[:, :count])
+    np.testing.assert_allclose(recording.data.stamps_s, np.arange(ROWS) / rate_hz)
+    assert [(round(one.onset_s * rate_hz), one.text) for one in recording.annotations] == [(500, "7")] * marked
+    assert ("muse" in name.lower()) == (cap.labels == ("TP9", "AF7", "AF8", "TP10"))
+
+
+@pytest.mark.parametrize(("content", "above", "lost", "rate_hz"), [(gui_5, 5, 3, 250), (muselsl, 1, 12, 256)])
+def test_lost_samples_keep_their_time(tmp_path, content, above, lost, rate_hz):
+    lines = content().split("\n")
+    del lines[above + 400 : above + 400 + lost]
+    recording = read(tmp_path, "\n".join(lines))
+    assert recording.annotations[0].onset_s == pytest.approx(500 / rate_hz, abs=0.002)
+    assert "missing" in recording.warnings[0]
+
+
+def test_half_a_last_row_is_dropped_and_a_word_among_the_samples_is_refused(tmp_path):
+    assert len(read(tmp_path, muselsl()[:-30], "utf-16").data.samples) == ROWS - 1
+    with pytest.raises(InvadersError, match='line 10: column 2 has "oops"'):
+        read(tmp_path, muselsl().replace(f",{EEG[8, 0]:.6f},", ",oops,", 1))
+
+
+def test_a_recording_is_not_its_own_events_table(tmp_path):
+    marks = np.zeros(ROWS)
+    marks[::30], marks[::120] = 1, 2
+    read(tmp_path, muselsl(marks))
+    guessed = read_labelled(tmp_path / "a.csv")
+    targets_s = [flash.onset_s for one in guessed.selections for flash in one.repetitions[0] if flash.is_target]
+    assert targets_s == pytest.approx(np.arange(0, ROWS, 120) / 256)
+    assert 'marker, "2", is taken as the target' in guessed.warnings[0]
+    (tmp_path / "a_events.csv").write_text("onset,timestamp,trial_type\n1,1.7e9,target\n2,1.7e9,nontarget\n")
+    assert find_recordings([tmp_path]) == [tmp_path / "a.csv"]
+    assert [flash.onset_s for flash in read_labelled(tmp_path / "a.csv").selections[0].repetitions[0]] == [1, 2]
+
+
+def test_the_boards_are_as_brainflow_describes_them():
+    brainflow = pytest.importorskip("brainflow")
+    found = set()
+    for number in set(brainflow.BoardIds) - {-100, -2, -3}:
+        described = brainflow.BoardShim.get_board_descr(number)
+        key = described.get("timestamp_channel"), described["sampling_rate"]
+        if board := BRAINFLOW_BOARDS.get(key):
+            found.add(key)
+            assert list(board.eeg) == described["eeg_channels"]
+            assert board.labels in ("", described.get("eeg_names", "").replace(",", " "))
+    assert found == set(BRAINFLOW_BOARDS)
