@@ -25,7 +25,7 @@ app = typer.Typer()
 def evaluate(
     recordings: Annotated[
         list[Path],
-        typer.Argument(help="EDF, BDF or FIF files beside their events tables, sessions, or folders of either."),
+        typer.Argument(help="Recordings with markers or events tables, sessions, or folders of either."),
     ],
     decoder: DecoderOption = None,
     adapt: AdaptOption = None,

@@ -10,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from invaders.analysis.database.shared_channels import shared_channels
 from invaders.analysis.database.subjects import Cleaned, UnfitError, clean, pooled
+from invaders.analysis.evaluation.label_fit import label_warnings
 from invaders.errors import InvadersError
 from invaders.p300.build import Subject, build_database
 from invaders.p300.database import About, Database
@@ -68,7 +69,7 @@ def _sift(
             kept[labelled.digest] = _Kept(
                 labelled.path, labelled.person, labelled.person_name, clean(labelled, scratch)
             )
-            for warning in (*labelled.warnings, *labelled.cap.warnings):
+            for warning in (*labelled.warnings, *labelled.cap.warnings, *label_warnings(labelled)):
                 tell(f"Warning: {labelled.path}: {warning}")
         except UnfitError as reason:
             tell(f"Left out {labelled.path}: {reason}.")

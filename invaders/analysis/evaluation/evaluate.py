@@ -8,6 +8,7 @@ from statistics import fmean
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
+from invaders.analysis.evaluation.label_fit import label_warnings
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import (
     NewPipeline,
@@ -84,7 +85,7 @@ def evaluate(path: Path, settings: Settings, database: Database, *, optional: bo
                 f"{path}: no flash has usable EEG, for gaps or for bad electrodes. `invaders check` says which."
             )
         games = _play_session(labelled, new_pipeline) if labelled.origin else play_games(labelled, new_pipeline)
-    warnings = [*labelled.warnings, *labelled.cap.warnings]
+    warnings = [*labelled.warnings, *labelled.cap.warnings, *label_warnings(labelled, (settings.delay_ms or 0) / 1000)]
     result = Evaluation(labelled.path, auc(scores, labels), games, warnings, live=bool(labelled.origin))
     warnings.extend(_caveats(result, labelled, database, len(scores)))
     return result

@@ -34,6 +34,7 @@ _FAKE_OPTIONS = {
 }
 # From tag to light, by session, where the data set's notes give it and MOABB's loader leaves it in.
 _DELAYS_S = {"Cattan2019_VR": {"PC": 0.038, "VR": 0.117}}
+_OTHER_TASKS = {"ErrP": "error potentials", "emergency braking": "emergency braking", "N2pc": "the N2pc"}
 # MOABB 1.7 describes this visual speller (Guger et al., 2009) with the metadata of an auditory study.
 _KNOWN_TO_BE_VISUAL = ("BNCI2015_003",)
 
@@ -161,14 +162,12 @@ def _stated(data_set: Any, section: str, key: str) -> Any:
 
 
 def _other_task(data_set: Any) -> str | None:
-    """MOABB files every evoked response of two classes under p300."""
+    """MOABB files every evoked response of two classes under the paradigm p300, so only its tags and keywords tell."""
     name = type(data_set).__name__
     if name.startswith("ErpCore") and not name.endswith("_P3"):
         return f"the {name.rpartition('_')[2]}"
-    if "ErrP" in (_stated(data_set, "tags", "type") or ()):
-        return "error potentials"
-    paradigm = _stated(data_set, "experiment", "paradigm") or "p300"
-    return None if paradigm.lower() == "p300" else paradigm.replace("_", " ")
+    words = [*(_stated(data_set, "tags", "type") or ()), *(_stated(data_set, "documentation", "keywords") or ())]
+    return next((task for word, task in _OTHER_TASKS.items() if word in words), None)
 
 
 def _chosen(numbers: str, subjects: Sequence[int], source: str) -> list[int]:
