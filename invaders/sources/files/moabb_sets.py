@@ -71,7 +71,7 @@ class MoabbSet:
         if delays_s := _DELAYS_S.get(self.name):
             delays = " and ".join(f"{1000 * delay_s:g} ms in {condition}" for condition, delay_s in delays_s.items())
             caveats.append(f"The onsets of {self.name} are corrected for its delay of {delays}.")
-        elif "software tagging" in (_stated(self._data_set, "preprocessing", "data_state") or ""):
+        elif "with software tagging" in (_stated(self._data_set, "preprocessing", "data_state") or ""):
             caveats.append(f"{self.name} was tagged by software, says MOABB, with an unknown delay and jitter.")
         return tuple(caveats)
 

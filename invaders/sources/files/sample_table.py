@@ -65,8 +65,9 @@ class SampleTable:
 
         self._path = path
         body, separator = text.split("\n", head.lines)[-1].replace('"', ""), head.separator
+        body = body.replace("\N{MINUS SIGN}", "-")
         if separator == ", ":
-            body, separator = body.replace(", ", "\t"), "\t"
+            body, separator = re.sub(r",(?!\d)|(?<!\d),", "\t", body), "\t"
         if separator != ",":
             body = body.replace(",", ".")
         # A recorder that was killed leaves half a row, whose last number may have lost digits.
@@ -86,7 +87,7 @@ class SampleTable:
         cells.index += head.lines + 1
         # Blank rows, notes, and the header again where two files were joined.
         labels = {name for name in head.names[:1] if not _is_number(name)}
-        is_note = cells[0].astype(str).str.match(r"[%#`]") | cells[0].isin(labels)
+        is_note = cells[0].astype(str).str.match(r"%|# |```") | cells[0].isin(labels)
         self._cells = cells[~is_note & cells.notna().any(axis=1)]
         if len(long := self._cells.index[self._cells.iloc[:, width:].notna().any(axis=1)]) and head.names:
             raise InvadersError(
@@ -108,7 +109,7 @@ class SampleTable:
                 f"{self._path}, line {odd.index[0]}: column {column + 1} has {excerpt(str(odd.iloc[0]))}, which is "
                 "not a number. Correct or remove that row."
             )
-        return values.to_numpy(np.float64)
+        return values.replace([np.inf, -np.inf], np.nan).to_numpy(np.float64)
 
     def marks(self, column: int) -> list[tuple[int, str]]:
         """The row and the text of each cell that is neither empty nor 0."""

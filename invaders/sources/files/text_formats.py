@@ -141,7 +141,8 @@ def _openbci(head: Head) -> _Columns:
 def _muselsl(head: Head) -> _Columns:
     names, stamps = dict(enumerate(map(folded, head.names))), _named_stamps(head)
     markers = [at for at, name in names.items() if re.fullmatch(r"markers?_?\d*|stim", name)]
-    eeg = {at: head.names[at] for at, name in names.items() if name and at != stamps and at not in markers}
+    notes = [at for at, cell in enumerate(head.first_row) if re.match(r"[^\W\d]{4}", cell)]
+    eeg = {at: head.names[at] for at, name in names.items() if name and at not in (stamps, *markers, *notes)}
     return _Columns(eeg, stamps=stamps, markers=markers)
 
 
@@ -150,7 +151,7 @@ def _brainflow(head: Head, table: SampleTable) -> _Columns:
     stamps = _unix_column(head)
     assert stamps
     first = int(head.names[:1] == ("",))  # pandas may have numbered the rows
-    markers = list(range(stamps + 1, sum(map(bool, head.first_row))))
+    markers = list(range(stamps + 1, len(head.first_row)))
     measured_hz = measure_rate(table.numbers(stamps))
     for (column, rate_hz), board in BRAINFLOW_BOARDS.items():
         # Only its rate tells a Muse or a Crown from other makes. The others are known even when samples are lost.
@@ -170,7 +171,7 @@ def _brainflow(head: Head, table: SampleTable) -> _Columns:
 def _times(table: SampleTable, columns: _Columns, path: Path) -> tuple[float, Array, tuple[str, ...]]:
     """The nominal rate and each row's time. Rows are evenly spaced, unless a counter or the stamps show a loss."""
     stamps_s = np.empty(0) if columns.stamps is None else table.numbers(columns.stamps)
-    if len(stamps_s) and stamps_s[0] > _UNIX_S[1]:
+    if (stamps_s > _UNIX_S[1]).sum() > len(stamps_s) / 2:
         stamps_s = stamps_s / 1000
     # A spreadsheet may have rounded the stamps away.
     measured_hz = measure_rate(stamps_s) if len(np.unique(stamps_s)) > len(stamps_s) / 1000 + 1 else 0.0

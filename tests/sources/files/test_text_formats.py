@@ -91,6 +91,15 @@ def test_half_a_last_row_is_dropped_and_a_word_among_the_samples_is_refused(tmp_
         read(tmp_path, muselsl().replace(f",{EEG[8, 0]:.6f},", ",oops,", 1))
 
 
+def test_a_spoilt_stamp_moves_no_sample_and_a_column_of_notes_is_passed_over(tmp_path):
+    for spoilt in ("inf", "#N/A"):
+        header, first, *rows = muselsl().splitlines()
+        rows = [f"{row},checked" for row in (spoilt + first[first.index(",") :], *rows)]
+        recording = read(tmp_path, "\n".join([f"{header},note", *rows]))
+        np.testing.assert_allclose(recording.data.samples, EEG[:, :5])
+        assert recording.annotations[0].onset_s == 500 / 256
+
+
 def test_a_recording_is_not_its_own_events_table(tmp_path):
     marks = np.zeros(ROWS)
     marks[::30], marks[::120] = 1, 2
