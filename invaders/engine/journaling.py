@@ -51,8 +51,11 @@ def to_entry(message: Message | Report) -> Entry | Chunk | None:
         case Seek():
             return FreeFlash(message.ticket, message.flash, tuple(sorted(message.alive)))
         case Leaning():
-            chances = message.belief.chances
-            return FreeAnswer(message.ticket, message.until_s, chances.index(max(chances)), max(chances), sum(chances))
+            belief, chances = message.belief, message.belief.chances
+            likeliest = chances.index(max(chances)), max(chances)
+            return FreeAnswer(
+                message.ticket, message.until_s, *likeliest, sum(chances), belief.adaptation, belief.delay_s
+            )
         case PickOver():
             return PickEnd(message.alien)
         case TrainingResult():

@@ -74,6 +74,8 @@ class FreeAnswer(_Entry, frozen=True, tag="leaning"):
     alien: int
     chance: float
     watching: float
+    adaptation: float = 0.0
+    delay_s: float | None = None
 
 
 class PickEnd(_Entry, frozen=True, tag="pick_over"):

@@ -1,11 +1,29 @@
-"""A session's markers, sorted into levels and repetitions."""
+"""A session's markers, sorted into games, their levels or picks, and repetitions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from invaders.game.events import Event, Flashed, GameOver, LevelStarted, Shot, Spoiled
+from invaders.config.settings import Mode
+from invaders.game.events import (
+    Event,
+    FieldChanged,
+    Flashed,
+    GameOver,
+    LevelStarted,
+    MenuFlashed,
+    MenuPicked,
+    PracticeFlashed,
+    PracticeOver,
+    Shot,
+    Spoiled,
+    WaveOver,
+    WaveStarted,
+)
+from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL
+
+_EVERYONE = tuple(range(ALIENS))
 
 
 class Marker(NamedTuple):
@@ -15,19 +33,23 @@ class Marker(NamedTuple):
 
 @dataclass
 class LoggedRepetition:
-    """It has a shot, or a reason for being spoiled, or neither if the session or the level stopped first."""
+    """In a level it has a shot, or a reason for being spoiled, or neither if the session or the level stopped first."""
 
     number: int
-    flashes: list[Flashed] = field(default_factory=list)
+    flashes: list[Flashed] = field(default_factory=list)  # outside a game, their level is 0
     onsets_s: list[float] = field(default_factory=list)
     shot: Shot | None = None
     spoiled: str | None = None
+    alive: tuple[int, ...] = _EVERYONE  # in free aim, those that could be picked
 
 
 @dataclass
 class LoggedLevel:
+    """A level of the classic game, whose target is known."""
+
     game: int  # from 1
     number: int  # within its game
+    selection: int  # through the whole session, with the picks
     target: int
     start_s: float
     repetitions: list[LoggedRepetition] = field(default_factory=list)
@@ -54,28 +76,164 @@ def outcome(shots: list[int], target: int) -> Literal["hit", "lost", "unfinished
     return "hit" if target in shots else "lost" if len(shots) >= SHOTS_PER_LEVEL else "unfinished"
 
 
-def levels_of(markers: Iterable[Marker]) -> list[LoggedLevel]:
-    """What comes before the first `level` marker is left out: a recorder may have joined late."""
-    levels: list[LoggedLevel] = []
-    level: LoggedLevel | None = None
-    repetition: LoggedRepetition | None = None
-    for event, time_s in markers:
+@dataclass
+class LoggedPick:
+    """A level of free aim. Nobody knows what the player meant, so neither its flashes nor its shot have a label."""
+
+    game: int  # these three are as in a level, and 0 in a menu
+    number: int
+    selection: int
+    start_s: float
+    end_s: float  # of the shot, or of leaving off
+    repetitions: list[LoggedRepetition] = field(default_factory=list)
+    shot: Shot | None = None
+
+    @property
+    def shots(self) -> list[int]:
+        return [self.shot.alien] if self.shot else []
+
+    @property
+    def seconds(self) -> float:
+        """From its first flash to its end, by the wall clock."""
+        return self.end_s - self.repetitions[0].onsets_s[0] if self.repetitions else 0.0
+
+
+@dataclass
+class LoggedPractice:
+    """The tutorial's flashes. The decoder learnt from the repetitions whose numbers are in `heard`."""
+
+    repetitions: list[LoggedRepetition] = field(default_factory=list)
+    target: int | None = None  # None if the session stopped first
+    heard: tuple[int, ...] = ()
+
+    @property
+    def counted(self) -> list[LoggedRepetition]:
+        return [repetition for repetition in self.repetitions if repetition.number in self.heard]
+
+
+@dataclass
+class LoggedGame:
+    number: int
+    mode: Mode
+    markers: list[Marker] = field(default_factory=list)  # from its first `level` or `wave` to its `game_over`
+    levels: list[LoggedLevel] = field(default_factory=list)
+    picks: list[LoggedPick] = field(default_factory=list)
+    score: int | None = None  # None if the session stopped first
+
+
+class Played:
+    """What comes before a game's first `level` or `wave` marker is left out: a recorder may have joined late."""
+
+    def __init__(self, markers: Iterable[Marker]) -> None:
+        self.games: list[LoggedGame] = []
+        self.levels: list[LoggedLevel] = []
+        self.picks: list[LoggedPick] = []
+        self.practices: list[LoggedPractice] = []
+        self.menus: list[LoggedPick] = []
+        self._game: LoggedGame | None = None
+        self._open: LoggedLevel | LoggedPick | LoggedPractice | None = None
+        self._repetition: LoggedRepetition | None = None
+        self._alive = _EVERYONE
+        for marker in markers:
+            self._add(marker)
+
+    @property
+    def repetitions(self) -> list[LoggedRepetition]:
+        """Of every kind, and not in order."""
+        runs: list[LoggedLevel | LoggedPick | LoggedPractice] = [
+            *self.levels,
+            *self.picks,
+            *self.practices,
+            *self.menus,
+        ]
+        return [repetition for run in runs for repetition in run.repetitions]
+
+    def _add(self, marker: Marker) -> None:
+        (event, time_s), game, run = marker, self._game, self._open
+        in_game = isinstance(run, LoggedLevel | LoggedPick) and run.game > 0
         match event:
+            case WaveStarted():
+                self._close(time_s)
+                if not game or game.mode != "invasion" or event.wave == 1:
+                    self._begin_game("invasion")
             case LevelStarted():
-                same_game = level is not None and event.level > level.number
-                game = (levels[-1].game if levels else 0) + (not same_game)
-                level, repetition = LoggedLevel(game, event.level, event.target, time_s), None
-                levels.append(level)
-            case GameOver():
-                level, repetition = None, None
-            case Flashed() if level and event.level == level.number:
-                if repetition is None or repetition.number != event.repetition:
-                    repetition = LoggedRepetition(event.repetition)
-                    level.repetitions.append(repetition)
-                repetition.flashes.append(event)
-                repetition.onsets_s.append(time_s)
-            case Shot() if repetition:
-                repetition.shot, repetition = event, None
-            case Spoiled() if repetition:
-                repetition.spoiled, repetition = event.reason, None
-    return levels
+                self._begin_level(event, time_s)
+            case FieldChanged():
+                self._alive = tuple(sorted(invader.alien for invader in event.invaders))
+            case Flashed() if isinstance(run, LoggedLevel | LoggedPick) and in_game and event.level == run.number:
+                self._flash(run, event, time_s)
+            case Shot() if isinstance(run, LoggedPick) and in_game:
+                run.shot = event
+                self._close(time_s)
+            case Shot() if in_game and self._repetition:
+                self._repetition.shot, self._repetition = event, None
+            case Spoiled() if self._repetition:
+                self._repetition.spoiled, self._repetition = event.reason, None
+            case PracticeFlashed() | PracticeOver() | MenuFlashed() | MenuPicked():
+                self._outside_a_game(event, time_s)
+            case WaveOver() | GameOver():
+                self._close(time_s)
+        if self._game:
+            self._game.markers.append(marker)
+            if isinstance(event, GameOver):
+                self._game.score, self._game, self._alive = event.score, None, _EVERYONE
+
+    def _begin_game(self, mode: Mode) -> LoggedGame:
+        self._game, self._alive = LoggedGame(len(self.games) + 1, mode), _EVERYONE
+        self.games.append(self._game)
+        return self._game
+
+    def _begin_level(self, event: LevelStarted, time_s: float) -> None:
+        self._close(time_s)
+        game = self._game
+        mode: Mode = "classic" if event.target is not None else "invasion" if event.mode == "invasion" else "pick"
+        if (
+            not game
+            or game.mode != mode
+            or any(one.number >= event.level for one in game.levels[-1:] or game.picks[-1:])
+        ):
+            game = self._begin_game(mode)
+        selection = len(self.levels) + len(self.picks) + 1
+        if event.target is None:
+            self._open = LoggedPick(game.number, event.level, selection, time_s, time_s)
+            game.picks.append(self._open)
+            self.picks.append(self._open)
+        else:
+            self._open = LoggedLevel(game.number, event.level, selection, event.target, time_s)
+            game.levels.append(self._open)
+            self.levels.append(self._open)
+
+    def _outside_a_game(self, event: PracticeFlashed | PracticeOver | MenuFlashed | MenuPicked, time_s: float) -> None:
+        run = self._open
+        match event:
+            case PracticeFlashed():
+                if not isinstance(run, LoggedPractice):
+                    self._close(time_s)
+                    self.practices.append(run := LoggedPractice())
+                self._flash(run, Flashed(0, event.repetition, event.group, event.aliens, event.is_target), time_s)
+            case PracticeOver() if isinstance(run, LoggedPractice):
+                run.target, run.heard = event.target, event.heard
+                self._close(time_s)
+            case MenuFlashed():
+                if not (isinstance(run, LoggedPick) and run.game == 0):
+                    self._close(time_s)
+                    self.menus.append(run := LoggedPick(0, 0, 0, time_s, time_s))
+                self._flash(run, Flashed(0, event.repetition, event.group, event.aliens, None), time_s)
+            case MenuPicked() if isinstance(run, LoggedPick) and run.game == 0:
+                run.shot = None if event.alien is None else Shot(0, 0, event.alien, None)
+                self._close(time_s)
+
+    def _flash(self, run: LoggedLevel | LoggedPick | LoggedPractice, flash: Flashed, time_s: float) -> None:
+        if self._repetition is None or self._repetition.number != flash.repetition:
+            self._repetition = LoggedRepetition(flash.repetition, alive=self._alive)
+            run.repetitions.append(self._repetition)
+        self._repetition.flashes.append(flash)
+        self._repetition.onsets_s.append(time_s)
+        self._open = run
+        if isinstance(run, LoggedPick):
+            run.end_s = time_s
+
+    def _close(self, time_s: float) -> None:
+        if isinstance(self._open, LoggedPick):
+            self._open.end_s = time_s
+        self._open = self._repetition = None

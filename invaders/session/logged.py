@@ -13,7 +13,7 @@ from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk
 from invaders.session import layout
 from invaders.session.journal import Connection, Entry
-from invaders.session.levels import LoggedLevel, LoggedRepetition, Marker, levels_of
+from invaders.session.levels import LoggedLevel, LoggedPick, LoggedRepetition, Marker, Played
 from invaders.sources.files.events_table import RecordedFlash
 from invaders.sources.files.labelled import LabelledRecording, Selection
 from invaders.sources.files.recording import Recording, file_digest
@@ -61,8 +61,18 @@ class Session:
         return self.main_stretches[0].connection.cap
 
     @cached_property
+    def played(self) -> Played:
+        return Played(self.events)
+
+    @property
     def levels(self) -> list[LoggedLevel]:
-        return levels_of(self.events)
+        """Those of the classic game."""
+        return self.played.levels
+
+    @property
+    def picks(self) -> list[LoggedPick]:
+        """The levels of the games of free aim."""
+        return self.played.picks
 
     def entries(self, kind: type[_Kind]) -> list[_Kind]:
         return [entry for entry in self.script if isinstance(entry, kind)]
@@ -86,6 +96,7 @@ class Session:
             kind = (header.labels, header.units, header.rate_hz, cap.indices, cap.labels)
             caps.setdefault(kind, []).append(stretch)
         counted = [repetition for level in self.levels for repetition in level.counted]
+        counted += [repetition for pick in self.picks for repetition in pick.repetitions]
         return max(
             caps.values(),
             key=lambda some: (
@@ -102,20 +113,24 @@ class Session:
         return Recording(dataclasses.replace(header, rate_hz=header.rate_hz or self.cap.rate_hz), data)
 
     def labelled(self) -> LabelledRecording:
-        """A selection for each level, numbered through all games, with the repetitions that led to a shot."""
+        """A selection for each classic level, with the repetitions that led to a shot. Free aim has no labels."""
         selections = []
-        for number, level in enumerate(self.levels, 1):
+        for level in self.levels:
             repetitions = tuple(
                 tuple(
-                    RecordedFlash(onset_s, flash.is_target, flash.aliens, number)
+                    RecordedFlash(onset_s, level.target in flash.aliens, flash.aliens, level.selection)
                     for flash, onset_s in zip(repetition.flashes, repetition.onsets_s, strict=True)
                 )
                 for repetition in level.counted
-                if any(stretch.holds(repetition) for stretch in self.main_stretches)
+                if self.holds(repetition)
             )
             if repetitions:
-                selections.append(Selection(number, level.target, repetitions))
+                selections.append(Selection(level.selection, level.target, repetitions))
         return LabelledRecording(self.path, file_digest(self.xdf), self.recording, self.cap, tuple(selections))
+
+    def holds(self, repetition: LoggedRepetition) -> bool:
+        """Whether `recording` has its EEG."""
+        return any(stretch.holds(repetition) for stretch in self.main_stretches)
 
 
 def _on_one_clock(chunks: Sequence[Chunk]) -> Chunk:

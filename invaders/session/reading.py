@@ -8,11 +8,23 @@ import numpy as np
 
 from invaders.eeg.stream import Chunk
 from invaders.errors import InvadersError
-from invaders.game.events import MARKER_STREAM, Event, Flashed, LevelStarted, Shot, from_marker
+from invaders.game.events import (
+    MARKER_STREAM,
+    Event,
+    FieldChanged,
+    Flashed,
+    LevelStarted,
+    MenuFlashed,
+    MenuPicked,
+    PracticeFlashed,
+    PracticeOver,
+    Shot,
+    from_marker,
+)
 from invaders.game.grid import ALIENS
 from invaders.session import layout
 from invaders.session.journal import End, Entry, Samples, read_journal
-from invaders.session.levels import Marker, levels_of
+from invaders.session.levels import Marker, Played
 from invaders.session.logged import Session
 from invaders.session.rebuilding import rebuild
 from invaders.sources.files.xdf import XdfStream, is_xdf, read_xdf
@@ -108,7 +120,7 @@ def _read_file(path: Path, stream: str | None, channels: str | None) -> Session:
     # The decoder's grid of samples is fixed on the game's clock, so that is the clock to replay on.
     to_game_s = float(np.median(games[0].stamps_s - games[0].times_s))
     markers = _markers(games, to_game_s)
-    script = rebuild(path, streams, levels_of(markers), to_game_s, stream=stream, channels=channels)
+    script = rebuild(path, streams, Played(markers), to_game_s, stream=stream, channels=channels)
     warnings = ("The file was cut short or is damaged. It is read as far as it goes.",) * games[0].damaged
     return Session(path, None, markers, tuple(script), warnings)
 
@@ -124,8 +136,10 @@ def _markers(streams: Sequence[XdfStream], to_game_s: float) -> tuple[Marker, ..
 
 def _on_the_grid(event: Event) -> bool:
     match event:
-        case LevelStarted(target=alien) | Shot(alien=alien):
-            return 0 <= alien < ALIENS
-        case Flashed(aliens=aliens):
+        case LevelStarted(target=alien) | Shot(alien=alien) | PracticeOver(target=alien) | MenuPicked(alien=alien):
+            return alien is None or 0 <= alien < ALIENS
+        case Flashed(aliens=aliens) | PracticeFlashed(aliens=aliens) | MenuFlashed(aliens=aliens):
             return all(0 <= alien < ALIENS for alien in aliens)
+        case FieldChanged(invaders=invaders):
+            return all(0 <= invader.alien < ALIENS for invader in invaders)
     return True

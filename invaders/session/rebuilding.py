@@ -1,6 +1,7 @@
 """Work out from another recorder's XDF file what the decoder was told, since it has no journal."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,8 +10,8 @@ from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
 from invaders.game.grid import ALIENS
 from invaders.p300.decoder import Flash
-from invaders.session.journal import Connection, Entry, LevelEnd, Outage, Question
-from invaders.session.levels import LoggedLevel
+from invaders.session.journal import Connection, Entry, FreeFlash, LevelEnd, Outage, PickEnd, Question
+from invaders.session.levels import LoggedRepetition, Played
 from invaders.sources.files.xdf import XdfStream, as_recording, eeg_stream
 
 _CHUNK_S = 0.25
@@ -19,7 +20,7 @@ _CHUNK_S = 0.25
 def rebuild(
     path: Path,
     streams: Sequence[XdfStream],
-    levels: Sequence[LoggedLevel],
+    played: Played,
     to_game_s: float,
     *,
     stream: str | None = None,
@@ -38,16 +39,29 @@ def rebuild(
             (arrivals_s[at], Chunk(data.samples[at : at + step], data.stamps_s[at : at + step]))
             for at in range(0, len(arrivals_s), step)
         ]
-    ticket = 0
-    for level in levels:
-        for done, repetition in enumerate(level.counted):
-            ticket += 1
-            flashes = tuple(map(Flash, repetition.onsets_s, (flash.aliens for flash in repetition.flashes)))
-            alive = tuple(alien for alien in range(ALIENS) if alien not in level.shots[:done])
-            timed.append((flashes[-1].time_s, Question(ticket, flashes, alive)))
-        if level.counted:
-            timed.append((timed[-1][0], LevelEnd(level.target if level.finished else None)))
+    timed += _commands(played)
     return [entry for _, entry in sorted(timed, key=lambda pair: pair[0])]
+
+
+def _commands(played: Played) -> Iterator[tuple[float, Entry]]:
+    """What the window sent to the decoder, and about when."""
+    tickets = itertools.count(1)
+    marked = [(level.counted, level.shots, level.target if level.finished else None) for level in played.levels]
+    marked += [(practice.counted, [], practice.target) for practice in played.practices]
+    for repetitions, shots, target in marked:
+        for done, repetition in enumerate(repetitions):
+            alive = tuple(alien for alien in range(ALIENS) if alien not in shots[:done])
+            yield repetition.onsets_s[-1], Question(next(tickets), _flashes(repetition), alive)
+        if repetitions:
+            yield repetitions[-1].onsets_s[-1], LevelEnd(target)
+    for pick, ticket in zip([*played.picks, *played.menus], tickets, strict=False):
+        for repetition in pick.repetitions:
+            yield from ((one.time_s, FreeFlash(ticket, one, repetition.alive)) for one in _flashes(repetition))
+        yield pick.end_s, PickEnd(pick.shot.alien if pick.shot else None)
+
+
+def _flashes(repetition: LoggedRepetition) -> tuple[Flash, ...]:
+    return tuple(map(Flash, repetition.onsets_s, (flash.aliens for flash in repetition.flashes)))
 
 
 def _runs(streams: Sequence[XdfStream], chosen: XdfStream) -> list[XdfStream]:

@@ -121,12 +121,12 @@ def _gaps(slots: Indices, rate_hz: float) -> list[Row]:
 def _rows(session: Session, onset_of: Callable[[float], float]) -> Iterator[Row]:
     flash_s = session.description.settings.flash_ms / 1000 if session.description else 0.0
     times_s = {id(event): time_s for event, time_s in session.events}
-    for selection, level in enumerate(session.levels, 1):
-        place = {"selection": selection, "game": level.game, "level": level.number}
+    for level in session.levels:
+        place = {"selection": level.selection, "game": level.game, "level": level.number}
         yield Row(onset_of(level.start_s), 0.0, "level", aliens=(level.target,), **place)
         for repetition in level.repetitions:
             within = place | {"repetition": repetition.number}
-            counts = repetition.shot and any(stretch.holds(repetition) for stretch in session.main_stretches)
+            counts = repetition.shot and session.holds(repetition)
             for flash, time_s in zip(repetition.flashes, repetition.onsets_s, strict=True):
                 kind = SPOILED_FLASH if not counts else "target" if flash.is_target else "nontarget"
                 yield Row(onset_of(time_s), flash_s, kind, group=flash.group, aliens=flash.aliens, **within)
