@@ -1,10 +1,11 @@
 """Flashes with no break between repetitions, frame by frame. It knows nothing of players or rules."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from invaders.config.settings import Settings
-from invaders.game.flashes import FlashTiming, SpacedOrder
+from invaders.game.flasher import Flasher
+from invaders.game.flashes import SpacedOrder
 from invaders.game.frames import FrameTiming, Pacing
 from invaders.game.grid import Group
 
@@ -15,41 +16,45 @@ class FlashLoop:
         self._flash_s, self._interval_s = settings.flash_ms / 1000, settings.interval_ms / 1000
         self._pacer = pacer
         self._timed = timed
+        pacer.try_vsync()
         rng = random.Random(f"flashes {seed}")
         self._order = SpacedOrder(rng, self._interval_s, shuffled=settings.groups == "shuffled")
-        self._alive: frozenset[int] = frozenset()
-        self._frames: list[Group | None] = []
-        self._flips_s: list[float] = []
+        self._flasher: Flasher | None = None
         self.repetitions = 0  # begun so far
 
     @property
     def running(self) -> bool:
-        return bool(self._frames)
+        return self._flasher is not None
 
     @property
     def lit(self) -> Group | None:
         """What the next frame shows lit."""
-        return self._frames[len(self._flips_s)] if self._frames else None
+        return self._flasher.lit if self._flasher else None
 
     def start(self, alive: frozenset[int]) -> None:
-        """Begin a repetition of these aliens. Others follow it until `stop`."""
+        """Begin a repetition of these aliens. Others follow it until `stop`, or until the display upsets them."""
         self.stop()
-        timing = FlashTiming.nearest(self._flash_s, self._interval_s, self._pacer.refresh_hz)
-        self._alive, self._frames = alive, timing.frames(self._order.next_repetition(alive))
-        self.repetitions += 1
+        self._flasher = Flasher(self._pacer, self._flash_s, self._interval_s, self._beats(alive))
 
     def stop(self) -> None:
-        if self._flips_s:
-            self._timed(FrameTiming.of(self._flips_s, self._pacer.refresh_hz, vsync=self._pacer.vsync))
-        self._frames, self._flips_s = [], []
+        self._report()
+        self._flasher = None
 
     def shown(self, flip_s: float) -> Group | None:
-        """A frame has reached the screen. Returns the group whose flash it began, if any."""
-        if not self._frames:
+        """A frame reaches the screen at this time. Returns the group whose flash it begins, if any."""
+        if not (flasher := self._flasher):
             return None
-        group, frame = self.lit, len(self._flips_s)
-        onset = frame == 0 or self._frames[frame - 1] is None
-        self._flips_s.append(flip_s)
-        if len(self._flips_s) == len(self._frames):
-            self.start(self._alive)
-        return group if onset else None
+        began = flasher.shown(flip_s)
+        if flasher.upset:
+            self.stop()
+        return began
+
+    def _beats(self, alive: frozenset[int]) -> Iterator[Group | None]:
+        while True:
+            self.repetitions += 1
+            yield from self._order.next_repetition(alive)
+            self._report()
+
+    def _report(self) -> None:
+        if self._flasher and (timing := self._flasher.timing()).frames:
+            self._timed(timing)

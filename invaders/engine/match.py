@@ -6,7 +6,7 @@ from collections.abc import Callable
 from invaders.engine.messages import Aim, LevelOver, Report, Unusable, Verdict
 from invaders.engine.player_connection import PlayerConnection
 from invaders.game.events import Event, GameOver, Spoiled
-from invaders.game.flashes import FlashTiming
+from invaders.game.flasher import Flasher
 from invaders.game.frames import MISS_S, SHOT_S, STILL_S, FrameTiming, Pacing
 from invaders.game.grid import Group
 from invaders.game.rules import Game
@@ -46,8 +46,7 @@ class Match:
         self._doubt = _UNWATCHED
         self._watching: list[float] = []  # after each repetition of the level
         self._still_s = STILL_S
-        self._frames: list[Group | None] = []
-        self._flips_s: list[float] = []
+        self._flasher: Flasher | None = None  # while aliens flash
         self._flashes: list[Flash] = []
         self._answer: Verdict | Unusable | None = None
         self._ended = False
@@ -56,7 +55,7 @@ class Match:
     @property
     def lit(self) -> Group | None:
         """What the next frame shows lit."""
-        return self._frames[len(self._flips_s)] if self.phase is Phase.FLASHING else None
+        return self._flasher.lit if self._flasher else None
 
     @property
     def unanswered(self) -> bool:
@@ -103,16 +102,14 @@ class Match:
                 self._enter(Phase.LEVEL_OVER)
 
     def shown(self, flip_s: float) -> None:
-        if self.phase is not Phase.FLASHING:
+        if not (flasher := self._flasher):
             return
-        group, frame = self.lit, len(self._flips_s)
-        self._flips_s.append(flip_s)
-        if group and (frame == 0 or self._frames[frame - 1] is None):
+        if group := flasher.shown(flip_s):
             self._emit(self.game.level.flashed(group), flip_s)
             self._flashes.append(Flash(flip_s, group.aliens))
             self._player.see(self.game.level.alive.intersection(group.aliens), flip_s)
-        if len(self._flips_s) == len(self._frames):
-            self._end_flashes()
+        if flasher.done or flasher.upset:
+            self._end_flashes(flasher.timing())
 
     def interrupt(self, reason: str) -> None:
         """The player cannot be watching. Flashes under way do not count, and none begin for a moment."""
@@ -138,6 +135,7 @@ class Match:
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self.phase_s, self._still_s = phase, 0.0, STILL_S
+        self._flasher = None
 
     def _begin_level(self) -> None:
         if self._player.settings.autoplay:
@@ -150,13 +148,12 @@ class Match:
 
     def _begin_flashes(self) -> None:
         settings = self._player.settings
-        timing = FlashTiming.nearest(settings.flash_ms / 1000, settings.interval_ms / 1000, self._pacer.refresh_hz)
-        self._frames = timing.frames(self.game.order.next_repetition())
-        self._flips_s, self._flashes, self._answer = [], [], None
+        self._flashes, self._answer = [], None
         self._enter(Phase.FLASHING)
+        groups = self.game.order.next_repetition()
+        self._flasher = Flasher(self._pacer, settings.flash_ms / 1000, settings.interval_ms / 1000, groups)
 
-    def _end_flashes(self) -> None:
-        timing = FrameTiming.of(self._flips_s, self._pacer.refresh_hz, vsync=self._pacer.vsync)
+    def _end_flashes(self, timing: FrameTiming) -> None:
         self._player.log_frames(timing)
         if timing.spoils(earlier_tries=self.spoiled.count("frames")):
             self._spoil("frames")

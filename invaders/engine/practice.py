@@ -64,12 +64,14 @@ class Practice:
             self.loop.start(_EVERYONE)
 
     def shown(self, flip_s: float) -> None:
+        if not self.loop.running:
+            return
         repetition = self.loop.repetitions
         if group := self.loop.shown(flip_s):
             self._emit(PracticeFlashed(self.done + 1, group.number, group.aliens, TARGET in group.aliens), flip_s)
             self._flashes.append(Flash(flip_s, group.aliens))
             self._player.see(group.aliens, flip_s)
-        if self.loop.repetitions == repetition:
+        if self.loop.running and self.loop.repetitions == repetition:
             return
         self.loop.stop()
         if self._learns and self._steady and self._player.live:
@@ -96,6 +98,7 @@ class Practice:
         self._emit(PracticeOver(TARGET, heard), None)
 
     def _timed(self, timing: FrameTiming) -> None:
+        self._player.log_frames(timing)
         self._steady = not timing.spoils(earlier_tries=0)
 
     def _next(self) -> None:

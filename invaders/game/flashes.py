@@ -90,9 +90,5 @@ class FlashTiming:
 
     @classmethod
     def nearest(cls, flash_s: float, interval_s: float, refresh_hz: float) -> "FlashTiming":
-        lit = max(1, round(flash_s * refresh_hz))
-        return cls(lit, max(lit + 1, round(interval_s * refresh_hz)))
-
-    def frames(self, groups: tuple[Group | None, ...]) -> list[Group | None]:
-        """What is lit in each frame of a repetition."""
-        return [group if frame < self.lit_frames else None for group in groups for frame in range(self.interval_frames)]
+        interval = max(2, round(interval_s * refresh_hz))
+        return cls(min(max(1, round(flash_s * refresh_hz)), interval - 1), interval)

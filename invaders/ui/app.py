@@ -70,7 +70,8 @@ class App:
 
     def emit(self, event: Event, time_s: float | None = None) -> None:
         """Send a marker, and log it."""
-        time_s = now_s() if time_s is None else time_s
+        # Frames are queued, so the latest flash may have a time that is still to come. What follows it stays after it.
+        time_s = max(now_s(), self._flip_s) if time_s is None else time_s
         if self._markers:
             self._markers.send(event, time_s)
         if self.player:
@@ -107,7 +108,7 @@ class App:
         top.draw(canvas)
         draw_badges(canvas, self.words, self.player, self.warning)
         flip_s = self.pacer.present()
-        self._passed_s, self._flip_s = min(flip_s - self._flip_s, _LONGEST_STEP_S), flip_s
+        self._passed_s, self._flip_s = min(max(flip_s - self._flip_s, 0.0), _LONGEST_STEP_S), flip_s
         top.shown(flip_s)
         self.operator.update(self.player, self.words.language, self.time_s)
 

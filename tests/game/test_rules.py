@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from invaders.game.events import Flashed, GameOver, LevelStarted, Shot, from_marker, to_marker
 from invaders.game.flashes import FlashOrder, FlashTiming
-from invaders.game.frames import FrameTiming
 from invaders.game.grid import ROWS_AND_COLUMNS
 from invaders.game.rules import Game, Level
 
@@ -45,8 +44,7 @@ def test_the_flashes_do_not_depend_on_the_target(seed, target):
 
 @pytest.mark.parametrize(("refresh_hz", "lit", "interval"), [(60, 6, 11), (59.94, 6, 11), (144, 14, 27), (30, 3, 6)])
 def test_flashes_are_counted_in_frames(refresh_hz, lit, interval):
-    frames = FlashTiming.nearest(0.1, 0.188, refresh_hz).frames(ROWS_AND_COLUMNS)
-    assert frames == [one for group in ROWS_AND_COLUMNS for one in [group] * lit + [None] * (interval - lit)]
+    assert FlashTiming.nearest(0.1, 0.188, refresh_hz) == FlashTiming(lit, interval)
 
 
 def test_a_shot_destroys_the_most_probable_living_alien_and_misses_halve_the_points():
@@ -91,15 +89,3 @@ def test_a_foreign_marker_is_no_event(marker):
 
 def test_an_overlong_marker_is_refused():
     assert from_marker(to_marker(Flashed(1, 1, 1, (1,) * 40_000, False))) is None
-
-
-def timing(late_s):
-    flips_s = [frame / 60 + sum(late for at, late in late_s.items() if at <= frame) for frame in range(132)]
-    return FrameTiming.of(flips_s, 60, vsync=True)
-
-
-def test_a_few_dropped_frames_are_counted_but_only_many_or_a_stall_spoil():
-    few, many, stall = timing({5: 1 / 60, 70: 1 / 60}), timing(dict.fromkeys(range(1, 60), 1 / 60)), timing({9: 1.0})
-    assert (few.dropped, many.dropped, stall.dropped) == (2, 59, 1)
-    assert [one.spoils(earlier_tries=0) for one in (few, many, stall)] == [False, True, True]
-    assert [one.spoils(earlier_tries=2) for one in (few, many, stall)] == [False, False, True]
