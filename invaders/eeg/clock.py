@@ -19,6 +19,8 @@ _WILD_S = 0.5
 # The fit runs through the middle of the stamps, as pyxdf's does, but no further than this above the promptest.
 _MOST_LATENESS_S = 0.05
 _PAUSE_S = 1.0
+# A smaller step costs the decoder little, and is hard to tell from jitter.
+LEAST_STEP_S = 0.03
 
 
 def fit_clock(stamps_s: Array, rate_hz: float) -> Array:
@@ -67,6 +69,28 @@ def _floor(lag_s: Array, width: int, padding: Literal["edge", "symmetric"]) -> A
     padded = np.pad(lag_s, width, mode=padding)
     lowest = ndimage.minimum_filter1d(padded, width)
     return ndimage.minimum_filter1d(ndimage.maximum_filter1d(lowest, 2 * width - 1), width)[width:-width]
+
+
+def without_steps_back(stamps_s: Array, rate_hz: float) -> tuple[Array, list[float]]:
+    """A recording's stamps with the steps back that stay taken out, and their sizes.
+
+    A step forward cannot be told from lost samples without the times of arrival, which only `steps.LiveClock` has.
+    """
+    intervals_s, width = np.diff(stamps_s), max(2, round(_BUMP_S * rate_hz))
+    steps_s: list[float] = []
+    if not len(backwards := np.flatnonzero(intervals_s < 1 / rate_hz - max(LEAST_STEP_S, 1 / rate_hz)) + 1):
+        return stamps_s, steps_s
+    stamps_s = stamps_s.copy()
+    inside = backwards[(backwards >= width) & (backwards <= len(stamps_s) - width)]
+    # The largest first, or jitter just before a step would be taken for it.
+    for at in inside[np.argsort(intervals_s[inside - 1])]:
+        lag_s = stamps_s[at - width : at + width] - np.arange(2 * width) / rate_hz
+        before_s, after_s, jump_s = lag_s[:width], lag_s[width:], lag_s[width - 1] - lag_s[width]
+        if np.quantile(before_s, 0.05) - np.median(after_s[: width // 2]) > max(LEAST_STEP_S, jump_s / 2):
+            near = width // 4 + 1
+            steps_s.append(float(np.quantile(before_s[-near:], 0.05) - np.quantile(after_s[:near], 0.05)))
+            stamps_s[at:] += steps_s[-1]
+    return stamps_s, steps_s
 
 
 def measure_rate(stamps_s: Array) -> float:

@@ -10,12 +10,12 @@ _OTHER_SIGNALS = re.compile(
     r"|fft|spectr|power|metric|batt|telemetry|aux|counter|valid",
     re.IGNORECASE,
 )
-_SLOWEST_HZ = 90.0
+SLOWEST_HZ = 90.0
 
 
 def eeg_likeness(header: Header) -> int:
     """0 for a stream that is not EEG, 1 for one that may be, 2 for one whose type, labels or name say so."""
-    if header.channel_format == "string" or not header.labels or 0 < header.rate_hz < _SLOWEST_HZ:
+    if header.channel_format == "string" or not header.labels or 0 < header.rate_hz < SLOWEST_HZ:
         return 0
     if "eeg" not in header.type.lower() and _OTHER_SIGNALS.search(header.type):
         return 0

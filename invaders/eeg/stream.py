@@ -31,9 +31,17 @@ class Chunk:
     samples: Array  # (times, channels)
     stamps_s: Array  # on the sender's clock
     offset_s: float = 0.0  # added to a stamp, gives the game's clock
+    step_s: float = 0.0  # by which the sender's clock stepped just before it; `offset_s` makes up for that
+    warning: str = ""  # what the user should now be told
 
 
 def joined(chunks: Sequence[Chunk]) -> Chunk:
-    """The first chunks of a stream as one, with the latest offset: it is the best informed."""
-    samples, stamps_s = zip(*((one.samples, one.stamps_s) for one in chunks), strict=True)
-    return Chunk(np.concatenate(samples), np.concatenate(stamps_s), chunks[-1].offset_s)
+    """The first chunks of a stream as one, with the latest offset: it is the best informed.
+
+    Stamps from before a step are moved onto the clock that followed it.
+    """
+    steps_s = np.cumsum([one.step_s for one in chunks])
+    stamps_s = [one.stamps_s + (steps_s[-1] - so_far_s) for one, so_far_s in zip(chunks, steps_s, strict=True)]
+    warning = " ".join(dict.fromkeys(one.warning for one in chunks if one.warning))
+    samples = np.concatenate([one.samples for one in chunks])
+    return Chunk(samples, np.concatenate(stamps_s), chunks[-1].offset_s, float(steps_s[-1]), warning)
