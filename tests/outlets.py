@@ -46,6 +46,7 @@ class Device:
     shape: Callable = lambda samples, numbers: samples
     stamp: Callable = lambda times_s: times_s
     sends: Callable = lambda burst_number: True
+    source_id: str = ""  # else a new one at each launch
 
     @property
     def count(self):
@@ -53,7 +54,9 @@ class Device:
 
     def info(self):
         nominal_hz = self.rate_hz if self.nominal_hz is None else self.nominal_hz
-        info = pylsl.StreamInfo(self.name, self.type, self.count, nominal_hz, self.format, uuid.uuid4().hex)
+        info = pylsl.StreamInfo(
+            self.name, self.type, self.count, nominal_hz, self.format, self.source_id or uuid.uuid4().hex
+        )
         if not isinstance(self.labels, int):
             *above, _, tag = self.label_path.split("/")
             parent = functools.reduce(lambda node, child: node.append_child(child), above, info.desc())
@@ -66,7 +69,7 @@ class Device:
 
 @contextlib.contextmanager
 def streaming(*devices):
-    """Each launch has a new source id. Sample n of a device is taken at the yielded time plus n over its rate."""
+    """Sample n of a device is taken at the yielded time plus n over its rate."""
     ending, outlets = threading.Event(), [pylsl.StreamOutlet(device.info()) for device in devices]
     loops = [background(device.count, LOOP_S, device.rate_hz, seed) for seed, device in enumerate(devices)]
     start_s = pylsl.local_clock()

@@ -60,7 +60,7 @@ def amplifier(
     if not recording and not _in_background():
         threading.Thread(target=_toggle_on_enter, args=(headset.imagine,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
-        headset.run()
+        headset.run(say)
 
 
 def _in_background() -> bool:

@@ -1,6 +1,8 @@
 """One person under the cap: their decoder thread, what it remembers of them, and their log."""
 
+import logging
 import math
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -22,10 +24,12 @@ from invaders.session.journal import End
 from invaders.session.layout import new_pseudonym
 from invaders.session.players import PlayerStore, decoder_slot, player_named, switch_slot
 from invaders.session.writer import Item, SessionWriter
+from invaders.sources.live.sender import printable
 from invaders.sources.source import Source
 
 # For a headset that is started after the game, or whose link is still being made.
 _PATIENCE_S = 12.0
+_NOTICE_S = 12.0
 
 
 class PlayerSession:
@@ -54,6 +58,7 @@ class PlayerSession:
                 self._memories = BackgroundWriter(PlayerStore(player, self._writer.parent), "The player")
             self._log = BackgroundWriter(self._writer, "The session")
         self._connected = False
+        self._notice = "", 0.0
         # At a booth the headset may well be off between two visitors.
         connection = SourceConnection(source, settings.channels, math.inf if settings.booth else _PATIENCE_S)
         self.decoder = DecoderThread(connection, stages, self._note)
@@ -78,6 +83,12 @@ class PlayerSession:
             None,
         )
 
+    @property
+    def notice(self) -> str:
+        """What the source has lately had to say, such as that its clock stepped."""
+        text, until_s = self._notice
+        return text if time.monotonic() < until_s else ""
+
     def close(self) -> None:
         self.decoder.stop()
         self.log(End())
@@ -87,6 +98,11 @@ class PlayerSession:
 
     def _note(self, message: Message | Report) -> None:
         self._connected |= isinstance(message, Connected)
+        if isinstance(message, Chunk) and message.warning:
+            self._notice = message.warning, time.monotonic() + _NOTICE_S
+            logging.getLogger(__name__).warning("Warning: %s", printable(message.warning))
+        elif isinstance(message, Lost) and self._connected:
+            logging.getLogger(__name__).warning("Paused: %s", printable(message.message))
         if (self._connected or not isinstance(message, Lost)) and (entry := to_entry(message)) is not None:
             self.log(entry)
 

@@ -10,7 +10,7 @@ from invaders.eeg.stream import Chunk, Header, joined
 from invaders.engine.messages import Connected, Lost
 from invaders.errors import InvadersError
 from invaders.sources.live.remembered import identify_as_chosen
-from invaders.sources.source import Source, SourceLostError
+from invaders.sources.source import NamesakeError, Source, SourceLostError
 
 # A probe ends after this long even if the stamps say that no time has passed.
 _LONGEST_PROBE_S = 3 * PROBE_S
@@ -43,7 +43,8 @@ class SourceConnection:
             if self._last is None and not awaited:
                 raise InvadersError(str(error)) from error
             # A stream that is back but cannot be used needs another cure than one that is gone.
-            if self._told is not None and (isinstance(error, SourceLostError) or str(error) == self._told):
+            is_new_cause = isinstance(error, InvadersError | NamesakeError) and str(error) != self._told
+            if self._told is not None and not is_new_cause:
                 time.sleep(timeout_s)
                 return []
             self._told = str(error)
@@ -78,6 +79,8 @@ class SourceConnection:
 def _is_enough(probe: list[Chunk], nominal_hz: float) -> bool:
     """It takes longer to overrule the nominal rate than to confirm it."""
     stamps_s = np.concatenate([one.stamps_s for one in probe])
+    if any(one.step_s for one in probe):
+        stamps_s = joined(probe).stamps_s
     # Not the range of the stamps, which one wrong stamp would stretch.
     steps_s = np.diff(stamps_s)
     heard_s = steps_s[np.abs(steps_s) < PROBE_S / 2].sum()

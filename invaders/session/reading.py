@@ -9,7 +9,6 @@ import numpy as np
 from invaders.eeg.stream import Chunk
 from invaders.errors import InvadersError
 from invaders.game.events import (
-    MARKER_STREAM,
     Event,
     FieldChanged,
     Flashed,
@@ -27,7 +26,8 @@ from invaders.session.journal import End, Entry, Samples, read_journal
 from invaders.session.levels import Marker, Played
 from invaders.session.logged import Session
 from invaders.session.rebuilding import rebuild
-from invaders.sources.files.xdf import XdfStream, is_xdf, read_xdf
+from invaders.sources.files.xdf import XdfStream, as_recording, is_xdf, read_xdf
+from invaders.sources.files.xdf_choice import XdfStreams
 
 
 def is_session(path: Path) -> bool:
@@ -111,17 +111,16 @@ def _with_samples(entries: Sequence[Entry], streams: Sequence[XdfStream]) -> lis
 
 
 def _read_file(path: Path, stream: str | None, channels: str | None) -> Session:
-    streams = read_xdf(path)
-    games = [one for one in streams if one.header.name == MARKER_STREAM and one.strings]
-    if not games:
-        raise InvadersError(
-            f'{path} has no markers from the game. Record the "{MARKER_STREAM}" stream together with the EEG.'
-        )
+    streams = XdfStreams(read_xdf(path), path)
+    eeg = streams.eeg(stream)
+    games, game_warnings = streams.game(eeg.longest, stream)
+    runs = [as_recording(one) for one in eeg.runs if len(one.stamps_s) > 1 or one is eeg.longest]
     # The decoder's grid of samples is fixed on the game's clock, so that is the clock to replay on.
     to_game_s = float(np.median(games[0].stamps_s - games[0].times_s))
     markers = _markers(games, to_game_s)
-    script = rebuild(path, streams, Played(markers), to_game_s, stream=stream, channels=channels)
-    warnings = ("The file was cut short or is damaged. It is read as far as it goes.",) * games[0].damaged
+    script = rebuild(runs, Played(markers), to_game_s, channels)
+    notes = dict.fromkeys(f"{path}: {note}" for run in runs for note in run.warnings)
+    warnings = (*eeg.warnings, *game_warnings, *notes)
     return Session(path, None, markers, tuple(script), warnings)
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 
@@ -12,28 +11,23 @@ from invaders.game.grid import ALIENS
 from invaders.p300.decoder import Flash
 from invaders.session.journal import Connection, Entry, FreeFlash, LevelEnd, Outage, PickEnd, Question
 from invaders.session.levels import LoggedRepetition, Played
-from invaders.sources.files.xdf import XdfStream, as_recording, eeg_stream
+from invaders.sources.files.recording import Recording
 
 _CHUNK_S = 0.25
 
 
 def rebuild(
-    path: Path,
-    streams: Sequence[XdfStream],
-    played: Played,
-    to_game_s: float,
-    *,
-    stream: str | None = None,
-    channels: str | None = None,
+    runs: Sequence[Recording], played: Played, to_game_s: float, channels: str | None = None
 ) -> list[Entry | Chunk]:
-    """`to_game_s` is added to a time on the recorder's clock."""
+    """`runs` are one headset's, between its outages. `to_game_s` is added to a time on the recorder's clock."""
     timed: list[tuple[float, Entry | Chunk]] = []
-    for one in _runs(streams, eeg_stream(streams, path, stream)):
-        recording = as_recording(one)
+    for recording in runs:
         data = Chunk(recording.data.samples, recording.data.stamps_s + to_game_s)
-        cap = identify(one.header, data, channels)
+        cap = identify(recording.header, data, channels)
         arrivals_s = np.fmax.accumulate(data.stamps_s)
-        timed += [(arrivals_s[0], entry) for entry in ([Outage()] if timed else []) + [Connection(one.header, cap)]]
+        timed += [
+            (arrivals_s[0], entry) for entry in ([Outage()] if timed else []) + [Connection(recording.header, cap)]
+        ]
         step = max(1, round(_CHUNK_S * cap.rate_hz))
         timed += [
             (arrivals_s[at], Chunk(data.samples[at : at + step], data.stamps_s[at : at + step]))
@@ -62,18 +56,3 @@ def _commands(played: Played) -> Iterator[tuple[float, Entry]]:
 
 def _flashes(repetition: LoggedRepetition) -> tuple[Flash, ...]:
     return tuple(map(Flash, repetition.onsets_s, (flash.aliens for flash in repetition.flashes)))
-
-
-def _runs(streams: Sequence[XdfStream], chosen: XdfStream) -> list[XdfStream]:
-    """The chosen stream, and those that took its place before or after an outage, in order."""
-    runs = [chosen]
-    for one in streams:
-        alike = (one.header.name, one.header.type) == (chosen.header.name, chosen.header.type)
-        if alike and len(one.stamps_s) > 1 and one.samples.size and all(_apart(one, run) for run in runs):
-            runs.append(one)
-    return sorted(runs, key=lambda run: run.times_s[0])
-
-
-def _apart(first: XdfStream, second: XdfStream) -> bool:
-    first_s, second_s = first.times_s, second.times_s
-    return bool(first_s[-1] < second_s[0] or second_s[-1] < first_s[0])

@@ -30,6 +30,21 @@ def test_a_relaunched_app_is_found_under_its_new_source_id_and_a_neighbour_s_is_
     assert after.header.source_id != before.header.source_id
 
 
+def test_a_twin_that_began_later_does_not_take_over_and_the_own_headset_comes_back():
+    mine = Device("Cap", list(FOUR), source_id="cap")
+    with contextlib.ExitStack() as stack:
+        with streaming(mine):
+            connection = stack.enter_context(contextlib.closing(SourceConnection(LslSource("Cap"))))
+            connection.poll(0)
+            stack.enter_context(streaming(dataclasses.replace(mine, labels=["C3", "C4"])))
+            until(connection, Connected)
+        heard = until(connection, Lost)
+        while "somebody else's head" not in heard[-1].message:
+            heard = until(connection, Lost | Connected)
+        with streaming(mine):
+            assert until(connection, Connected)[0].cap.labels == FOUR
+
+
 class Scripted:
     """A source that gives its samples at once, a tenth of a second at a time, while it has a header."""
 

@@ -15,7 +15,8 @@ from invaders.eeg.stream import Chunk, Header, joined
 from invaders.engine.messages import Connected, Lost
 from invaders.engine.source_connection import SourceConnection
 from invaders.sources.files.recording import read_recording
-from invaders.sources.files.xdf import as_recording, eeg_stream, is_xdf, read_xdf
+from invaders.sources.files.xdf import as_recording, is_xdf, read_xdf
+from invaders.sources.files.xdf_choice import XdfStreams
 from invaders.sources.source import Source
 
 _WINDOW_S = 4.0
@@ -38,9 +39,11 @@ class CapCheck:
 
 def check_file(path: Path, stream: str | None, channels: str | None) -> CapCheck:
     """`stream` names one of an XDF file's streams."""
-    recording = as_recording(eeg_stream(read_xdf(path), path, stream)) if is_xdf(path) else read_recording(path)
+    choice = XdfStreams(read_xdf(path), path).eeg(stream) if is_xdf(path) else None
+    recording = as_recording(choice.longest) if choice else read_recording(path)
     cap = identify(recording.header, recording.data, channels, allow_slow=True)
-    return _check(recording.header, cap, recording.data, tuple(f"{path}: {one}" for one in recording.warnings))
+    notes = (*(choice.warnings if choice else ()), *(f"{path}: {one}" for one in recording.warnings))
+    return _check(recording.header, cap, recording.data, notes)
 
 
 def check_live(source: Source, channels: str | None) -> CapCheck:
@@ -59,7 +62,8 @@ def check_live(source: Source, channels: str | None) -> CapCheck:
                         chunks.append(message)
                         heard_s += len(message.stamps_s) / connected.cap.rate_hz
     assert connected  # a link that never connects raises
-    return _check(connected.header, connected.cap, joined(chunks), notes)
+    data = joined(chunks)
+    return _check(connected.header, connected.cap, data, (*filter(None, [data.warning]), *notes))
 
 
 def _check(header: Header, cap: Cap, data: Chunk, notes: tuple[str, ...]) -> CapCheck:

@@ -6,15 +6,15 @@ import logging
 import struct
 import zlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from invaders.arrays import Array
+from invaders.eeg.clock import without_steps_back
 from invaders.eeg.conditioning import filled, missing
-from invaders.eeg.likeness import eeg_likeness
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
 from invaders.sources.files.recording import Recording
@@ -122,22 +122,18 @@ def read_xdf(path: Path) -> list[XdfStream]:
 def as_recording(stream: XdfStream) -> Recording:
     """A numeric stream with its stamps on the recorder's clock, where `times_s` puts the file's markers too."""
     header, times_s = stream.header, stream.times_s
-    if header.channel_format == "string" or len(times_s) < 2 or not times_s[-1] > times_s[0]:
+    if header.channel_format == "string" or len(times_s) < 2 or not times_s.max() > times_s[0]:
         raise InvadersError(f'The stream "{header.name}" holds no signal. Choose another, or record it again.')
     if not header.rate_hz:
-        header = dataclasses.replace(header, rate_hz=(len(times_s) - 1) / float(times_s[-1] - times_s[0]))
+        header = dataclasses.replace(header, rate_hz=(len(times_s) - 1) / float(np.ptp(times_s)))
     warnings = ("the file is cut short or damaged. What could be read of it is used.",) * stream.damaged
+    times_s, steps_s = without_steps_back(times_s, header.rate_hz)
+    if steps_s:
+        warnings += (
+            f'the time stamps of "{header.name}" step back by {sum(steps_s):.2f} s ({len(steps_s)} in all). The steps '
+            "are taken out, on the assumption that the first stamps were right.",
+        )
     return Recording(header, Chunk(stream.samples, times_s), warnings=warnings)
-
-
-def eeg_stream(streams: Sequence[XdfStream], origin: Path, name: str | None = None) -> XdfStream:
-    """The stream of a file that is most like EEG, among those called `name` if that is given."""
-    signals = [one for one in streams if one.samples.size and name in (None, one.header.name)]
-    if not signals:
-        held = ", ".join(f'"{one.header.name}" ({len(one.stamps_s)} samples)' for one in streams) or "no stream"
-        wanted = "EEG" if name is None else f'signal named "{name}"'
-        raise InvadersError(f"{origin} has no {wanted}. It holds {held}.")
-    return max(signals, key=lambda one: (eeg_likeness(one.header), one.samples.size))
 
 
 def _content(path: Path) -> bytes:

@@ -1,7 +1,9 @@
 """Keep LSL on this computer, for games that no headset takes part in."""
 
 import atexit
+import contextlib
 import os
+import sys
 import tempfile
 from pathlib import Path
 
@@ -28,3 +30,7 @@ def keep_lsl_on_loopback() -> None:
         file.write(loopback_configuration())
     atexit.register(Path(file.name).unlink, missing_ok=True)
     os.environ["LSLAPICFG"] = file.name
+    # What `liblsl` gave it on import would come before any file.
+    if pylsl := sys.modules.get("pylsl"):
+        with contextlib.suppress(NotImplementedError):
+            pylsl.set_config_content(loopback_configuration())

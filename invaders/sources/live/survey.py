@@ -10,9 +10,11 @@ from invaders.eeg.clock import measure_rate
 from invaders.eeg.likeness import eeg_likeness
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
+from invaders.sources.live.inlet import Inlet, brief_header, sender_of
 from invaders.sources.live.liblsl import pylsl
-from invaders.sources.live.lsl import RESOLVE_S, Inlet, brief_header, now_s, stream_key
+from invaders.sources.live.lsl import RESOLVE_S, now_s
 from invaders.sources.live.remembered import identify_as_chosen
+from invaders.sources.live.sender import Sender
 from invaders.sources.source import SourceLostError
 
 _LISTEN_S = 1.5
@@ -23,17 +25,19 @@ class StreamSighting:
     header: Header
     measured_rate_hz: float  # 0 if it sent nothing
     key: str  # for `LslSource`; the stream's name, unless another has it too
-    host: str = ""
+    sender: Sender
     problem: str | None = None  # why it does not seem to be usable EEG, in a sentence
     cap: Cap | None = None  # unless there is a problem
+    heard: bool = True  # False if it could not be opened, or sent nothing
 
 
 def survey_streams(channels: str | None = None) -> list[StreamSighting]:
     """Every numeric stream, the most like EEG first. It takes about three seconds."""
     found = pylsl.resolve_streams(RESOLVE_S)
+    senders = list(map(sender_of, found))
     signals = [info for info in found if info.channel_format() != pylsl.cf_string]
     with ThreadPoolExecutor(32) as pool:
-        sightings = list(pool.map(lambda info: _sight(info, stream_key(info, found), channels), signals))
+        sightings = list(pool.map(lambda info: _sight(info, sender_of(info).key(senders), channels), signals))
     return sorted(sightings, key=lambda one: (-_likeness(one), not (one.cap and any(one.cap.labels)), one.key))
 
 
@@ -41,7 +45,14 @@ def obvious(sightings: Sequence[StreamSighting]) -> StreamSighting | None:
     """The one stream that is more like live EEG than any other, if there is one."""
     highest = max(map(_likeness, sightings), default=0)
     best = [one for one in sightings if _likeness(one) == highest]
-    return best[0] if highest and len(best) == 1 else None
+    # A namesake that is silent may be the player's own headset, switched off.
+    return best[0] if highest and len(best) == 1 and not namesakes(best[0], sightings) else None
+
+
+def namesakes(sighting: StreamSighting, sightings: Sequence[StreamSighting]) -> list[StreamSighting]:
+    """The other streams of its name that may be a headset too."""
+    name = sighting.header.name
+    return [one for one in sightings if one is not sighting and one.header.name == name and eeg_likeness(one.header)]
 
 
 def _likeness(sighting: StreamSighting) -> int:
@@ -66,4 +77,4 @@ def _sight(info: pylsl.StreamInfo, key: str, channels: str | None) -> StreamSigh
         cap = identify_as_chosen(header, probe, channels, remember=False)
     except (SourceLostError, InvadersError) as error:
         problem = str(error)
-    return StreamSighting(header, rate_hz, key, info.hostname(), problem, cap)
+    return StreamSighting(header, rate_hz, key, sender_of(info), problem, cap, bool(chunks))

@@ -3,6 +3,7 @@
 import threading
 import time
 import uuid
+from collections.abc import Callable
 
 from invaders.eeg.stream import Header
 from invaders.game.events import (
@@ -18,6 +19,7 @@ from invaders.game.events import (
 )
 from invaders.game.field import Field
 from invaders.game.strategy import best_pick
+from invaders.sources.live.inlet import sender_of
 from invaders.sources.live.liblsl import pylsl
 from invaders.sources.live.lsl import now_s
 from invaders.sources.live.markers import MarkerInlet
@@ -43,10 +45,10 @@ class Amplifier:
     def imagine(self, imagining: bool) -> None:
         self._headset.brain.imagine(imagining)
 
-    def run(self) -> None:
-        """Stream until `stopping` is set."""
+    def run(self, tell: Callable[[str], None] = lambda _: None) -> None:
+        """Stream until `stopping` is set. `tell` hears which game is followed, where there is a choice."""
         # Connecting to a game takes a while, during which the EEG must go on.
-        follower = threading.Thread(target=self._follow, name="markers", daemon=True)
+        follower = threading.Thread(target=self._follow, args=(tell,), name="markers", daemon=True)
         follower.start()
         try:
             while not self.stopping.is_set():
@@ -56,8 +58,8 @@ class Amplifier:
             self.stopping.set()
             follower.join(5.0)
 
-    def _follow(self) -> None:
-        markers = MarkerInlet()
+    def _follow(self, tell: Callable[[str], None]) -> None:
+        markers = MarkerInlet(sender_of(self._outlet.get_info()), tell)
         while not self.stopping.is_set():
             if (events := markers.pull(0.2)) is None:
                 time.sleep(0.05)

@@ -1,4 +1,4 @@
-"""What must be in view on every screen: that the EEG is simulated, that it is recorded, and storage faults."""
+"""What must be in view on every screen: that the EEG is simulated, that it is recorded, and faults."""
 
 from invaders.engine.player_connection import PlayerConnection
 from invaders.ui.display.canvas import CORAL, GOLD, MIDDLE, NIGHT, WIDTH, Box, Canvas
@@ -7,7 +7,7 @@ from invaders.ui.words import Words
 
 def badge_boxes(player: PlayerConnection, warning: str) -> list[Box]:
     """Where they are drawn, for a screen that does not repaint everything."""
-    banner = [(18, 678, WIDTH - 36, 42)] if warning or player.session.warning else []
+    banner = [(18, 678, WIDTH - 36, 42)] if warning or player.session.warning or player.session.notice else []
     return [(20, 10, 210, 38), (WIDTH - 240, 10, 220, 38), *banner]
 
 
@@ -18,6 +18,6 @@ def draw_badges(canvas: Canvas, words: Words, player: PlayerConnection | None, w
     if player and player.session.folder:
         canvas.disc((WIDTH - 32, 29), 7, CORAL)
         canvas.text(words("badge.recording"), (WIDTH - 48, 17), 18, CORAL, align="right")
-    if warning := warning or (player and player.session.warning) or "":
+    if warning := warning or (player and (player.session.notice or player.session.warning)) or "":
         canvas.panel((20, 680, WIDTH - 40, 36), NIGHT, CORAL)
         canvas.text(words("badge.not_stored", why=warning), (MIDDLE, 686), 17, CORAL, width=WIDTH - 60, height=28)

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from invaders.eeg.stream import Header
 from invaders.errors import InvadersError
-from invaders.sources.files.xdf import as_recording, eeg_stream, read_xdf
+from invaders.sources.files.xdf import as_recording, read_xdf
+from invaders.sources.files.xdf_choice import XdfStreams
 from tests.outlets import background, xdf_bytes
 
 SAMPLES, TIMES_S = background(2, 12, 100), 500 + np.arange(1200) / 100
@@ -41,7 +42,7 @@ def test_a_stamp_that_is_no_number_spoils_no_other(tmp_path, wrong_s):
 
 
 def test_a_file_that_was_cut_short_gives_its_whole_chunks_and_a_warning(tmp_path):
-    recording = as_recording(eeg_stream(read(tmp_path, CONTENT[: len(CONTENT) // 2]), tmp_path))
+    recording = as_recording(read(tmp_path, CONTENT[: len(CONTENT) // 2])[0])
     assert np.array_equal(recording.data.samples, SAMPLES[:500])
     assert "cut short" in recording.warnings[0]
 
@@ -63,7 +64,7 @@ def test_what_is_no_xdf_or_too_large_is_refused(tmp_path, monkeypatch):
     with pytest.raises(InvadersError, match="Cannot read"):
         read_xdf(tmp_path / "absent.xdf")
     with pytest.raises(InvadersError, match=r'no signal named "Other".*"Cap"'):
-        eeg_stream(read(tmp_path, CONTENT), tmp_path, "Other")
+        XdfStreams(read(tmp_path, CONTENT), tmp_path).eeg("Other")
     monkeypatch.setattr("invaders.sources.files.xdf.MAX_BYTES", 20_000)
     for content in (CONTENT, gzip.compress(b"XDF:" + bytes(30_000))):
         with pytest.raises(InvadersError, match="limit"):

@@ -1,4 +1,6 @@
 import contextlib
+import ctypes
+import re
 import time
 
 import pylsl
@@ -37,11 +39,32 @@ def test_the_survey_measures_every_numeric_stream_and_picks_the_eeg():
 
 
 def test_two_headsets_of_one_name_are_told_apart():
-    with streaming(Device("Muse", FOUR), Device("Muse", FOUR[:2])):
-        with pytest.raises(SourceLostError, match='2 streams are named "Muse"') as refusal:
+    with streaming(Device("Muse", FOUR, source_id="muse"), Device("Muse", FOUR[:2], source_id="muse")):
+        with pytest.raises(InvadersError, match=r'2 streams are named "Muse".*number 2 to start') as refusal:
             LslSource("Muse").connect()
-        with contextlib.closing(LslSource(str(refusal.value).split('"')[-2])) as source:
-            assert source.connect().name == "Muse"
+        key = re.search(r'"(Muse#[^"]+)" \(EEG, 2 ch', str(refusal.value))[1]
+        with contextlib.closing(LslSource(key)) as source:
+            assert source.connect().labels == ("Fz", "Cz")
+
+
+def test_streams_that_cannot_be_opened_or_spelt_spoil_no_search(monkeypatch):
+    def as_on_windows(*_):
+        raise NotImplementedError("int64 support isn't enabled on your platform")
+
+    monkeypatch.setattr(pylsl.inlet, "fmt2pull_chunk", [*pylsl.inlet.fmt2pull_chunk[:7], as_on_windows])
+
+    info = pylsl.StreamInfo("Casque", "EEG", 1, 5, "float32", "x")
+    pylsl.lib.lib.lsl_destroy_streaminfo(info.obj)
+    info.obj = ctypes.c_void_p(
+        pylsl.lib.lib.lsl_create_streaminfo(b"Cam\xe9ra", b"Video", 1, ctypes.c_double(5), pylsl.cf_float32, b"x")
+    )
+    outlets = [pylsl.StreamOutlet(one) for one in (info, pylsl.StreamInfo("Ticks", "EEG", 4, 250, "int64", "t"))]
+    with streaming(Device("Cap", FOUR)):
+        sightings = survey_streams()
+    del outlets
+    assert obvious(sightings).key == "Cap"
+    assert {one.key: one.heard for one in sightings} == {"Cap": True, "Ticks": False, "Caméra": False}
+    assert any("does not read its int64" in (one.problem or "") for one in sightings)
 
 
 def test_a_wrong_name_lists_what_is_live_and_markers_have_no_rate(monkeypatch):
@@ -62,7 +85,7 @@ def test_a_stream_past_the_limits_is_refused_before_it_is_opened():
 
 
 def test_a_stream_that_falls_silent_is_lost_but_not_one_whose_reader_stalled(monkeypatch):
-    monkeypatch.setattr("invaders.sources.live.lsl._SILENCE_S", 0.3)
+    monkeypatch.setattr("invaders.sources.live.inlet._SILENCE_S", 0.3)
     outlet = pylsl.StreamOutlet(pylsl.StreamInfo("Quiet", "EEG", 1, 250, "float32", "quiet"))
     with contextlib.closing(LslSource("Quiet")) as source:
         source.connect()

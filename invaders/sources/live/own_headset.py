@@ -1,0 +1,56 @@
+"""Know the player's headset again when its stream comes back, and never a namesake on somebody else's head."""
+
+from collections.abc import Sequence
+
+from invaders.sources.live.sender import Sender
+
+
+class OwnHeadset:
+    """The senders that it is shown are the live ones that have the headset's name and type."""
+
+    def __init__(self, sender: Sender, live: Sequence[Sender]) -> None:
+        self.sender = sender
+        self._outlets = {sender.uid}
+        self._closed: set[str] = set()
+        self._strangers: dict[str, Sender] = {}  # those on its computer
+        self._most_strangers = 0
+        self.is_sending_beside(live)
+
+    def is_sending_beside(self, live: Sequence[Sender]) -> None:
+        """What is live while the player's headset sends is another headset."""
+        beside = {one.uid: one for one in live if one.uid not in self._outlets and one.host == self.sender.host}
+        self._strangers |= beside
+        self._most_strangers = max(self._most_strangers, len(beside))
+
+    def is_now(self, sender: Sender) -> None:
+        self.sender = sender
+        self._outlets.add(sender.uid)
+
+    def has_closed(self) -> None:
+        """A search goes on listing an outlet for a moment after it has closed."""
+        self._closed.add(self.sender.uid)
+
+    def among(self, live: Sequence[Sender]) -> list[Sender]:
+        """Its outlets. An app that hung may still announce the old one beside the new."""
+        old = [one for one in live if one.uid in self._outlets]
+        new = [one for one in self.others(live) if one.uid not in self._strangers and self._may_be(one, live)]
+        new = [one for one in new if self._has_its_id(one)] or new
+        return old + new if len(new) == 1 else old
+
+    def others(self, live: Sequence[Sender]) -> list[Sender]:
+        return [one for one in live if one.uid not in self._outlets]
+
+    def _has_its_id(self, sender: Sender) -> bool:
+        return sender.source_id == self.sender.source_id != ""
+
+    def _may_be(self, sender: Sender, live: Sequence[Sender]) -> bool:
+        if sender.is_other_device(self.sender):
+            return False
+        a_stranger_s = sender.source_id in {one.source_id for one in self._strangers.values()} - {""}
+        if self._has_its_id(sender) != a_stranger_s:
+            return not a_stranger_s
+        # Its app still runs, so an outlet with another id is not that app started again.
+        if sender.source_id != self.sender.source_id and any(one.uid in self._outlets - self._closed for one in live):
+            return False
+        # If a neighbour's is missing too, this may be theirs.
+        return sum(one.uid in self._strangers for one in live) >= self._most_strangers
