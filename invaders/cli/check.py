@@ -27,6 +27,7 @@ def check(
 ) -> None:
     """Grade each electrode of a live stream or a recording, and say what to do about it."""
     from invaders.analysis.diagnostics.cap_check import check_file, check_live
+    from invaders.sources.live.sender import printable
 
     if path := _file(target):
         result = check_file(path, stream, channels)
@@ -35,24 +36,24 @@ def check(
     header = result.header
     electrodes = list(zip(result.cap.indices, result.cap.labels, result.quality, strict=True))
     if json:
-        described = [
+        channels_json = [
             {"index": index, "label": label, "quality": quality.grade, "reason": quality.reason or None}
             for index, label, quality in electrodes
         ]
         rate_hz = round(result.measured_rate_hz, 2)
-        print_json({"stream": header.name, "rate": rate_hz, "channels": described, "warnings": result.warnings})
+        print_json({"stream": header.name, "rate": rate_hz, "channels": channels_json, "warnings": result.warnings})
         return
     print(
-        f"{_printable(header.name)}: {len(electrodes)} of {len(header.labels)} channels taken as EEG, "
+        f"{printable(header.name)}: {len(electrodes)} of {len(header.labels)} channels taken as EEG, "
         f"{result.measured_rate_hz:.1f} samples a second"
     )
     rows = [
-        [str(index), _printable(header.labels[index]), label or "?", quality.grade, quality.sentence]
+        [str(index), printable(header.labels[index]), label or "?", quality.grade, quality.sentence]
         for index, label, quality in electrodes
     ]
     print_table(["Index", "Sent as", "Electrode", "Quality", ""], rows)
     for warning in result.warnings:
-        warn(_printable(warning))
+        warn(printable(warning))
 
 
 @app.command()
@@ -60,19 +61,26 @@ def timing(
     target: _Target = None,
     stream: _StreamOption = None,
     flashes: Annotated[int, typer.Option(min=12, max=2000, help="How many flashes to listen to, live.")] = 96,
+    markers: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="Which kind of marker, or which stream of them, is the flash. May be repeated."
+        ),
+    ] = None,
     json: JsonFlag = False,
 ) -> None:
     """Measure the delay and jitter from marker to signal, with a light sensor on one channel."""
     from invaders.analysis.diagnostics.timing import time_file, time_live
+    from invaders.sources.live.sender import printable
 
     if path := _file(target):
-        result = time_file(path, stream)
+        result = time_file(path, stream, markers or ())
     else:
         from invaders.sources.live.markers import MarkerInlet
 
         source = _source(target or stream)
         say(f"Waiting for {flashes} flashes. Play with `invaders --photodiode`, the sensor over the corner patch.")
-        result = time_live(source, MarkerInlet(), flashes)
+        result = time_live(source, lambda sensor: MarkerInlet(sensor, say, markers[0] if markers else None), flashes)
     light = result.light
     if json:
         print_json(
@@ -80,6 +88,7 @@ def timing(
                 "stream": result.header.name,
                 "index": result.index,
                 "markers": result.markers,
+                "kinds": result.kinds,
                 "delay_ms": round(result.delay_ms, 2),
                 "jitter_ms": round(result.jitter_ms, 2),
                 "flashes": light.flashes,
@@ -89,14 +98,15 @@ def timing(
             }
         )
         return
+    kinds = f" ({printable(', '.join(result.kinds))})" if result.kinds else ""
     print(
-        f'The sensor at index {result.index} of "{_printable(result.header.name)}" saw {len(light.delays_s)} of the '
-        f'{light.flashes} flashes of "{_printable(result.markers)}".\n'
+        f'The sensor at index {result.index} of "{printable(result.header.name)}" saw {len(light.delays_s)} of the '
+        f'{light.flashes} flashes of "{printable(result.markers)}"{kinds}.\n'
         f"Delay {result.delay_ms:.1f} ms, jitter {result.jitter_ms:.1f} ms (standard deviation).\n"
         f"With this screen and headset, play with --delay-ms {round(result.delay_ms)}"
     )
     for warning in result.warnings:
-        warn(warning)
+        warn(printable(warning))
 
 
 def _file(target: str | None) -> Path | None:
@@ -114,23 +124,25 @@ def _file(target: str | None) -> Path | None:
 
 def _source(name: str | None, channels: str | None = None) -> "Source":
     from invaders.sources.live.lsl import LslSource
+    from invaders.sources.live.sender import described, printable
     from invaders.sources.live.survey import obvious, survey_streams
 
     if name:
         return LslSource(name)
     sightings = survey_streams(channels)
     if best := obvious(sightings):
+        for one in sightings:
+            if not one.heard:
+                say(printable(f"Skipped: {one.problem}"))
         return LslSource(best.key)
     if not sightings:
         raise InvadersError("No LSL stream was found. Start the headset's LSL app, or give a recording.")
+    senders = [one.sender for one in sightings]
     listed = "".join(
-        _printable(f'  "{one.key}": {len(one.header.labels)} ch, {one.measured_rate_hz:.0f} Hz. {one.problem or ""}')
+        "  "
+        + described(one.sender, senders, f"{len(one.header.labels)} ch", f"{one.measured_rate_hz:.0f} Hz")
+        + printable(f" {one.problem or ''}")
         + "\n"
         for one in sightings
     )
     raise InvadersError(f"No one stream is plainly the EEG. These are live:\n{listed}Give the name of one.")
-
-
-def _printable(text: str) -> str:
-    """A stream's name must not be able to steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text).rstrip()

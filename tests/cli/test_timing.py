@@ -6,6 +6,7 @@ import pytest
 
 from invaders.eeg.stream import Header
 from invaders.game.events import Flashed
+from invaders.session import xdf_chunks
 from invaders.sources.live.markers import MarkerOutlet
 from tests.in_process import invoke, invoke_json, refused
 from tests.outlets import Device, background, streaming, xdf_bytes
@@ -51,6 +52,46 @@ def test_markers_with_no_sample_near_them_are_counted_and_not_pinned_on_the_firs
 )
 def test_no_delay_is_made_up(tmp_path, arguments, cause):
     assert cause in refused("timing", recorded(tmp_path, 0.05, **arguments))
+
+
+def with_markers(path, **kinds):
+    """A # in a kind's name stands for a number that counts up."""
+    rows = sorted(
+        (at_s, kind.replace("#", str(n))) for kind, times_s in kinds.items() for n, at_s in enumerate(times_s)
+    )
+    path.write_bytes(path.read_bytes() + b"".join(xdf_chunks.marker(2, text, at_s) for at_s, text in rows))
+    return path
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        {"cue": FLASHES_S - 0.06, "on": FLASHES_S},
+        {"cue": FLASHES_S - 0.02, "on": FLASHES_S, "off": FLASHES_S + 0.1},
+        {"cue": FLASHES_S - 0.06, "on#": FLASHES_S},
+        {"cue": FLASHES_S - 0.06, "on1": FLASHES_S[::2], "on2": FLASHES_S[1::2]},
+    ],
+)
+def test_kinds_of_marker_that_give_different_delays_are_left_to_the_user(tmp_path, kinds):
+    path = with_markers(recorded(tmp_path, 0.09, markers_s=()), **kinds)
+    refusal = refused("timing", path)
+    assert '"cue"' in refusal
+    assert '90 ms after "on' in refusal
+    result = invoke_json("timing", path, *(f"--markers={kind}" for kind in kinds if kind.startswith("on")))
+    assert (result["delay_ms"], result["seen"]) == (pytest.approx(90, abs=1.5), 60)
+    assert '"cue"' in refused("timing", path, "--markers", "flsh")
+
+
+@pytest.mark.parametrize("delay_ms", [40, 200])
+def test_the_flashes_are_found_among_markers_of_blocks_and_responses(tmp_path, delay_ms):
+    is_target, keys_s = np.arange(60) % 6 == 2, np.random.default_rng(0).uniform(101, 123, 14)
+    others = {"block": FLASHES_S[::12] - 0.19, "key": keys_s, "end": FLASHES_S[11::12] + 0.5}
+    path = recorded(tmp_path, delay_ms / 1000, markers_s=())
+    result = invoke_json(
+        "timing", with_markers(path, target=FLASHES_S[is_target], plain=FLASHES_S[~is_target], **others)
+    )
+    assert result["delay_ms"] == pytest.approx(delay_ms, abs=1.5)
+    assert (result["kinds"], result["seen"]) == (["plain", "target"], 60)
 
 
 def test_a_live_sensor_is_timed_against_the_game_s_markers():

@@ -23,6 +23,7 @@ _CLEAR = 10.0
 @dataclass(frozen=True)
 class LightDelay:
     delays_s: Array  # one for each flash that the sensor saw
+    edges: int  # how many of those are different rises of the light
     flashes: int
     refused: int  # markers with no sample near them
     clarity: float  # an edge's height over the channel's noise
@@ -60,7 +61,9 @@ def light_delay(values: Array, times_s: Array, rate_hz: float, markers_s: Array)
     seen = np.abs(errors_s) <= min(_FURTHEST_S, 0.45 * np.median(np.diff(inside_s)))
     if seen.sum() < FEWEST_FLASHES:
         return None
-    return LightDelay(lag_s + errors_s[seen], len(markers_s), len(markers_s) - len(inside_s), float(clarity))
+    delays_s = lag_s + errors_s[seen]
+    distinct = 1 + int(np.count_nonzero(np.abs(np.diff(inside_s[seen] + delays_s)) > 1e-4))
+    return LightDelay(delays_s, distinct, len(markers_s), len(markers_s) - len(inside_s), float(clarity))
 
 
 def _halfway_s(values: Array, times_s: Array, at: int, width: int) -> float:

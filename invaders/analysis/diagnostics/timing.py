@@ -2,32 +2,35 @@
 
 import contextlib
 import time
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from invaders.analysis.diagnostics.light_delay import FEWEST_FLASHES, LAGS_S, LightDelay, covered, light_delay
-from invaders.arrays import Array
+from invaders.analysis.diagnostics.marker_kinds import Fit, Train, contenders, fits_of, train_of
 from invaders.eeg.clock import fit_clock, measure_rate
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
 from invaders.game.events import MARKER_STREAM, Event, Flashed, from_marker
 from invaders.sources.files.recording import Recording, read_recording
 from invaders.sources.files.xdf import XdfStream, as_recording, is_xdf, read_xdf
+from invaders.sources.files.xdf_choice import XdfStreams
+from invaders.sources.live.sender import Sender, printable
 from invaders.sources.source import Source, SourceLostError
 
 _SLOWEST_HZ = 50.0
-_MOST_CODES = 8
 _LOOSE_S = 0.015
 _KEPT_BEFORE_S = 5.0
 _PATIENCE_S = 120.0
 
 
 class Markers(Protocol):
+    game: Sender | None
+
     def pull(self, timeout_s: float) -> list[tuple[Event, float]] | None: ...
 
 
@@ -37,6 +40,8 @@ class Timing:
     index: int  # of the sensor's channel
     markers: str
     light: LightDelay
+    kinds: tuple[str, ...] = ()  # of the markers, unless all were used
+    notes: tuple[str, ...] = ()
 
     @property
     def delay_ms(self) -> float:
@@ -48,7 +53,7 @@ class Timing:
 
     @property
     def warnings(self) -> list[str]:
-        light, warnings = self.light, []
+        light, warnings = self.light, list(self.notes)
         if light.refused:
             warnings.append(f"{light.refused} of {light.flashes} markers have no signal near them, and were left out.")
         if (unseen := light.flashes - light.refused - len(light.delays_s)) > 0.05 * light.flashes:
@@ -58,19 +63,27 @@ class Timing:
         return warnings
 
 
-def time_file(path: Path, stream: str | None) -> Timing:
-    """From any marker stream of an XDF file, or from the annotations of another kind."""
+class _Sensor(NamedTuple):
+    """A signal that may carry the sensor, and the markers that may go with it."""
+
+    key: str
+    recording: Recording
+    trains: Sequence[Train]
+
+
+def time_file(path: Path, stream: str | None, markers: Sequence[str] = ()) -> Timing:
+    """From the marker streams of an XDF file, or the annotations of another. `markers` are kinds, or a stream."""
     if not is_xdf(path):
         recording = read_recording(path)
         onsets_s = np.array([one.onset_s for one in recording.annotations])
-        trains = list(_trains("annotations", onsets_s, [one.text for one in recording.annotations]))
-        return _best([recording], trains, str(path))
-    streams = [one for one in read_xdf(path) if len(one.stamps_s) > 1]
-    signals = [one for one in streams if _is_signal(one) and stream in (None, one.header.name)]
+        train = train_of("annotations", onsets_s, [one.text for one in recording.annotations])
+        return _best([_Sensor(recording.header.name, recording, _wanted([train], markers, path))], str(path))
+    streams = XdfStreams(read_xdf(path), path)
+    signals = [one for one in streams.named(stream) if _is_signal(one)]
     if not signals:
         named = f' named "{stream}"' if stream else ""
         raise InvadersError(f"{path} has no signal{named} of {_SLOWEST_HZ:g} Hz or more. Record the sensor's stream.")
-    marker_streams = [one for one in streams if not _is_signal(one)]
+    marker_streams = [one for one in streams.named(None) if len(one.stamps_s) > 1 and not _is_signal(one)]
     # The shift of a foreign clock is estimated too roughly for this, unless both streams share it.
     shifts_s = {one.foreign_shift_s for one in signals}
     if marker_streams and not (marker_streams := [one for one in marker_streams if one.foreign_shift_s in shifts_s]):
@@ -78,32 +91,38 @@ def time_file(path: Path, stream: str | None) -> Timing:
             f"In {path} the signal and the markers are stamped on different clocks, which the file does not relate. "
             "Run `invaders timing` on the live stream, or on a session that the game recorded."
         )
-    trains = [
-        train
-        for one in marker_streams
-        for train in _trains(one.header.name, one.times_s, one.strings or list(map(str, one.samples[:, 0])))
-    ]
-    return _best([as_recording(one) for one in signals], trains, str(path))
+    trains = _wanted([_train(streams.key(one), one) for one in marker_streams], markers, path)
+    sensors = []
+    for signal in signals:
+        games = {streams.key(one) for one in streams.closest_games(signal)}
+        own = [one for one in trains if markers or one.stream in games or not one.stream.startswith(MARKER_STREAM)]
+        sensors.append(_Sensor(streams.key(signal), as_recording(signal), own))
+    return _best(sensors, str(path))
 
 
-def time_live(source: Source, markers: Markers, flashes: int) -> Timing:
+def time_live(source: Source, markers_for: Callable[[Sender], Markers], flashes: int) -> Timing:
     """Listen until the game has shown this many flashes, ends, or is interrupted with Ctrl-C."""
     chunks: list[Chunk] = []
     flashes_s: list[float] = []
+    notes: list[str] = []
     with contextlib.closing(source):
         try:
             header = source.connect()
         except SourceLostError as error:
             raise InvadersError(str(error)) from error
+        markers, game = markers_for(Sender.of(header)), None
         with contextlib.suppress(KeyboardInterrupt, SourceLostError):
             until_s = time.monotonic() + _PATIENCE_S
             while time.monotonic() < until_s:
                 if chunk := source.pull(0.05):
                     chunks.append(Chunk(chunk.samples, chunk.stamps_s + chunk.offset_s))
+                    notes += filter(None, [chunk.warning])
                 while not flashes_s and chunks and chunks[-1].stamps_s[-1] - chunks[0].stamps_s[-1] > _KEPT_BEFORE_S:
                     del chunks[0]
                 if len(flashes_s) < flashes:
                     events = markers.pull(0.0)
+                    if markers.game != game:
+                        game, flashes_s = markers.game, []
                     if new_s := [at_s for event, at_s in events or () if isinstance(event, Flashed)]:
                         flashes_s += new_s
                         until_s = time.monotonic() + (_PATIENCE_S if len(flashes_s) < flashes else 2 * LAGS_S[1])
@@ -114,39 +133,51 @@ def time_live(source: Source, markers: Markers, flashes: int) -> Timing:
     if not flashes_s:
         raise InvadersError("No flash was heard. While this command listens, play with `invaders --photodiode`.")
     data = Chunk(np.concatenate([one.samples for one in chunks]), np.concatenate([one.stamps_s for one in chunks]))
-    return _best([Recording(header, data)], [(MARKER_STREAM, np.array(flashes_s))], f'"{header.name}"')
+    trains = [Train(MARKER_STREAM, {"flash": np.array(flashes_s)})]
+    return _best([_Sensor(header.name, Recording(header, data, warnings=tuple(notes)), trains)], f'"{header.name}"')
 
 
 def _is_signal(stream: XdfStream) -> bool:
     return bool(stream.samples.size) and measure_rate(stream.stamps_s) >= _SLOWEST_HZ
 
 
-def _trains(name: str, times_s: Array, codes: Sequence[str]) -> Iterator[tuple[str, Array]]:
-    """The sets of markers that may be the flashes: the game's own, or else all of them and each common code."""
+def _train(key: str, stream: XdfStream) -> Train:
+    codes = stream.strings or [f"{code:.10g}" for code in stream.samples[:, :1].ravel()]
     if any(ours := [isinstance(from_marker(code), Flashed) for code in codes]):
-        yield name, times_s[ours]
-        return
-    for code, _ in Counter(codes).most_common(_MOST_CODES):
-        yield name, times_s[[one == code for one in codes]]
-    yield name, times_s
+        return Train(key, {"flash": stream.times_s[ours]})
+    return train_of(key, stream.times_s[: len(codes)], codes)
 
 
-def _best(recordings: Sequence[Recording], trains: Sequence[tuple[str, Array]], origin: str) -> Timing:
-    if not (trains := [train for train in trains if len(train[1]) >= FEWEST_FLASHES]):
+def _wanted(trains: Sequence[Train], markers: Sequence[str], path: Path) -> Sequence[Train]:
+    kinds = {kind for train in trains for kind in train.kinds}
+    keys = {train.stream for train in trains}
+    if unknown := [one for one in markers if one not in kinds | keys]:
+        held = "; ".join(f'"{train.stream}" has {_quoted(list(train.kinds))}' for train in trains)
+        raise InvadersError(
+            printable(f"{path} has no markers {_quoted(unknown)}. Give --markers one of these: {held}.")
+        )
+    trains = [train for train in trains if train.stream in markers] or trains
+    return [train.only(markers) for train in trains] if kinds.intersection(markers) else trains
+
+
+def _best(sensors: Sequence[_Sensor], origin: str) -> Timing:
+    most = max((len(train.times_s) for sensor in sensors for train in sensor.trains), default=0)
+    if most < FEWEST_FLASHES:
         raise InvadersError(f"{origin} comes with fewer than {FEWEST_FLASHES} markers. Record more flashes.")
-    found, overlap = [], 0
-    for recording in recordings:
-        rate_hz = measure_rate(recording.data.stamps_s)
-        if rate_hz < _SLOWEST_HZ:
+    found: list[tuple[_Sensor, int, list[Fit]]] = []
+    overlap = 0
+    for sensor in sensors:
+        data = sensor.recording.data
+        if (rate_hz := measure_rate(data.stamps_s)) < _SLOWEST_HZ:
             raise InvadersError(f"{origin} has under {_SLOWEST_HZ:g} samples a second. Use the raw signal.")
-        times_s = fit_clock(recording.data.stamps_s, recording.header.rate_hz or rate_hz)
-        for name, markers_s in trains:
-            overlap = max(overlap, int(covered(markers_s, times_s).sum()))
-            for index, values in enumerate(recording.data.samples.T):
-                if light := light_delay(values, times_s, rate_hz, markers_s):
-                    found.append(Timing(recording.header, index, name, light))
+        times_s = fit_clock(data.stamps_s, sensor.recording.header.rate_hz or rate_hz)
+        overlap = max([overlap, *(int(covered(train.times_s, times_s).sum()) for train in sensor.trains)])
+        for index, values in enumerate(data.samples.T):
+            measure = partial(light_delay, values, times_s, rate_hz)
+            if fits := [fit for train in sensor.trains for fit in fits_of(train, measure)]:
+                ours = [fit for fit in fits if fit.train.stream.startswith(MARKER_STREAM)]
+                found.append((sensor, index, contenders(ours or fits)))
     if overlap < FEWEST_FLASHES:
-        most = max(len(markers_s) for _, markers_s in trains)
         raise InvadersError(
             f"Only {overlap} of {most} markers fall within the signal of {origin}. Record both at the same time."
         )
@@ -156,5 +187,49 @@ def _best(recordings: Sequence[Recording], trains: Sequence[tuple[str, Array]], 
             "shows, and check that its channel is in the stream."
         )
     # The sensor leaks into other channels, more faintly.
-    most = max(len(one.light.delays_s) for one in found)
-    return max((one for one in found if len(one.light.delays_s) >= 0.9 * most), key=lambda one: one.light.clarity)
+    edges = max(fits[0].light.edges for _, _, fits in found)
+    sensor, index, fits = max(
+        (one for one in found if one[2][0].light.edges >= 0.9 * edges), key=lambda one: one[2][0].light.clarity
+    )
+    others = {one.key: one for one, _, _ in found if one is not sensor}
+    return _timing(sensor, index, fits, list(others.values()), origin)
+
+
+def _timing(sensor: _Sensor, index: int, fits: Sequence[Fit], others: Sequence[_Sensor], origin: str) -> Timing:
+    """Refuses where the user knows better than the signal: which of two kinds of marker, and which of two headsets."""
+    header, (fit, *rivals) = sensor.recording.header, fits
+    if rivals:
+        listed = "; ".join(
+            f'{1000 * one.delay_s:.0f} ms after {_quoted(list(one.train.kinds))} of "{one.train.stream}"'
+            for one in fits
+        )
+        raise InvadersError(
+            printable(
+                f"The light in {origin} follows several kinds of marker: it comes {listed}. "
+                "Give --markers the kind, or the stream, that is sent as a flash is shown."
+            )
+        )
+    if namesakes := [one.key for one in others if _is_namesake(sensor.recording, one.recording)]:
+        raise InvadersError(
+            printable(
+                f"Namesakes in {origin} each have a sensor. Give --stream one of {_quoted([sensor.key, *namesakes])}."
+            )
+        )
+    notes = list(sensor.recording.warnings)
+    if others:
+        keys = _quoted([one.key for one in others])
+        notes.append(printable(f'This is the delay of "{sensor.key}". There is a sensor in {keys} too: see --stream.'))
+    whole = next(train for train in sensor.trains if train.stream == fit.train.stream)
+    kinds = tuple(fit.train.kinds) if len(fit.train.kinds) < len(whole.kinds) else ()
+    return Timing(header, index, fit.train.stream, fit.light, kinds, tuple(notes))
+
+
+def _is_namesake(first: Recording, second: Recording) -> bool:
+    own, other = first.data.stamps_s, second.data.stamps_s
+    at_once = min(own[-1], other[-1]) - max(own[0], other[0]) > 1
+    apart = Sender.of(first.header).is_other_device(Sender.of(second.header))
+    return first.header.name == second.header.name and bool(at_once or apart)
+
+
+def _quoted(words: Sequence[str]) -> str:
+    return ", ".join(f'"{word}"' for word in words)
