@@ -50,6 +50,14 @@ def test_a_brainvision_header_that_names_another_recordings_samples_warns(tmp_pa
     assert "DataFile is a.eeg" in read_recording(tmp_path / "b.vhdr").warnings[0]
 
 
+def test_segmented_brainvision_is_called_epochs(tmp_path):
+    pybv.write_brainvision(data=MICROVOLTS * 1e-6, sfreq=128, ch_names=LABELS, fname_base="a", folder_out=tmp_path)
+    header = tmp_path / "a.vhdr"
+    header.write_bytes(header.read_bytes().replace(b"DataFormat=", b"SegmentationType=MARKERBASED\nDataFormat="))
+    with pytest.raises(NoFlashesError, match="holds epochs"):
+        read_any(header)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "latin-1"])
 def test_edf_notes_labels_and_units_in_either_encoding(tmp_path, encoding):
     signals = [
@@ -128,6 +136,16 @@ def test_an_openvibe_speller_needs_no_table(tmp_path, side, unit, targets):
     assert [one.target for one in labelled.selections] == targets
     second = labelled.selections[0].repetitions[0][1]
     assert (second.onset_s * 128, second.is_target) == (pytest.approx(155, abs=0.01), True)
+
+
+def test_gdf_2_with_a_name_in_an_old_code_page(tmp_path):
+    head = (b"GDF 2.20" + "X Hélène".encode("latin-1")).ljust(184, b"\0") + struct.pack(
+        "<H50xqIIH2x", 4, 2560, 1, 128, 3
+    )
+    fields = [label.encode().ljust(16) for label in LABELS] + [bytes(86 * 3), struct.pack("<3H", *[4275] * 3)]
+    fields += [struct.pack("<6d", *[-1e3] * 3, *[1e3] * 3) * 2, bytes(240), struct.pack("<6i96x", 1, 1, 1, 17, 17, 17)]
+    (tmp_path / "a.gdf").write_bytes(head + b"".join(fields) + MICROVOLTS.T.tobytes())
+    assert_whole(read_recording(tmp_path / "a.gdf"))
 
 
 @pytest.mark.parametrize("compress", [gzip.compress, zlib.compress])
