@@ -45,7 +45,8 @@ def _xml(root: ElementTree.Element, fields: Iterable[tuple[str, object]]) -> byt
 
 
 def file_header(started: datetime.datetime) -> bytes:
-    fields = {"version": "1.0", "datetime": started.isoformat()}
+    # As LabRecorder writes it. MNELAB 1.4 fails on a colon in the time zone.
+    fields = {"version": "1.0", "datetime": f"{started:%Y-%m-%dT%H:%M:%S%z}"}
     return b"XDF:" + _chunk(1, _xml(ElementTree.Element("info"), fields.items()))
 
 

@@ -16,8 +16,21 @@ _MARKERS = Header(MARKER_STREAM, ("event",), 0.0, "Markers")
 _OFFSET_EVERY_S = 5.0
 # pyxdf fits one line to a stream's offsets, so a clock that jumps by more than this begins another stream.
 _CLOCK_JUMP_S = 0.05
-# It also fits one line to the stamps, across gaps of up to 500 samples, unless the header says that samples are lost.
+# It also fits a line to the stamps, as MATLAB's reader does, unless the header says that samples are lost. MATLAB then
+# takes them for video frames, which is slow, so the header says so only where the line would be wrong.
 _OFF_THE_LINE_S = 0.02
+# Both begin a new line after a gap of over 1 s and 500 samples. These have a margin for the clock's offset.
+_BREAK_S = 1.1
+_BREAK_SAMPLES = 550
+
+
+@dataclass
+class _Line:
+    """The stamps since the last break."""
+
+    count: int = 0
+    recent_s: list[Array] = field(default_factory=list)
+    knots: list[tuple[float, float]] = field(default_factory=list)  # each second's mean sample number and stamp
 
 
 @dataclass
@@ -31,8 +44,7 @@ class _Stream:
     last_s: float = 0.0
     offset_s: float = 0.0
     offset_written_s: float = -math.inf
-    recent_s: list[Array] = field(default_factory=list)
-    knots: list[tuple[float, float]] = field(default_factory=list)  # each second's mean sample number and stamp
+    line: _Line = field(default_factory=_Line)
 
 
 class XdfLog:
@@ -56,10 +68,10 @@ class XdfLog:
         if not _continues(stream, header, chunk):
             exact = _holds(header.channel_format, chunk.samples)
             stream = self._open(header, header.channel_format if exact else "double64")
+        if stream.patch_at is not None and _left_its_lines(stream, chunk.stamps_s):
+            self.patches[stream.patch_at], stream.patch_at = xdf_chunks.SAMPLES_LOST, None
         self._count(stream, chunk.stamps_s, chunk.offset_s)
         self._append(xdf_chunks.samples(stream.number, chunk.samples, chunk.stamps_s, stream.channel_format))
-        if stream.patch_at is not None and _left_the_line(stream, chunk.stamps_s):
-            self.patches[stream.patch_at], stream.patch_at = xdf_chunks.SAMPLES_LOST, None
         return stream.number
 
     def end(self) -> None:
@@ -108,17 +120,31 @@ def _holds(channel_format: str, samples: Array) -> bool:
         return np.array_equal(samples.astype(xdf_chunks.NUMBER_TYPES[channel_format]), samples, equal_nan=True)
 
 
-def _left_the_line(stream: _Stream, stamps_s: Array) -> bool:
+def _left_its_lines(stream: _Stream, stamps_s: Array) -> bool:
+    """Of stamps that the stream has not counted yet."""
+    rate_hz = stream.header.rate_hz
+    break_s = max(_BREAK_S, _BREAK_SAMPLES / rate_hz if rate_hz else 0.0)
+    breaks = np.flatnonzero(np.diff(stamps_s, prepend=stream.last_s) > break_s)
+    for number, piece_s in enumerate(np.split(stamps_s, breaks)):
+        if number:
+            stream.line = _Line()
+        if len(piece_s) and _left_the_line(stream.line, piece_s):
+            return True
+    return False
+
+
+def _left_the_line(line: _Line, stamps_s: Array) -> bool:
     """Whether the stamps bend away from a straight line, once their jitter is averaged out."""
-    stream.recent_s.append(stamps_s)
-    if abs(stamps_s[-1] - stream.recent_s[0][0]) < 1.0:
+    line.count += len(stamps_s)
+    line.recent_s.append(stamps_s)
+    if abs(stamps_s[-1] - line.recent_s[0][0]) < 1.0:
         return False
-    recent_s, stream.recent_s = np.concatenate(stream.recent_s), []
-    stream.knots.append((stream.count - (len(recent_s) + 1) / 2, float(recent_s.mean())))
-    if len(stream.knots) > 512:
-        del stream.knots[1::2]
-    if len(stream.knots) < 3:
+    recent_s, line.recent_s = np.concatenate(line.recent_s), []
+    line.knots.append((line.count - (len(recent_s) + 1) / 2, float(recent_s.mean())))
+    if len(line.knots) > 512:
+        del line.knots[1::2]
+    if len(line.knots) < 3:
         return False
-    numbers, times_s = (np.array(stream.knots) - np.mean(stream.knots, axis=0)).T
+    numbers, times_s = (np.array(line.knots) - np.mean(line.knots, axis=0)).T
     residuals_s = times_s - numbers * (numbers @ times_s) / (numbers @ numbers)
     return not np.abs(residuals_s).max() <= _OFF_THE_LINE_S
