@@ -7,6 +7,7 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, say, warn
+from invaders.cli.wildcards import all_matches
 from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
 
@@ -15,7 +16,9 @@ app = typer.Typer()
 
 @app.command()
 def compare(
-    recordings: Annotated[list[Path], typer.Argument(help="Two or more runs of one person, with annotated tasks.")],
+    recordings: Annotated[
+        list[Path], typer.Argument(callback=all_matches, help="Two or more runs of one person, with annotated tasks.")
+    ],
     out: Annotated[Path, typer.Option(help="The page: an `.html` file, or a folder for it.")] = Path("compare.html"),
     tasks: Annotated[
         str | None,

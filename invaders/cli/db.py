@@ -11,6 +11,7 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, say
+from invaders.cli.wildcards import expanded, one_match
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.errors import InvadersError
 from invaders.textfile import excerpt, line_of, nearest, printable, read_toml
@@ -44,7 +45,7 @@ def build(
 
     _check_replaceable(out)
     named = [source for source in sources if source.lower().startswith(PREFIX)]
-    given = [Path(source) for source in sources if source not in named]
+    given = [Path(found) for source in sources if source not in named for found in expanded(source)]
     if word := next((str(path) for path in given if re.fullmatch(r"\w+", str(path)) and not path.exists()), None):
         raise InvadersError(f"There is no file or folder {word}. For a MOABB data set, write {PREFIX}{word}.")
     paths = find_recordings(given)
@@ -57,7 +58,9 @@ def build(
 
 @app.command()
 def info(
-    file: Annotated[Path | None, typer.Argument(help="A database; the shipped one unless given.")] = None,
+    file: Annotated[
+        Path | None, typer.Argument(callback=one_match, help="A database; the shipped one unless given.")
+    ] = None,
     json: JsonFlag = False,
 ) -> None:
     """Say whose recordings a database holds, on which channels and on what terms."""

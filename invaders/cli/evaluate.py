@@ -15,6 +15,7 @@ from invaders.cli.options import (
     database_of,
 )
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, warn
+from invaders.cli.wildcards import all_matches
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 
@@ -25,7 +26,9 @@ app = typer.Typer()
 def evaluate(
     recordings: Annotated[
         list[Path],
-        typer.Argument(help="Recordings with markers or events tables, sessions, or folders of either."),
+        typer.Argument(
+            callback=all_matches, help="Recordings with markers or events tables, sessions, or folders of either."
+        ),
     ],
     decoder: DecoderOption = None,
     adapt: AdaptOption = None,

@@ -8,6 +8,7 @@ import typer
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import say, warn
 from invaders.cli.sessions import StreamOption
+from invaders.cli.wildcards import all_matches
 from invaders.errors import InvadersError
 
 app = typer.Typer()
@@ -15,7 +16,9 @@ app = typer.Typer()
 
 @app.command()
 def export(
-    sessions: Annotated[list[Path], typer.Argument(help="Session folders, XDF files, or folders that hold them.")],
+    sessions: Annotated[
+        list[Path], typer.Argument(callback=all_matches, help="Session folders, XDF files, or folders that hold them.")
+    ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or a BIDS data set to add to.")] = Path(
         "bids"
     ),

@@ -7,19 +7,21 @@ import typer
 
 from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
+from invaders.cli.wildcards import all_matches, one_match
 from invaders.errors import InvadersError
 from invaders.textfile import printable
 
 app = typer.Typer()
 
 SessionArgument: TypeAlias = Annotated[
-    Path, typer.Argument(help="A session folder, or an XDF file of the EEG and the game's markers.")
+    Path, typer.Argument(callback=one_match, help="A session folder, or an XDF file of the EEG and the game's markers.")
 ]
 StreamOption: TypeAlias = Annotated[
     str | None, typer.Option(metavar="NAME", help="The EEG stream, if a bare XDF file holds several.")
 ]
 PlacesOption: TypeAlias = Annotated[
-    list[Path] | None, typer.Option("--in", metavar="DIR", help="Another folder of sessions to look in.")
+    list[Path] | None,
+    typer.Option("--in", metavar="DIR", callback=all_matches, help="Another folder of sessions to look in."),
 ]
 
 

@@ -7,6 +7,7 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
+from invaders.cli.wildcards import all_matches, one_match
 from invaders.config.settings import DetectorName
 from invaders.config.settings_file import load_settings
 
@@ -24,8 +25,12 @@ _MUCH_BLOCKED = 0.25
 
 @app.command()
 def evaluate(
-    train: Annotated[list[Path], typer.Option(metavar="FILE", help="A run to learn from; give one or more.")],
-    test: Annotated[Path, typer.Option(metavar="FILE", help="The run over which the switch runs freely.")],
+    train: Annotated[
+        list[Path], typer.Option(metavar="FILE", callback=all_matches, help="A run to learn from; give one or more.")
+    ],
+    test: Annotated[
+        Path, typer.Option(metavar="FILE", callback=one_match, help="The run over which the switch runs freely.")
+    ],
     detector: Annotated[DetectorName, typer.Option(help="The brain-switch's detector.")] = "default",
     caution: CautionOption = None,
     imagery: Annotated[
