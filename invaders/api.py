@@ -1,5 +1,7 @@
 """The public Python interface. docs/api.md has examples; every other module may change without notice."""
 
+import dataclasses
+import os
 import warnings
 from pathlib import Path
 
@@ -14,12 +16,16 @@ from invaders.analysis.export.units import to_microvolts
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.errors import InvadersError
+from invaders.session.levels import LoggedPick
 from invaders.session.logged import Session
 from invaders.session.reading import read_session
+from invaders.sources.files.events_table import FREE_FLASH, RecordedFlash
+from invaders.sources.files.labelled import Selection
 
 __all__ = ["GENERIC_DATABASE", "InvadersError", "PaperClassifier", "read_epochs", "read_raw"]
 
 _EVENT_ID = {"nontarget": 1, "target": 2}
+_FREE_EVENT_ID = {FREE_FLASH: 3}
 _EARLIEST_S, _LATEST_S = -0.9, 1.2
 
 
@@ -32,30 +38,43 @@ def read_raw(session: str | Path) -> mne.io.BaseRaw:
     return raw.set_montage(_montage(), on_missing="ignore", verbose="error")
 
 
-def read_epochs(session: str | Path, *, tmin: float = 0.0, tmax: float = 1.0) -> mne.BaseEpochs:
+def read_epochs(session: str | Path, *, tmin: float = 0.0, tmax: float = 1.0, free_aim: bool = False) -> mne.BaseEpochs:
     """Each flash that led to a shot, as the decoder heard it: 1-20 Hz, filtered causally, at 128 Hz, in volts.
 
     An epoch runs from `tmin` up to, but not including, `tmax`. Events are `nontarget` (1) and `target` (2).
+    With `free_aim` they are the flashes of free aim instead, which have no known target: `free_flash` (3).
     """
     if not _EARLIEST_S <= tmin < tmax - 1 / RATE_HZ or tmax > _LATEST_S:
         raise ValueError(f"tmin must come before tmax, within {_EARLIEST_S} to {_LATEST_S} s. Else use read_raw.")
     read = _read(session)
     labelled = read.labelled()
+    if free_aim:
+        labelled = dataclasses.replace(labelled, selections=tuple(_as_selection(read, pick) for pick in read.picks))
+    elif read.picks and not labelled.selections:
+        raise InvadersError(
+            f"The session {session} has only flashes of free aim, which have no known target. Pass free_aim=True."
+        )
     places = {
         one[0].onset_s: {"selection": level.number, "repetition": number}
         for level in labelled.selections
         for number, one in enumerate(level.repetitions, 1)
     }
+    shots = {pick.selection: pick.shot.alien for pick in read.picks if pick.shot}
     tmin = round(tmin * RATE_HZ) / RATE_HZ
     cut, usable, events, metadata = [], [], [], []
     for repetition, is_target in clean_repetitions(labelled):
         cut.append(repetition.eeg.epochs(repetition.onsets_s + tmin, tmax - tmin))
         usable.append(repetition.eeg.usable)
         samples = np.rint((repetition.onsets_s - labelled.recording.data.stamps_s[0]) * RATE_HZ)
-        events.append(np.column_stack([samples, np.zeros(len(samples)), 1 + is_target]).astype(int))
-        metadata += [places[repetition.flashes[0].time_s]] * len(is_target)
+        codes = np.full(len(samples), _FREE_EVENT_ID[FREE_FLASH]) if free_aim else 1 + is_target
+        events.append(np.column_stack([samples, np.zeros(len(samples)), codes]).astype(int))
+        place = places[repetition.flashes[0].time_s]
+        for flash in repetition.flashes:
+            free = {"aliens": " ".join(map(str, flash.aliens)), "shot": shots.get(place["selection"], np.nan)}
+            metadata.append({**place, **free} if free_aim else place)
     if not cut:
-        raise InvadersError(f"The session {session} has no whole repetition with EEG. Use read_raw for what there is.")
+        lacking = "flash of free aim" if free_aim else "whole repetition"
+        raise InvadersError(f"The session {session} has no {lacking} with EEG. Use read_raw for what there is.")
     data = np.concatenate(cut)
     names = channel_names(read)
     info = mne.create_info([names[index] for index in read.cap.indices], RATE_HZ, "eeg")
@@ -63,14 +82,25 @@ def read_epochs(session: str | Path, *, tmin: float = 0.0, tmax: float = 1.0) ->
     with info._unlock():  # MNE has no public way to say that data come filtered
         info["highpass"], info["lowpass"] = BAND_HZ
     data *= (to_microvolts(float(np.median(data.std(axis=(0, 2))))) or 1.0) * 1e-6
+    event_id = _FREE_EVENT_ID if free_aim else _EVENT_ID
     epochs = mne.EpochsArray(
-        data, info, np.concatenate(events), tmin, _EVENT_ID, metadata=pandas.DataFrame(metadata), verbose="error"
+        data, info, np.concatenate(events), tmin, event_id, metadata=pandas.DataFrame(metadata), verbose="error"
     )
     return epochs.set_montage(_montage(), on_missing="ignore", verbose="error")
 
 
+def _as_selection(session: Session, pick: LoggedPick) -> Selection:
+    """Only for cutting its epochs: a `RecordedFlash` must have a label, and these have none."""
+    repetitions = tuple(
+        tuple(RecordedFlash(at_s, False, flash.aliens) for flash, at_s in zip(one.flashes, one.onsets_s, strict=True))
+        for one in pick.repetitions
+        if session.holds(one)
+    )
+    return Selection(pick.selection, None, repetitions)
+
+
 def _read(path: str | Path) -> Session:
-    session = read_session(Path(path).expanduser())
+    session = read_session(Path(os.path.expanduser(path)))  # noqa: PTH111 (pathlib raises on an unknown ~user)
     for warning in session.warnings:
         warnings.warn(f"{path}: {warning}", stacklevel=3)
     return session

@@ -77,6 +77,8 @@ def main(scratch):
 
     session = rehearse(scratch, database, memory=learnt["default"], pseudonym=player.pseudonym)
     session.tell(training)
+    session.practise(repetitions=1)
+    session.pick([8])
     leaderboard.Leaderboard(scratch / "scores.jsonl", 9).add("SIM", 16_000)
 
     samples = {

@@ -1,6 +1,7 @@
 """Sessions of any length, played faster than real time through the real decoder stage and the real writer."""
 
 import dataclasses
+import random
 from functools import partial
 
 import numpy as np
@@ -10,10 +11,12 @@ from invaders.config.settings import Settings
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
 from invaders.engine.journaling import to_entry
-from invaders.engine.messages import Aim, Connected, LevelOver, Lost, Verdict
+from invaders.engine.messages import Aim, Connected, Leaning, LevelOver, Lost, PickOver, Seek, Verdict
 from invaders.engine.p300_stage import P300Stage
-from invaders.game.events import GameOver, Spoiled
+from invaders.game.events import Flashed, GameOver, LevelStarted, PracticeFlashed, PracticeOver, Shot, Spoiled
+from invaders.game.flashes import FlashOrder
 from invaders.game.frames import FrameTiming
+from invaders.game.free_aim import sure_of
 from invaders.game.rules import Game
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import load_database
@@ -25,6 +28,7 @@ from invaders.session.writer import SessionWriter
 from invaders.sources.simulated.brain import SimulatedBrain
 
 INTERVAL_S = 11 / 60
+EVERYONE = frozenset(range(36))
 
 
 def write_session(out, *, levels=3, games=1, seed=0, outages=(), spoiled=(), simulated=True, brain=None, **options):
@@ -122,10 +126,7 @@ class Rehearsal:
         self.repetitions += 1
         level, flashes = game.level, []
         for group in game.order.next_repetition()[: 5 if trouble == "stream_lost" else None]:
-            self.emit(level.flashed(group))
-            flashes.append(Flash(self.now_s, group.aliens))
-            if level.target in group.aliens:
-                self._brain.see(round((self.now_s - self._start_s) * self._brain.header.rate_hz))
+            flashes.append(self._flash(level.flashed(group), level.target))
             self.wait(INTERVAL_S)
         if trouble == "stream_lost":
             self.lose_stream(1.2)
@@ -140,6 +141,45 @@ class Rehearsal:
             self.emit(Spoiled(level.number, level.repetition, trouble or answers[0].reason))
         if not level.over:
             self.wait(0.6)
+
+    def practise(self, target=15, repetitions=2):
+        order = FlashOrder(random.Random(0))
+        for number in range(1, repetitions + 1):
+            self.repetitions += 1
+            flashes = []
+            for group in order.next_repetition():
+                event = PracticeFlashed(number, group.number, group.aliens, target in group.aliens)
+                flashes.append(self._flash(event, target))
+                self.wait(INTERVAL_S)
+            answers = self.tell(Aim(self.repetitions, tuple(flashes), EVERYONE))
+            while not answers:
+                answers = self.wait(0.1)
+        self.tell(LevelOver(target))
+        self.emit(PracticeOver(target, tuple(range(1, repetitions + 1))))
+
+    def pick(self, watched, patience=6):
+        """A game of `pick`. Each of `watched` is an alien or None, and is given up after `patience` repetitions."""
+        order = FlashOrder(random.Random(1))
+        for level, alien in enumerate(watched, 1):
+            self.emit(LevelStarted(level, None, "pick"))
+            self.wait(1.5)
+            self.repetitions += 1
+            picked = None
+            for number, group in ((n, group) for n in range(1, patience + 1) for group in order.next_repetition()):
+                flash = self._flash(Flashed(level, number, group.number, group.aliens, None), alien)
+                answers = [*self.tell(Seek(self.repetitions, flash, EVERYONE)), *self.wait(INTERVAL_S)]
+                sure = [sure_of(one.belief.chances) for one in answers if isinstance(one, Leaning)]
+                if (picked := next((one for one in sure if one is not None), None)) is not None:
+                    self.emit(Shot(level, number, picked, None, 100, 100 * level))
+                    break
+            self.tell(PickOver(picked))
+        self.emit(GameOver(100 * len(watched)))
+
+    def _flash(self, event, watched):
+        self.emit(event)
+        if watched in event.aliens:
+            self._brain.see(round((self.now_s - self._start_s) * self._brain.header.rate_hz))
+        return Flash(self.now_s, event.aliens)
 
     def flush(self):
         items, self._items = self._items, []

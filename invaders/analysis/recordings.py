@@ -57,6 +57,10 @@ def read_any(path: Path, channels: str | None = None) -> LabelledRecording:
     except InvadersError as error:
         raise NoFlashesError(str(error)) from error
     labelled = labelled_session(session)
+    if session.picks and not labelled.selections:
+        raise NoFlashesError(
+            f"The session {session.path} has only flashes of free aim, which have no known target. Give a classic game."
+        )
     if not labelled.selections:
         raise NoFlashesError(f"The session {session.path} ended before its first shot. Give another.")
     return labelled
@@ -66,4 +70,5 @@ def labelled_session(session: Session) -> LabelledRecording:
     labelled = session.labelled()
     # Another recorder's file names no player, so each counts as a person.
     origin = Origin(labelled.digest, session.pseudonym or f"x{labelled.digest[:8]}", session.simulated)
-    return dataclasses.replace(labelled, warnings=session.warnings, origin=origin)
+    free = ("Only its classic levels are used: in free aim the target is not known.",) * bool(session.picks)
+    return dataclasses.replace(labelled, warnings=(*session.warnings, *free), origin=origin)

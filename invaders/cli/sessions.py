@@ -39,7 +39,6 @@ def replay(
 ) -> None:
     """Decode a session's EEG again, as it was played or with other settings, and compare the shots."""
     from invaders.analysis.evaluation.replay_session import replay_session
-    from invaders.session.levels import outcome
     from invaders.session.reading import read_session
 
     logged = read_session(session, stream=stream, channels=channels)
@@ -47,37 +46,17 @@ def replay(
     for warning in result.warnings:
         warn(warning)
     if json:
-        levels = [
-            {
-                "game": one.live.game,
-                "level": one.live.number,
-                "target": one.live.target,
-                "shots": one.level.shots,
-                "live_shots": one.live.shots,
-                "finished": one.level.over,
-                "probabilities": [max(belief.probabilities) for _, belief in one.heard],
-            }
-            for one in result.levels
-        ]
         used = {"decoder": result.settings.decoder, "adapt": result.settings.adapt, "database": result.database.digest}
+        levels = [one.described() | {"mode": logged.played.games[one.live.game - 1].mode} for one in result.selections]
         print_json({"same_as_live": result.same_as_live, **used, "levels": levels, "warnings": result.warnings})
-    elif not result.levels:
+    elif not result.selections:
         print("No level was played in this session.")
     else:
-        rows = [
-            [
-                *map(str, (one.live.game, one.live.number, one.live.target)),
-                *(
-                    " ".join([*map(str, shots), f"({outcome(shots, one.live.target)})"])
-                    for shots in (one.live.shots, one.level.shots)
-                ),
-            ]
-            for one in result.levels
-        ]
+        rows = [[str(one.live.game), str(one.live.number), *one.in_words()] for one in result.selections]
         print_table(["Game", "Level", "Target", "Live shots", "Replayed shots"], rows)
-        different = sum(one.level.shots != one.live.shots for one in result.levels)
+        different = len(result.different)
         print(f"The shots differ in {different} of {len(rows)} levels." if different else "Every shot is the same.")
-    if show and result.levels:
+    if show and result.selections:
         from invaders.ui.screens.replay import show_replay
 
         show_replay(result.events(), result.settings, simulated=logged.simulated)

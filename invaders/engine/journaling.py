@@ -51,16 +51,18 @@ def to_entry(message: Message | Report) -> Entry | Chunk | None:
         case Seek():
             return FreeFlash(message.ticket, message.flash, tuple(sorted(message.alive)))
         case Leaning():
-            belief, chances = message.belief, message.belief.chances
-            likeliest = chances.index(max(chances)), max(chances)
-            return FreeAnswer(
-                message.ticket, message.until_s, *likeliest, sum(chances), belief.adaptation, belief.delay_s
-            )
+            return to_free_answer(message)
         case PickOver():
             return PickEnd(message.alien)
         case TrainingResult():
             return SwitchTraining(message.outcome, message.trials, message.hit_rate, message.false_per_minute)
     return None
+
+
+def to_free_answer(leaning: Leaning) -> FreeAnswer:
+    belief, chances = leaning.belief, leaning.belief.chances
+    likeliest = chances.index(max(chances)), max(chances)
+    return FreeAnswer(leaning.ticket, leaning.until_s, *likeliest, sum(chances), belief.adaptation, belief.delay_s)
 
 
 def to_message(entry: Entry | Chunk) -> Message | None:

@@ -15,7 +15,8 @@ from invaders.config.paths import home
 from invaders.config.settings import Settings
 from invaders.session.versioned import read_versioned
 
-FORMAT_VERSION = 1
+# 2 brought free aim and the tutorial, whose entries a reader of 1 takes for damage. A session of 1 needs no migration.
+FORMAT_VERSION = 2
 
 DESCRIPTION = "session.json"
 RECORDING = "recording.xdf"

@@ -235,5 +235,6 @@ class Played:
 
     def _close(self, time_s: float) -> None:
         if isinstance(self._open, LoggedPick):
-            self._open.end_s = time_s
+            # A flash is stamped with the time of its light, which may be a few frames after the next marker.
+            self._open.end_s = max(self._open.end_s, time_s)
         self._open = self._repetition = None

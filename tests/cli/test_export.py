@@ -122,7 +122,7 @@ def test_a_database_knows_a_session_and_its_export_as_one(sessions, root, export
 
 
 def test_a_newer_session_stops_a_score_and_a_build(sessions, tmp_path):
-    (shutil.copytree(sessions[1], tmp_path / "newer") / "session.json").write_text('{"version": 2}')
+    (shutil.copytree(sessions[1], tmp_path / "newer") / "session.json").write_text('{"version": 99}')
     assert "Upgrade" in refused("evaluate", tmp_path, sessions[1])
     assert "Upgrade" in refused("db", "build", tmp_path, sessions[1], "--out", tmp_path / "lab.npz")
 

@@ -1,23 +1,29 @@
 """Every version of every stored format stays readable. scripts/make_format_samples.py adds a new one."""
 
+import dataclasses
 from pathlib import Path
 
 import pytest
 import pyxdf
 
 from invaders.analysis.evaluation.replay_session import replay_session
+from invaders.analysis.report.page import render
 from invaders.eeg.cap import Cap
 from invaders.engine.messages import Connected
 from invaders.engine.switch_stage import SwitchStage
+from invaders.game.events import Shot
 from invaders.p300 import database as databases
+from invaders.p300.default import DefaultDecoder
 from invaders.session import layout, leaderboard, players, versioned
 from invaders.session.journal import Answer, SwitchTraining
 from invaders.session.reading import read_session
 from invaders.sources.simulated.brain import SimulatedBrain
+from tests.in_process import invoke_json
 from tests.sessions import write_session
 
 HERE = Path(__file__).parent
 BRAIN = {"strength": 3.0, "labels": ("C3", "Cz", "Pz", "PO8"), "rate_hz": 128.0}
+LIVE_SHOTS = {"session-v1": [[34]], "session-v2": [[34], [8]]}
 both_decoders = pytest.mark.parametrize("decoder", ["default", "paper"])
 
 
@@ -46,8 +52,27 @@ def test_a_session_reads_and_replays(path):
     assert session.entries(SwitchTraining)[0].trials == 12
     assert len(pyxdf.load_xdf(session.xdf)[0][1]["time_stamps"]) == len(session.recording.data.stamps_s)
     replay = replay_session(session)
-    assert replay.same_as_live
     assert replay.levels[0].heard[0][1].adaptation > 0
+    assert [one.live.shots for one in replay.selections] == LIVE_SHOTS[path.name]
+    assert all(one.shots for one in replay.levels)
+
+
+def test_an_old_session_keeps_its_live_shots_when_todays_decoder_differs(monkeypatch):
+    hear = DefaultDecoder.hear
+
+    def another(self, repetition, alive):
+        return dataclasses.replace(hear(self, repetition, alive), probabilities=tuple(range(36)))
+
+    monkeypatch.setattr(DefaultDecoder, "hear", another)
+    session, (live,) = read_session(HERE / "session-v1"), LIVE_SHOTS["session-v1"]
+    document = invoke_json("replay", session.path)
+    assert [(one["live_shots"], one["shots"][0]) for one in document["levels"]] == [(live, 35)]
+    assert [event.alien for event in replay_session(session).events() if isinstance(event, Shot)] == live
+    page = render(session)
+    assert f"<td>{', '.join(map(str, live))}</td><td>hit</td>" in page
+    for said in (document["warnings"][0], page):
+        assert "would shoot otherwise in 1 of 1 levels (game 1 level 1)" in said
+        assert "damage" not in said
 
 
 @both_decoders

@@ -183,7 +183,7 @@ def test_damage_in_the_middle_is_reported_and_never_shifts_samples(folder, tmp_p
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("session.json", b'{"version": 2, "anything": []}', "version 2.*Upgrade"),
+        ("session.json", b'{"version": 99, "anything": []}', "version 99.*Upgrade"),
         ("session.json", b'{"version": 1}', "damaged"),
         ("session.json", b"\x00\xff", "session.json"),
         ("recording.xdf", b"", "not an XDF"),

@@ -18,7 +18,8 @@ import mne_bids
 import msgspec
 
 from invaders import __version__
-from invaders.analysis.export.session_raw import EvenSession, Row, even_session
+from invaders.analysis.export.event_rows import Row
+from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
 from invaders.config.paths import ASSETS
 from invaders.errors import InvadersError

@@ -1,7 +1,6 @@
 """A session on one even grid of samples, as MNE and BIDS need it."""
 
 import re
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,15 +8,15 @@ import mne
 import numpy as np
 from scipy.signal import welch
 
+from invaders.analysis.export.event_rows import Row, event_rows
 from invaders.analysis.export.units import to_microvolts
 from invaders.arrays import Array, Indices, Mask
 from invaders.eeg.clock import fit_clock
 from invaders.eeg.electrodes import standard_name
 from invaders.eeg.quality import assess
 from invaders.eeg.segment import BAND_HZ
-from invaders.game.events import GameOver, TrialEnded, TrialStarted, Triggered
 from invaders.session.logged import Session
-from invaders.sources.files.events_table import SPOILED_FLASH
+from invaders.sources.files.events_table import FREE_FLASH
 
 # MNE's name for a stretch with no data: it neither filters across it nor cuts epochs from it.
 GAP = "BAD_ACQ_SKIP"
@@ -28,27 +27,6 @@ _LONGEST_GAP_S = 60.0
 # A crystal is never this far out, so a stream that is has another rate than it says.
 _DRIFT = 1e-3
 _PROBES, _PROBE_S = 24, 4.0
-_OTHER_EVENTS: dict[type, str] = {
-    GameOver: "game_over",
-    TrialStarted: "imagery_start",
-    TrialEnded: "imagery_end",
-    Triggered: "trigger",
-}
-
-
-@dataclass(frozen=True)
-class Row:
-    """One event. Its fields are the columns of the exported table."""
-
-    onset: float
-    duration: float
-    trial_type: str
-    group: int | None = None
-    selection: int | None = None
-    aliens: tuple[int, ...] = ()
-    game: int | None = None
-    level: int | None = None
-    repetition: int | None = None
 
 
 @dataclass(frozen=True)
@@ -75,12 +53,13 @@ def even_session(session: Session) -> EvenSession:
         return float(np.interp(time_s, times_s[near], slots[near], np.nan, np.nan)) / rate_hz
 
     samples = np.array([_filled(channel, slots) for channel in recording.data.samples.T])
-    rows = [row for row in _rows(session, onset_of) if np.isfinite(row.onset)]
+    rows = [row for row in event_rows(session, onset_of) if np.isfinite(row.onset)]
     rows += _gaps(slots[np.isfinite(recording.data.samples[:, cap.indices]).any(axis=1)], rate_hz)
     rows.sort(key=lambda row: row.onset)
 
     eeg = list(cap.indices)
-    spread, bad = _probe(samples, eeg, rate_hz, [row.onset for row in rows if row.trial_type == "target"])
+    in_play_s = [row.onset for row in rows if row.trial_type in ("target", FREE_FLASH)]
+    spread, bad = _probe(samples, eeg, rate_hz, in_play_s)
     gain = to_microvolts(spread)
     for index in eeg:
         samples[index] *= (gain or 1.0) * 1e-6
@@ -116,27 +95,6 @@ def _gaps(slots: Indices, rate_hz: float) -> list[Row]:
     lost = np.diff(slots) - 1
     long = np.flatnonzero(lost > _SHORTEST_GAP_S * rate_hz)
     return [Row(float(slots[at] + 1) / rate_hz, float(lost[at]) / rate_hz, GAP) for at in long]
-
-
-def _rows(session: Session, onset_of: Callable[[float], float]) -> Iterator[Row]:
-    flash_s = session.description.settings.flash_ms / 1000 if session.description else 0.0
-    times_s = {id(event): time_s for event, time_s in session.events}
-    for level in session.levels:
-        place = {"selection": level.selection, "game": level.game, "level": level.number}
-        yield Row(onset_of(level.start_s), 0.0, "level", aliens=(level.target,), **place)
-        for repetition in level.repetitions:
-            within = place | {"repetition": repetition.number}
-            counts = repetition.shot and session.holds(repetition)
-            for flash, time_s in zip(repetition.flashes, repetition.onsets_s, strict=True):
-                kind = SPOILED_FLASH if not counts else "target" if flash.is_target else "nontarget"
-                yield Row(onset_of(time_s), flash_s, kind, group=flash.group, aliens=flash.aliens, **within)
-            if shot := repetition.shot:
-                yield Row(
-                    onset_of(times_s[id(shot)]), 0.0, "hit" if shot.hit else "miss", aliens=(shot.alien,), **within
-                )
-    for event, time_s in session.events:
-        if type(event) in _OTHER_EVENTS:
-            yield Row(onset_of(time_s), 0.0, _OTHER_EVENTS[type(event)])
 
 
 def _probe(samples: Array, eeg: list[int], rate_hz: float, onsets_s: list[float]) -> tuple[float, Mask]:

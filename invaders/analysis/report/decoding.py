@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special, stats
 
-from invaders.analysis.evaluation.replay_session import replay_session
+from invaders.analysis.evaluation.replay_session import Replay
 from invaders.arrays import Array, Indices, Mask
 from invaders.p300.decoder import Belief
 from invaders.session.journal import Answer, Question
@@ -27,8 +27,8 @@ class Auc:
     interval: tuple[float, float] | None  # 95%
 
 
-def decoding_of(session: Session) -> Decoding | None:
-    """The live decoder's answers; for a bare XDF file, which has none, those of a replay. None if nothing was shot."""
+def decoding_of(session: Session, replay: Replay | None) -> Decoding | None:
+    """The live decoder's answers; for a bare XDF file, which has none, those of a replay. None with no classic shot."""
     by_onset: dict[float, Belief] = {}
     if session.description:
         onsets_s: dict[int, float] = {}
@@ -37,8 +37,8 @@ def decoding_of(session: Session) -> Decoding | None:
                 onsets_s[entry.ticket] = entry.flashes[0].time_s
             elif isinstance(entry, Answer) and entry.ticket in onsets_s:
                 by_onset[onsets_s[entry.ticket]] = entry.belief
-    else:
-        by_onset = {one.onsets_s[0]: belief for level in replay_session(session).levels for one, belief in level.heard}
+    elif replay:
+        by_onset = {one.onsets_s[0]: belief for level in replay.levels for one, belief in level.heard}
     shots = [
         (number - 0.5 + (done + 0.5) / len(level.counted), repetition, belief)
         for number, level in enumerate(session.levels, 1)

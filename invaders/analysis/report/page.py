@@ -10,13 +10,16 @@ import msgspec
 import numpy as np
 
 from invaders import __version__
+from invaders.analysis.evaluation.replay_session import Replay, replay_session, why_different
 from invaders.analysis.report import eeg_figures, game_figures, responses
 from invaders.analysis.report.channels import WINDOW_S, grade_channels
 from invaders.analysis.report.decoding import clustered_auc, decoding_of
+from invaders.analysis.report.free_aim import free_aim_of, picks_figure
 from invaders.analysis.report.style import STYLE, as_uri
 from invaders.config.paths import ASSETS, write_atomically
 from invaders.errors import InvadersError
 from invaders.game.events import TrialEnded, TrialStarted, Triggered
+from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.session import layout
 from invaders.session.journal import Frames, SwitchTraining
@@ -57,6 +60,8 @@ def render(session: Session, name: str | None = None) -> str:
     )
     stamps_s = [stretch.data.stamps_s for stretch in session.stretches]
     start_s = float(np.nanmin(stamps_s[0]))
+    replay, remarks = _replayed(session)
+    free_aim = free_aim_of(session, replay)
     # The reader's own matplotlibrc must not change the page.
     with matplotlib.style.context(STYLE, after_reset=True):
         return environment.get_template("report.html.j2").render(
@@ -67,10 +72,23 @@ def render(session: Session, name: str | None = None) -> str:
             settings=msgspec.structs.asdict(session.description.settings) if session.description else {},
             version=__version__,
             eeg=_eeg(session, start_s),
-            game=_game(session),
+            remarks=remarks,
+            replayed={one.live.selection: one.in_words()[-1] for one in replay.different} if replay else {},
+            game=_game(session, replay),
+            free_aim=free_aim,
+            picks_figure=free_aim and as_uri(picks_figure(free_aim)),
             timing=_timing(session),
             switch=_switch(session, start_s),
         )
+
+
+def _replayed(session: Session) -> tuple[Replay | None, tuple[str, ...]]:
+    """Today's decoder on the session, and what the page must say of that."""
+    try:
+        replay = replay_session(session)
+    except InvadersError as error:
+        return None, (f"The shots are the live ones, and could not be compared with a replay. {error}",)
+    return replay, () if replay.same_as_live else (why_different(replay),)
 
 
 def _eeg(session: Session, start_s: float) -> dict[str, object]:
@@ -91,16 +109,12 @@ def _eeg(session: Session, start_s: float) -> dict[str, object]:
     }
 
 
-def _game(session: Session) -> dict[str, object]:
-    try:
-        decoding, refusal = decoding_of(session), None
-    except InvadersError as error:
-        decoding, refusal = None, str(error)
+def _game(session: Session, replay: Replay | None) -> dict[str, object]:
+    decoding = decoding_of(session, replay)
     auc = decoding and clustered_auc(decoding.scores, decoding.is_target, decoding.shots)
     levels = session.levels
     results = [len(level.shots) + (level.outcome == "lost") for level in levels if level.finished]
     return {
-        "refusal": refusal,
         "auc": auc,
         "delay_s": decoding.beliefs[-1].delay_s if decoding else None,
         "finished": len(results),
@@ -114,7 +128,14 @@ def _game(session: Session) -> dict[str, object]:
 
 
 def _timing(session: Session) -> dict[str, object] | None:
-    gaps_s = [gap_s for level in session.levels for one in level.repetitions for gap_s in np.diff(one.onsets_s)]
+    played = session.played
+    gaps_s = [gap_s for one in played.repetitions for gap_s in np.diff(one.onsets_s)]
+    if gaps_s and any(game.mode == "invasion" for game in played.games):
+        # A group with nobody left in it leaves a beat empty, which is no fault of timing.
+        beat_s = session.description.settings.interval_ms / 1000 if session.description else np.quantile(gaps_s, 0.1)
+        thinned = [one for one in played.repetitions if len(one.alive) < ALIENS]
+        gaps_s = [gap_s for one in played.repetitions if len(one.alive) == ALIENS for gap_s in np.diff(one.onsets_s)]
+        gaps_s += [gap_s for one in thinned for gap_s in np.diff(one.onsets_s) if gap_s < 1.5 * beat_s]
     if not gaps_s:
         return None
     intervals_ms, frames = 1000 * np.array(gaps_s), [entry.timing for entry in session.entries(Frames)]

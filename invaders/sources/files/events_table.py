@@ -17,8 +17,10 @@ from invaders.sources.files.recording import is_recording, stem_of
 from invaders.textfile import excerpt, folded, number, read_text
 
 MAX_LINES = 500_000
-# The trial_type that an export gives to a flash that did not count.
-SPOILED_FLASH = "spoiled_flash"
+# The trial_types that an export gives to the flashes that are not scored.
+SPOILED_FLASH, FREE_FLASH, MENU_FLASH = "spoiled_flash", "free_flash", "menu_flash"
+PRACTICE_FLASHES = ("practice_nontarget", "practice_target")
+_NOT_SCORED = (SPOILED_FLASH, FREE_FLASH, MENU_FLASH, *PRACTICE_FLASHES)
 IDLE_FLASH = "idle"
 
 _SEPARATORS = "\t;,| "
@@ -72,13 +74,15 @@ def read_events(path: Path, duration_s: float) -> tuple[RecordedFlash, ...]:
             flashes.append(flash)
         else:
             others[cells["trial_type"]] = None
-            if not suspect and cells.get("group", "").isdigit() and cells["trial_type"] != SPOILED_FLASH:
+            if not suspect and cells.get("group", "").isdigit() and cells["trial_type"] not in _NOT_SCORED:
                 suspect = f"{path}, line {line}: trial_type is {excerpt(cells['trial_type'])}"
     targets = sum(flash.is_target for flash in flashes)
     # A row with a group may be a cue. It is a mislabelled flash if the repetitions do not add up without it.
     watched = sum(not flash.idle for flash in flashes)
     if suspect and (not flashes or watched != SIDE * targets):
         raise InvadersError(f"{suspect}. Write target or nontarget for a flash, and no group for any other event.")
+    if not flashes and FREE_FLASH in others:
+        raise NoFlashesError(f"{path} has only flashes of free aim, which have no known target. Give a classic game.")
     if not flashes or (watched and not 0 < targets < watched):
         lacking = "nontarget flash" if targets else "target flash" if flashes else "flash"
         found = f" Its other rows are {', '.join(map(excerpt, list(others)[:5]))}." if others else ""

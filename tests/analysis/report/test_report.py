@@ -8,6 +8,7 @@ import pytest
 from sklearn.metrics import roc_auc_score
 from typer.testing import CliRunner
 
+from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.analysis.report.channels import grade_channels
 from invaders.analysis.report.decoding import clustered_auc, decoding_of
 from invaders.analysis.report.eeg_figures import _flat, mapped_channels
@@ -111,7 +112,7 @@ def test_the_page_stands_alone_in_a_browser_and_names_stay_text(tmp_path, page):
     assert page.locator("#triggers td").all_text_contents()[1::2] == ["(nothing picked)", HOSTILE]
     assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 7
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
-    decoding = decoding_of(session)
+    decoding = decoding_of(session, None)
     assert page.inner_text("#auc").startswith(f"{roc_auc_score(decoding.is_target, decoding.scores):.2f}")
     assert page.inner_text("#repetitions").startswith(f"{len(decoding.beliefs) / 3:.2f}")
     for text in ("Simulated EEG", "Dropped frames: 3 of", "Spoiled repetitions: 1 (frames: 1)", "45%"):
@@ -133,7 +134,8 @@ def test_a_session_with_no_game_gets_a_page_in_its_folder_with_no_name(tmp_path)
 def test_a_bare_file_of_a_cap_with_two_electrodes(tmp_path):
     folder = write_session(tmp_path, levels=2, labels=("Pz", "Cz"), rate_hz=128.0, strength=3.0)
     bare = read_session(shutil.copy(folder / "recording.xdf", tmp_path / "lab.xdf"))
-    np.testing.assert_allclose(decoding_of(bare).scores, decoding_of(read_session(folder)).scores, atol=0.02)
+    live = decoding_of(read_session(folder), None)
+    np.testing.assert_allclose(decoding_of(bare, replay_session(bare)).scores, live.scores, atol=0.02)
     text = render(dataclasses.replace(bare, warnings=("Mind <this>",)))
     for expected in ("no scalp maps", "come from a replay", "Mind &lt;this&gt;"):
         assert expected in text

@@ -1,0 +1,86 @@
+"""A session's events, as the rows of an exported table. assets/bids.json describes each kind and column."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from invaders.game.events import (
+    FieldChanged,
+    GameOver,
+    MenuPicked,
+    TrialEnded,
+    TrialStarted,
+    Triggered,
+    WaveOver,
+    WaveStarted,
+)
+from invaders.session.levels import LoggedRepetition
+from invaders.session.logged import Session
+from invaders.sources.files.events_table import FREE_FLASH, MENU_FLASH, PRACTICE_FLASHES, SPOILED_FLASH
+
+_OTHER_EVENTS: dict[type, str] = {
+    GameOver: "game_over",
+    WaveStarted: "wave",
+    FieldChanged: "field",
+    WaveOver: "wave_over",
+    MenuPicked: "menu_pick",  # not what was picked, which spells the player's initials
+    TrialStarted: "imagery_start",
+    TrialEnded: "imagery_end",
+    Triggered: "trigger",
+}
+
+
+@dataclass(frozen=True)
+class Row:
+    """One event. Its fields are the columns of the exported table."""
+
+    onset: float
+    duration: float
+    trial_type: str
+    group: int | None = None
+    selection: int | None = None
+    aliens: tuple[int, ...] = ()
+    game: int | None = None
+    level: int | None = None
+    repetition: int | None = None
+    mode: str | None = None
+
+
+def event_rows(session: Session, onset_of: Callable[[float], float]) -> Iterator[Row]:
+    """In no order. `onset_of` turns a time on the game's clock into one in the recording."""
+    played = session.played
+    flash_s = session.description.settings.flash_ms / 1000 if session.description else 0.0
+    times_s = {id(event): time_s for event, time_s in session.events}
+
+    def flashes(repetition: LoggedRepetition, kinds: tuple[str, str], **place: Any) -> Iterator[Row]:
+        """`kinds` are those of a flash that is not known to have lit a target, and of one that is."""
+        for flash, time_s in zip(repetition.flashes, repetition.onsets_s, strict=True):
+            at_s, kind = onset_of(time_s), kinds[bool(flash.is_target)]
+            yield Row(at_s, flash_s, kind, flash.group, aliens=flash.aliens, repetition=repetition.number, **place)
+
+    place: dict[str, Any]
+    for game in played.games:
+        for level in game.levels:
+            place = {"selection": level.selection, "game": game.number, "level": level.number, "mode": game.mode}
+            yield Row(onset_of(level.start_s), 0.0, "level", aliens=(level.target,), **place)
+            for one in level.repetitions:
+                counts = one.shot and session.holds(one)
+                yield from flashes(one, ("nontarget", "target") if counts else (SPOILED_FLASH, SPOILED_FLASH), **place)
+                if shot := one.shot:
+                    at_s, kind = onset_of(times_s[id(shot)]), "hit" if shot.hit else "miss"
+                    yield Row(at_s, 0.0, kind, aliens=(shot.alien,), repetition=one.number, **place)
+        for pick in game.picks:
+            place = {"selection": pick.selection, "game": game.number, "level": pick.number, "mode": game.mode}
+            yield Row(onset_of(pick.start_s), 0.0, "pick", **place)
+            for one in pick.repetitions:
+                yield from flashes(one, (FREE_FLASH, FREE_FLASH), **place)
+            if shot := pick.shot:
+                yield Row(onset_of(pick.end_s), 0.0, "shot", aliens=(shot.alien,), repetition=shot.repetition, **place)
+    for one in (one for practice in played.practices for one in practice.repetitions):
+        yield from flashes(one, PRACTICE_FLASHES)
+    for one in (one for menu in played.menus for one in menu.repetitions):
+        yield from flashes(one, (MENU_FLASH, MENU_FLASH))
+    for event, time_s in session.events:
+        if type(event) in _OTHER_EVENTS:
+            there = sorted(invader.alien for invader in event.invaders) if isinstance(event, FieldChanged) else ()
+            yield Row(onset_of(time_s), 0.0, _OTHER_EVENTS[type(event)], aliens=tuple(there))

@@ -1,0 +1,70 @@
+"""The picks of free aim: how long they took, and how the decoder made up its mind. Nobody knows which were right."""
+
+import itertools
+import statistics
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from invaders.analysis.evaluation.replay_session import Replay
+from invaders.analysis.report.style import GREY, OTHER, TARGET, new_figure
+from invaders.game.free_aim import SURE
+from invaders.session.journal import FreeAnswer, FreeFlash
+from invaders.session.levels import LoggedPick
+from invaders.session.logged import Session
+
+
+@dataclass(frozen=True)
+class FreeAim:
+    picks: list[LoggedPick]  # those with a flash
+    leanings: list[list[FreeAnswer]]  # for each
+
+    @property
+    def shots(self) -> int:
+        return sum(len(pick.shots) for pick in self.picks)
+
+    @property
+    def median_s(self) -> float | None:
+        return statistics.median(pick.seconds for pick in self.picks if pick.shot) if self.shots else None
+
+    @property
+    def last(self) -> FreeAnswer | None:
+        return next((some[-1] for some in reversed(self.leanings) if some), None)
+
+
+def free_aim_of(session: Session, replay: Replay | None) -> FreeAim | None:
+    """With the live decoder's leanings; for a bare XDF file, which has none, with those of a replay."""
+    if not (picks := [pick for pick in session.picks if pick.repetitions]):
+        return None
+    if not session.description:
+        replayed = {one.live.selection: one.leanings for one in replay.picks} if replay else {}
+        return FreeAim(picks, [replayed.get(pick.selection, []) for pick in picks])
+    tickets = {entry.flash.time_s: entry.ticket for entry in session.entries(FreeFlash)}
+    answers: dict[int | None, list[FreeAnswer]] = {}
+    for answer in session.entries(FreeAnswer):
+        answers.setdefault(answer.ticket, []).append(answer)
+    return FreeAim(picks, [answers.get(tickets.get(pick.repetitions[0].onsets_s[0]), []) for pick in picks])
+
+
+def picks_figure(free_aim: FreeAim) -> Figure:
+    figure = new_figure(2.9)
+    times, chances = figure.subplots(1, 2)
+    picks = free_aim.picks
+    for label, colour, fired in (("Shot", OTHER, True), ("No shot", GREY, False)):
+        if bars := {number: pick.seconds for number, pick in enumerate(picks, 1) if bool(pick.shot) == fired}:
+            times.bar(list(bars), list(bars.values()), 0.7, color=colour, label=label)
+    for number, (before, pick) in enumerate(itertools.pairwise(picks), 2):
+        if pick.game != before.game:
+            times.axvline(number - 0.5, color=GREY, linewidth=0.7, linestyle="--")
+    times.set(xlabel="Pick, counted through all games", ylabel="Seconds", xlim=(0.4, len(picks) + 0.6))
+    times.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    for pick, leanings in zip(picks, free_aim.leanings, strict=True):
+        since_s = [one.until_s - pick.repetitions[0].onsets_s[0] for one in leanings]
+        colour = OTHER if pick.shot else GREY
+        chances.plot(since_s, [one.chance for one in leanings], color=colour, linewidth=0.8, alpha=0.6)
+    chances.axhline(SURE, color=TARGET, linewidth=0.8, linestyle="--", label="Sure enough to fire")
+    chances.set(xlabel="Seconds since the pick's first flash", ylabel="Chance of the likeliest alien")
+    chances.set(xlim=(0, None), ylim=(0, 1))
+    figure.legend(loc="outside upper right", ncols=3)
+    return figure
