@@ -12,6 +12,7 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import say
+from invaders.cli.wildcards import one_match
 from invaders.errors import InvadersError
 
 app = typer.Typer()
@@ -20,7 +21,8 @@ app = typer.Typer()
 @app.command()
 def amplifier(
     recording: Annotated[
-        Path | None, typer.Argument(help="Use this person's real EEG, in place of a simulated brain.")
+        Path | None,
+        typer.Argument(callback=one_match, help="Use this person's real EEG, in place of a simulated brain."),
     ] = None,
     name: Annotated[str, typer.Option(help="The stream's name.")] = "InvadersAmplifier",
     watch: Annotated[int | None, typer.Option(min=0, max=35, help="Watch this alien, and not the target.")] = None,

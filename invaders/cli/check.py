@@ -7,6 +7,7 @@ import typer
 
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
+from invaders.cli.wildcards import matches, one_match
 from invaders.errors import InvadersError
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ app = typer.Typer()
 
 _Target = Annotated[
     str | None,
-    typer.Argument(metavar="[STREAM|FILE]", help="An LSL stream, or an XDF, EDF, BDF or FIF file. Else the live EEG."),
+    typer.Argument(metavar="[STREAM|FILE]", help="An LSL stream, or a recording. Else the live EEG."),
 ]
 _StreamOption = Annotated[str | None, typer.Option(metavar="NAME", help="Which stream, live or in an XDF file.")]
 
@@ -115,11 +116,8 @@ def _file(target: str | None) -> Path | None:
     from invaders.sources.files.xdf import is_xdf
 
     path = Path(target or "")
-    try:
-        exists = path.is_file()
-    except OSError:  # too long to be a file's name
-        exists = False
-    return path if exists or is_xdf(path) or suffix_of(path) in FORMATS else None
+    exists = any(Path(found).is_file() for found in matches(str(path)))
+    return one_match(path) if exists or is_xdf(path) or suffix_of(path) in FORMATS else None
 
 
 def _source(name: str | None, channels: str | None = None) -> "Source":

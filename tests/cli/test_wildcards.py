@@ -39,8 +39,11 @@ def test_a_pattern_gives_its_files_in_order_and_a_name_that_exists_gives_itself(
     [
         "evaluate",
         "export",
+        "check",
+        "timing",
         "replay",
         "report",
+        "amplifier",
         "db info",
         "db build --out a.npz",
         "sessions --in",
@@ -53,7 +56,7 @@ def test_no_match_is_refused(command):
     assert "No file matches *.bdf" in refused(*command.split(), "*.bdf")
 
 
-@pytest.mark.parametrize("command", ["replay", "report"])
+@pytest.mark.parametrize("command", ["check", "timing", "replay", "report", "amplifier"])
 def test_a_command_of_one_file_does_not_choose_among_several(command):
     assert "matches 2 names, from a.edf to b.edf" in refused(command, "?.edf")
 
