@@ -2,8 +2,10 @@
 
 import contextlib
 import gzip
-import io
 import re
+import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +17,8 @@ from invaders.sources.files.brainvision import is_segmented, open_brainvision
 _CURE = "Copy or export it again to get the rest."
 # An empty tag that points to no next one.
 _FIF_END = b"\0\0\0\0\xff\xff\xff\xff"
-_FIF_CONTENTS = {
-    "epochs": "epochs",
-    "evoked": "averages (evoked responses)",
-    "ica": "an ICA solution",
-    "events": "events",
-    "cov": "a covariance",
-    "forward": "a forward model",
-    "inverse": "an inverse operator",
-    "proj": "projectors",
-    "src": "a source space",
-    "transform": "a coordinate transform",
-}
+# MNE's words for a FIF file that has no samples to begin with.
+_NO_RAW = ("No raw data", "Could not find measurement data")
 _GDF2_PATIENT = slice(8, 74)
 # Spellings of microvolts that MNE takes for volts.
 _MICROVOLTS = ("µV".encode(), "μV".encode(), b"uv", b"UV")
@@ -86,10 +78,12 @@ def _gdf(path: Path) -> tuple[Any, tuple[str, ...]]:
 
     try:
         raw = mne.io.read_raw_gdf(path, preload=True, verbose="error")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError:  # MNE takes the patient's name for UTF-8
         content = bytearray(path.read_bytes())
         content[_GDF2_PATIENT] = b"X X".ljust(len(content[_GDF2_PATIENT]))
-        raw = mne.io.read_raw_gdf(io.BytesIO(content), preload=True, verbose="error")
+        with tempfile.TemporaryDirectory(prefix="invaders-") as folder:
+            Path(folder, "copy.gdf").write_bytes(content)
+            raw = mne.io.read_raw_gdf(Path(folder, "copy.gdf"), preload=True, verbose="error")
     # MNE takes a unit that is missing or unknown for volts.
     steps = np.median(np.abs(np.diff(raw.get_data(stop=min(raw.n_times, 10_000)))), axis=1)
     if np.median(steps) > _ABSURD_STEP_V:
@@ -106,17 +100,33 @@ def _fif(path: Path) -> tuple[Any, tuple[str, ...]]:
 
     try:
         raw = mne.io.read_raw_fif(path, verbose="error")
-    except Exception:
-        if _ends_whole(path):
-            with mne.use_log_level("error"):
-                if content := _FIF_CONTENTS.get(mne.what(path)):
-                    raise NotContinuousError(path, content) from None
-                if path.name.endswith(("annot.fif", "annot.fif.gz")) and len(mne.read_annotations(path)):
-                    raise NotContinuousError(path, "only annotations") from None
+    except ValueError as error:
+        if str(error).startswith(_NO_RAW) and _ends_whole(path):
+            raise NotContinuousError(path, _fif_content(path)) from None
         raise
     if _ends_whole(Path(raw.filenames[-1])):
         return raw, ()
     return raw, (f"the file is cut short after {raw.n_times / raw.info['sfreq']:g} s. {_CURE}",)
+
+
+def _fif_content(path: Path) -> str:
+    """`mne.what` names the first reader that does not fail, even one that finds nothing."""
+    import mne
+
+    readers: dict[str, Callable[[Path], Any]] = {
+        "epochs": partial(mne.read_epochs, preload=False),
+        "averages (evoked responses)": mne.read_evokeds,
+        "an ICA solution": mne.preprocessing.read_ica,
+        "only events": lambda path: len(mne.read_events(path)),
+        "only annotations": mne.read_annotations,
+        "a covariance": mne.read_cov,
+        "electrode positions": mne.channels.read_dig_fif,
+    }
+    for content, read in readers.items():
+        with mne.use_log_level("error"), contextlib.suppress(Exception):
+            if read(path):
+                return content
+    return "something else of MNE's, such as a head model or a header alone"
 
 
 def _ends_whole(path: Path) -> bool:

@@ -60,7 +60,7 @@ class MoabbSet:
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        if self.name == _FAKE:
+        if self.name.startswith("Fake"):
             return (f"{self.name} is random noise, not EEG: do not play with this database.",)
         caveats = []
         sense = _stated(self._data_set, "experiment", "primary_modality") or "visual"

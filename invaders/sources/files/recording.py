@@ -1,5 +1,6 @@
 """EEG from files."""
 
+import dataclasses
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
@@ -113,7 +114,25 @@ def _read(path: Path, kind: str) -> Recording:
         return recording_of(file.raw(), path.name, (cut_short,) * file.is_cut_short)
     raw, warnings = open_raw(path, kind)
     _check_size(len(raw.ch_names), int(raw.n_times), raw.info["sfreq"], path)
-    return recording_of(raw, path.name, warnings)
+    return _with_triggers(recording_of(raw, path.name, warnings))
+
+
+def _with_triggers(recording: Recording) -> Recording:
+    """BioSemi's and many FIF files keep their markers only as pulses on a trigger channel."""
+    kinds = recording.header.channel_types
+    if "stim" not in kinds or not all(one.text.upper().startswith(("BAD", "EDGE")) for one in recording.annotations):
+        return recording
+    found: list[list[Annotation]] = []
+    for values in recording.data.samples.T[[kind == "stim" for kind in kinds]]:
+        # BioSemi's higher bits tell the amplifier's state, and the lines that are not connected stay high.
+        codes = np.nan_to_num(values, posinf=0, neginf=0).round().astype(np.int64) & 0xFFFF
+        codes &= ~np.bitwise_and.reduce(codes)
+        starts = np.flatnonzero(np.diff(codes, prepend=codes[0]))
+        if len(starts) < len(codes) / 4:  # else it is an analogue input
+            found.append([Annotation(float(recording.data.stamps_s[at]), 0.0, str(codes[at])) for at in starts])
+    # Where there are several, one usually sums the others.
+    pulses = max(([one for one in some if one.text != "0"] for some in found), key=len, default=[])
+    return dataclasses.replace(recording, annotations=(*recording.annotations, *pulses))
 
 
 def recording_of(raw: Any, name: str, warnings: tuple[str, ...] = ()) -> Recording:

@@ -112,6 +112,33 @@ def test_a_sound_file_with_no_continuous_eeg_is_called_what_it_is(tmp_path, name
         read_any(path)
 
 
+@pytest.mark.parametrize(
+    ("save", "content"),
+    [
+        (mne.Annotations([1], [1], ["blink"]).save, "only annotations"),
+        (lambda path: mne.write_events(path, np.array([[1, 0, 1]])), "only events"),
+        (mne.create_info(LABELS, 128, "eeg").save, "something else"),
+        (lambda path: mne.channels.make_dig_montage({"Cz": [0, 0, 0.1]}, coord_frame="head").save(path), "electrode"),
+    ],
+)
+def test_a_fif_file_is_told_by_its_content(tmp_path, save, content):
+    with mne.use_log_level("error"):
+        save(tmp_path / "a-annot.fif")
+    with pytest.raises(NoFlashesError, match=f"holds {content}"):
+        read_any((tmp_path / "a-annot.fif").rename(tmp_path / "b.fif"))
+
+
+def test_pulses_on_biosemis_status_channel_are_markers(tmp_path):
+    status = np.full(2560, 0x10FF00)
+    status[:9] += 0x10000
+    status[128:132] += 7
+    status[256:260] += 2
+    whole = {"physical_range": (-(2**23), 2**23 - 1), "digital_range": (-(2**23), 2**23 - 1)}
+    signals = [edfio.BdfSignal(MICROVOLTS[0], 128, label="Cz"), edfio.BdfSignal(status, 128, label="Status", **whole)]
+    edfio.Bdf(signals).write(tmp_path / "a.bdf")
+    assert [(one.onset_s, one.text) for one in read_recording(tmp_path / "a.bdf").annotations] == [(1, "7"), (2, "2")]
+
+
 def write_gdf(path, events, unit):
     """Version 1.25, as OpenViBE writes it. An event is a sample and a code."""
     head = b"GDF 1.25".ljust(184) + struct.pack("<q44xqIII", 1024, 2560, 1, 128, 3)
