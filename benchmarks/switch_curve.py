@@ -4,6 +4,7 @@ import argparse
 import os
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -16,18 +17,32 @@ from invaders.imagery.guard import ArtefactMonitor
 from invaders.imagery.memory import from_memory
 from invaders.imagery.scoring import are_hits, score_triggers
 from invaders.imagery.switch import look_at
-from invaders.imagery.training import CAUTIONS
-from invaders.imagery.trigger import Evidence, Trigger
+from invaders.imagery.trigger import CAUTIONS, Evidence, Trigger
 from invaders.imagery.windows import Windows
 
 RUNS = (4, 8, 12)
+SITES = {
+    "motor": ("FC3", "FC4", "C3", "C1", "C2", "C4", "CP3", "CP4"),
+    # The control. They see the cue, and little of the hand areas.
+    "occipital": ("PO7", "PO3", "POz", "PO4", "PO8", "O1", "Oz", "O2"),
+}
 COLOURS = {"default": "tab:blue", "paper": "tab:orange"}
 
 
 def read(path, electrodes):
     run = read_run(path)
+    electrodes = [label for name in electrodes for label in SITES.get(name, [name])]
     labels = tuple(label if not electrodes or label in electrodes else None for label in run.cap.labels)
     return replace(run, cap=replace(run.cap, labels=labels))
+
+
+def add_electrodes_option(parser):
+    parser.add_argument("--electrodes", nargs="+", default=[], help=f"use only these, or one of {', '.join(SITES)}")
+
+
+def any_cap():
+    """The game refuses a cap with no motor electrode, which the control is."""
+    return mock.patch("invaders.engine.switch_stage.covers_motor_cortex", return_value=True)
 
 
 def sweep(run, detector, memory):
@@ -61,7 +76,7 @@ def at_random(run, count, random):
     return np.mean([rates(triggers_s, run) for triggers_s in draws], axis=0)
 
 
-def measure(detector, people, rest):
+def measure(detector, people):
     points, curves, held, delays_s, outcomes = [], [], [], [], []
     for *training, test in people:
         memory, result = train_switch(training, detector)
@@ -72,19 +87,17 @@ def measure(detector, people, rest):
         outcomes.append(result.outcome)
         hits_s = live[are_hits(live, test.trials_s)]
         delays_s += [hit_s - test.trials_s[test.trials_s[:, 0] <= hit_s, 0].max() for hit_s in hits_s]
-        if test.path.name[:4] == rest.path.name[:4]:
-            at_rest, swept_at_rest = sweep(rest, detector, memory)
     (false, hit, precision), errors = np.mean(points, axis=0), np.std(points, axis=0, ddof=1) / np.sqrt(len(points))
     print(
         f"\n{detector}: hit rate {hit:.2f} ± {errors[1]:.2f} ({np.min(points, axis=0)[1]:.2f} to "
         f"{np.max(points, axis=0)[1]:.2f}), {false:.2f} ± {errors[0]:.2f} false a minute, precision {precision:.2f}, "
-        f"median delay {np.median(delays_s):.1f} s, {len(at_rest)} triggers in the minute of rest"
+        f"median delay {np.median(delays_s):.1f} s"
     )
     print("training foretold {1:.2f} with {0:.2f}:".format(*np.mean(held, axis=0)), *sorted(outcomes))
     curve = np.mean(curves, axis=0)
-    print("caution  hit rate  false a minute  at rest")
-    for caution, (false, hit, _), resting in list(zip(CAUTIONS, curve, swept_at_rest, strict=True))[::2]:
-        print(f"{caution:7.2f}  {hit:8.2f}  {false:14.2f}  {len(resting):7}")
+    print("caution  hit rate  false a minute")
+    for caution, (false, hit, _) in list(zip(CAUTIONS, curve, strict=True))[::2]:
+        print(f"{caution:7.2f}  {hit:8.2f}  {false:14.2f}")
     return np.array(points), curve
 
 
@@ -108,7 +121,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--test-run", type=int, choices=RUNS, default=12, help="the other two are for training")
     parser.add_argument("--detector", choices=COLOURS, help="only this one")
-    parser.add_argument("--electrodes", nargs="+", help="use only these")
+    add_electrodes_option(parser)
     parser.add_argument("--plot", type=Path, help="an image to write")
     given = parser.parse_args()
     folder = Path(os.environ["INVADERS_EEG"], "imagery")
@@ -117,9 +130,8 @@ def main():
         [read(folder / f"{last.name[:4]}R{number:02}.edf", given.electrodes) for number in order]
         for last in sorted(folder.glob("S*R12.edf"))
     ]
-    rest = read(folder / "S001R01.edf", given.electrodes)
     print(f"{len(people)} people, run {given.test_run}; ± is the standard error over people")
-    results = {name: measure(name, people, rest) for name in COLOURS if given.detector in (None, name)}
+    results = {name: measure(name, people) for name in COLOURS if given.detector in (None, name)}
     random = np.random.default_rng(0)
     chance = np.mean([[at_random(runs[-1], count, random) for count in range(0, 25, 4)] for runs in people], axis=0)
     print("\n12 random triggers: {:.2f} false a minute, hit rate {:.2f}, precision {:.2f}".format(*chance[3]))
@@ -128,5 +140,5 @@ def main():
 
 
 if __name__ == "__main__":
-    with threadpool_limits(1):
+    with threadpool_limits(1), any_cap():
         main()
