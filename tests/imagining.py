@@ -5,7 +5,7 @@ import numpy as np
 from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk
 from invaders.engine.messages import Connected
-from invaders.engine.switch_messages import BeginTraining, FinishTraining, Listen, SwitchReading, Trial
+from invaders.engine.switch_messages import BeginTraining, FinishTraining, Listen, Practise, Rest, SwitchReading, Trial
 from invaders.engine.switch_stage import SwitchStage
 from invaders.sources.simulated.brain import SIMULATED_LABELS, SimulatedBrain
 
@@ -36,11 +36,19 @@ class Player:
         self.hear(4)
         return self
 
-    def train(self, trials, imagining=True, spoil=None, feedback=False):
-        """The result. `trial_readings` then holds the readings of each trial."""
-        self.stage.handle(BeginTraining(feedback))
+    def train(self, trials, imagining=True, spoil=None, rest_s=0, spoil_rest=None, practise_at=None):
+        """The result. `trial_readings` then holds the readings of each trial, and `practised` those of the break."""
+        self.stage.handle(BeginTraining())
+        if rest_s:
+            self.stage.handle(Rest(True))
+            self.hear(rest_s, spoil=spoil_rest)
+            self.stage.handle(Rest(False))
         self.trial_readings = []
-        for _ in range(trials):
+        for trial in range(trials):
+            if trial == practise_at:
+                self.stage.handle(Practise(True))
+                self.practised = self.hear(6) + self.hear(4, imagining=True) + self.hear(4)
+                self.stage.handle(Practise(False))
             self.hear(4, spoil=spoil)
             self.stage.handle(Trial(True))
             self.trial_readings.append(self.hear(4, imagining, spoil))

@@ -1,5 +1,6 @@
 """`invaders switch evaluate`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated, TypeAlias
 
@@ -31,6 +32,10 @@ def evaluate(
     test: Annotated[
         Path, typer.Option(metavar="FILE", callback=one_match, help="The run over which the switch runs freely.")
     ],
+    rest: Annotated[
+        list[Path] | None,
+        typer.Option(metavar="FILE", callback=all_matches, help="A minute of rest with open eyes, for the threshold."),
+    ] = None,
     detector: Annotated[DetectorName, typer.Option(help="The brain-switch's detector.")] = "default",
     caution: CautionOption = None,
     imagery: Annotated[
@@ -42,20 +47,29 @@ def evaluate(
     """Train a brain-switch on some runs, and count its hits and false triggers on another."""
     from invaders.analysis.evaluation.imagery_runs import IMAGERY_ANNOTATIONS, read_run
     from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, require_same_electrodes, train_switch
+    from invaders.imagery.training_data import LONGEST_REST_S
 
     caution = load_settings(caution=caution).caution
-    *runs, run = (read_run(path, channels, tuple(imagery or IMAGERY_ANNOTATIONS)) for path in (*train, test))
+    read = partial(read_run, channels=channels, imagery=tuple(imagery or IMAGERY_ANNOTATIONS))
+    runs, rests, run = [read(path) for path in train], [read(path) for path in rest or ()], read(test)
     require_same_electrodes(run, runs[0])
-    if any(test.samefile(path) for path in train):
+    if any(test.samefile(one.path) for one in runs + rests):
         warn(f"{test} is also a training run, so its score says nothing of new EEG.")
     if not len(run.trials_s):
         warn(f"{test} has no imagery trials (found {run.found()}), so every trigger counts as false.")
+    if sum(one.recording.duration_s for one in rests) > LONGEST_REST_S:
+        warn(f"Only the first {LONGEST_REST_S:g} s of rest are used.")
     say(f"Training the {detector} detector.")
-    memory, held_back = train_switch(runs, detector, caution)
+    memory, held_back = train_switch(runs, detector, caution, rests)
     evaluation = evaluate_switch(run, detector, memory, caution)
     score = evaluation.score
     if not held_back.better_than_chance:
         warn("In the training runs, imagery could not be told from rest.")
+    if rests and held_back.rest_per_minute is None:
+        warn(
+            "Too little of the rest is clean EEG like that of the training runs, so it did not set the threshold. "
+            "Look at it with `invaders check`, and record it again."
+        )
     if evaluation.blocked > _MUCH_BLOCKED:
         warn(f"There are artefacts in {evaluation.blocked:.0%} of {test}. Look at it with `invaders check`.")
     if json:
@@ -65,6 +79,7 @@ def evaluate(
                 "hit_rate": score.hit_rate,
                 "precision": score.precision,
                 "false_per_minute": score.false_per_minute,
+                "expected_per_minute_of_rest": held_back.rest_per_minute,
             }
         )
         return
@@ -79,3 +94,5 @@ def evaluate(
             ],
         ],
     )
+    if held_back.rest_per_minute is not None:
+        typer.echo(f"Expect about {held_back.rest_per_minute:.1f} triggers a minute of rest like that of --rest.")

@@ -55,7 +55,9 @@ def to_entry(message: Message | Report) -> Entry | Chunk | None:
         case PickOver():
             return PickEnd(message.alien)
         case TrainingResult():
-            return SwitchTraining(message.outcome, message.trials, message.hit_rate, message.false_per_minute)
+            return SwitchTraining(
+                message.outcome, message.trials, message.hit_rate, message.false_per_minute, message.rest_per_minute
+            )
     return None
 
 

@@ -6,7 +6,8 @@ Commands carry no time: each takes effect at the newest sample that the decoder 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-# The training protocol. The player starts each trial when they like, once the rest before it has passed.
+# The training protocol: a long rest, and then trials. The player starts each when they like, once they have rested.
+LONG_REST_S = 60.0
 TRAINING_TRIALS = 20
 TRIAL_S = 4.0
 LEAST_REST_S = 4.0
@@ -35,9 +36,21 @@ class Listen:
 
 @dataclass(frozen=True)
 class BeginTraining:
-    """Readings flow until the training is finished or cancelled. All time outside trials is taken as rest."""
+    """Readings flow until the training is finished or cancelled. Time outside trials is the rest between them."""
 
-    feedback: bool = True  # learn after each trial, to move the bar; the result is the same without
+
+@dataclass(frozen=True)
+class Rest:
+    """A long rest starts or stops. Nothing is fitted on it, and it sets the threshold."""
+
+    on: bool
+
+
+@dataclass(frozen=True)
+class Practise:
+    """While this is on nothing is recorded, and the readings are those of a switch fitted on the trials so far."""
+
+    on: bool
 
 
 @dataclass(frozen=True)
@@ -69,7 +82,7 @@ class SwitchStatus:
 
 @dataclass(frozen=True)
 class SwitchReading:
-    """About ten a second. In training the bar stays empty until the first trials have been learnt."""
+    """About ten a second. In training the bar stays empty until the first `Practise`."""
 
     level: float  # the bar, from 0 to 1; it fires at 1
     fired: bool
@@ -86,7 +99,8 @@ class TrainingResult:
     outcome: TrainingOutcome
     trials: int
     hit_rate: float
-    false_per_minute: float
+    false_per_minute: float  # while the trials went on
+    rest_per_minute: float | None = None  # expected of a resting player; None if the training had no rest that would do
 
     @property
     def better_than_chance(self) -> bool:
@@ -97,5 +111,5 @@ class TrainingResult:
         return self.outcome == "usable"
 
 
-SwitchCommand: TypeAlias = Listen | BeginTraining | Trial | FinishTraining | CancelTraining
+SwitchCommand: TypeAlias = Listen | BeginTraining | Rest | Trial | Practise | FinishTraining | CancelTraining
 SwitchReport: TypeAlias = SwitchStatus | SwitchReading | TrainingResult

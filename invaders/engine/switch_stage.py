@@ -13,6 +13,8 @@ from invaders.engine.switch_messages import (
     CancelTraining,
     FinishTraining,
     Listen,
+    Practise,
+    Rest,
     SwitchReading,
     SwitchReport,
     SwitchStatus,
@@ -61,7 +63,6 @@ class SwitchStage:
         self._memory = memory
         self._remember = remember
         self._caution = caution
-        self._feedback = True
         self._listening = False
         self._labels: list[str] = []
         self._columns: list[int] = []
@@ -85,14 +86,12 @@ class SwitchStage:
                 if on and self._unheard:
                     self._catch_up()
                 self._listening = on
-            case BeginTraining(feedback=feedback):
-                self._training_data, self._switch, self._feedback = TrainingData(), None, feedback
+            case BeginTraining():
+                self._training_data, self._switch = TrainingData(), None
                 self._unheard.clear()
                 return [self._status()]
-            case Trial(on=on) if self._training_data:
-                if self._training_data.set_trial(on) and self._method and self._feedback:
-                    # Two folds are enough to scale the bar, and keep this short.
-                    self._start(learn(self._method, self._training_data, folds=2))
+            case Rest() | Trial() | Practise() if self._training_data:
+                self._train(self._training_data, message)
             case FinishTraining():
                 result = self._finish()
                 self._recall()
@@ -101,6 +100,18 @@ class SwitchStage:
                 self._recall()
                 return [self._status()]
         return []
+
+    def _train(self, training_data: TrainingData, command: Rest | Trial | Practise) -> None:
+        match command:
+            case Rest(on=on):
+                training_data.set_rest(on)
+            case Trial(on=on):
+                training_data.set_trial(on)
+            case Practise(on=on):
+                training_data.paused, self._switch = on, None
+                if on and self._method:
+                    # Two folds are enough to scale the bar, and keep this short.
+                    self._start(learn(self._method, training_data, folds=2))
 
     def _connect(self, cap: Cap) -> None:
         # By name, so that the order of a stream's channels does not matter.
@@ -192,6 +203,9 @@ class SwitchStage:
 
 def _result(learnt: Learnt, caution: float | None) -> TrainingResult:
     score = learnt.score(caution)
-    usable = score.hit_rate >= _USABLE_HIT_RATE and score.false_per_minute <= _USABLE_FALSE_PER_MINUTE
+    at_rest = learnt.rest_per_minute(caution)
+    # A switch whose rest was full of artefacts has not shown that it can stay still.
+    still = learnt.at_rest is None or (at_rest is not None and at_rest <= _USABLE_FALSE_PER_MINUTE)
+    usable = still and score.hit_rate >= _USABLE_HIT_RATE and score.false_per_minute <= _USABLE_FALSE_PER_MINUTE
     outcome: TrainingOutcome = "chance" if not learnt.better_than_chance else "usable" if usable else "weak"
-    return TrainingResult(outcome, score.trials, score.hit_rate, score.false_per_minute)
+    return TrainingResult(outcome, score.trials, score.hit_rate, score.false_per_minute, at_rest)

@@ -124,6 +124,14 @@ class TrialEnded(_Event, frozen=True, tag="imagery_end"):
     trial: int
 
 
+class RestStarted(_Event, frozen=True, tag="rest_start"):
+    """The long rest of the brain-switch's training, which sets its threshold."""
+
+
+class RestEnded(_Event, frozen=True, tag="rest_end"):
+    pass
+
+
 class Triggered(_Event, frozen=True, tag="trigger"):
     """The brain-switch fired. `item` is the menu item that it picked, or None in training."""
 
@@ -145,6 +153,8 @@ Event: TypeAlias = (
     | MenuPicked
     | TrialStarted
     | TrialEnded
+    | RestStarted
+    | RestEnded
     | Triggered
 )
 

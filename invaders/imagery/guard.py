@@ -12,6 +12,7 @@ from invaders.imagery.spectra import WINDOW_S, Band, log_power, split, whitener
 
 # Blinks and electrode pops, then the rhythms, then muscle. Mains hum lies above them all.
 _EDGES_HZ = (1, 8, 30, 45)
+_ALPHA_HZ = (8, 13)
 # The limits, in spreads of log power. Each of many electrodes gets its chance to pass one, and their mean only one.
 _ELECTRODE_SPREADS = 7.0
 _MEAN_SPREADS = 4.0
@@ -73,6 +74,11 @@ class ArtefactMonitor:
         pull = np.clip(excess, -1, 1) * self._step_s / following_s
         self._drift = np.clip(self._drift + pull, -self._most_drift, self._most_drift)
         return clean
+
+
+def alpha(features: Array) -> Array:
+    """The alpha band's part of the guard's features."""
+    return split(features, (_EDGES_HZ[0], *_ALPHA_HZ, _EDGES_HZ[-1]))[1]
 
 
 def _levels(features: Array, whitenings: Array) -> Array:

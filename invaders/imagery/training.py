@@ -7,19 +7,19 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 from scipy.special import stdtr
 
-from invaders.arrays import Array, Indices, Mask
+from invaders.arrays import Array, Mask
 from invaders.imagery.choice import Method
 from invaders.imagery.detector import Model
 from invaders.imagery.guard import ArtefactMonitor
+from invaders.imagery.idling import AlphaCeiling, fit_ceiling
+from invaders.imagery.rest import least_caution, rates_at_rest
 from invaders.imagery.scoring import GRACE_S, Score, are_hits
 from invaders.imagery.switch import Calibration
 from invaders.imagery.training_data import TrainingData
-from invaders.imagery.trigger import Evidence, Trigger
+from invaders.imagery.trigger import CAUTIONS, Evidence, Trigger
 
 LEAST_TRIALS = 3
 FOLDS = 6
-# The values of `Trigger`'s caution that training tries.
-CAUTIONS = np.linspace(-0.5, 2.0, 21)
 
 Shortfall: TypeAlias = Literal["too_few_trials", "poor_signal"]
 
@@ -28,7 +28,7 @@ _FIT_SPACING = 0.3
 _LEAST_SEPARATION = 0.3
 # A few minutes hold too few false triggers to tune on. So they only raise the caution from its usual value, and
 # only when there are too many of them.
-_USUAL_CAUTION = {"default": 0.25, "network": 0.5}
+_USUAL_CAUTION = {"default": 0.25, "network": 0.5, "paper": 0.0}
 _MOST_FALSE_PER_MINUTE = 2.0
 _SIGNIFICANCE = 0.025
 
@@ -39,6 +39,13 @@ class Learnt:
     held_back: Score  # at the caution that training chose
     curve: Array  # held-back hits, and false triggers, at each of CAUTIONS
     better_than_chance: bool
+    # Triggers a minute of rest at each of CAUTIONS. None if the training had no rest; empty if too little was clean.
+    at_rest: Array | None = None
+
+    def rest_per_minute(self, caution: float | None) -> float | None:
+        if self.at_rest is None or not len(self.at_rest):
+            return None
+        return float(np.interp(self.calibration.caution if caution is None else caution, CAUTIONS, self.at_rest))
 
     def score(self, caution: float | None) -> Score:
         """How the held-back trials would have gone at about this caution."""
@@ -49,7 +56,10 @@ class Learnt:
 
 
 def learn(method: Method, training_data: TrainingData, folds: int = FOLDS) -> Learnt | Shortfall:
-    """Each of `folds` runs of neighbouring trials is scored by a detector and a caution from the other runs."""
+    """Each of `folds` runs of neighbouring trials is scored by a detector and a caution that owe nothing to it.
+
+    The caution comes from the long rests, if there are any, and else from the other runs.
+    """
     trials_s = np.array(training_data.trials_s)
     if len(trials_s) < LEAST_TRIALS:
         return "too_few_trials"
@@ -85,34 +95,48 @@ def learn(method: Method, training_data: TrainingData, folds: int = FOLDS) -> Le
 
     spread = float(np.sqrt((scores[rest].var() + scores[imagery].var()) / 2)) or 1.0
     separation = max(float(scores[imagery].mean() - scores[rest].mean()) / spread, _LEAST_SEPARATION)
-    evidence = scores if method.published else _smoothed(Evidence(method, separation), scores / spread, clean)
-    counts = np.zeros((2, folds, len(CAUTIONS)))  # hits, and false triggers
-    for column, caution in enumerate(CAUTIONS.tolist()):
-        fired = _fired(Trigger(method, separation, caution), evidence, clean)
-        np.add.at(counts[..., column], (np.where(are_hits(times_s[fired], trials_s), 0, 1), fold_of[fired]), 1)
-    curve, minutes = counts.sum(axis=1), np.bincount(fold_of) * method.step_s / 60
-    unseen = [_chosen(method, curve[1] - counts[1, fold], minutes.sum() - minutes[fold]) for fold in range(folds)]
-    hits, false = counts[:, range(folds), unseen].sum(axis=1)
-    caution = float(CAUTIONS[_chosen(method, curve[1], minutes.sum())])
+    calibration = Calibration(fit(fitted), guard, spread, separation, _USUAL_CAUTION[method.name])
+    evidence = scores if method.published else Evidence(method, separation).run(scores / spread, clean)
+    at_rest = rates_at_rest(method, calibration, training_data.rests) if training_data.rests else None
+    able = clean.copy()
+    if training_data.rests and not method.published:
+        calibration = replace(calibration, ceiling=fit_ceiling(method, guarded, imagery))
+        for fold in range(folds):
+            ceiling = AlphaCeiling(method, fit_ceiling(method, guarded, imagery & (fold_of != fold)))
+            able[fold_of == fold] &= [ceiling.allows(window) for window in guarded[fold_of == fold]]
+
+    def count(caution: float) -> Array:
+        """Hits, and false triggers, in each fold."""
+        fired, counts = Trigger(method, separation, caution).run(evidence, able), np.zeros((2, folds))
+        np.add.at(counts, (np.where(are_hits(times_s[fired], trials_s), 0, 1), fold_of[fired]), 1)
+        return counts
+
+    counts = np.stack([count(caution) for caution in CAUTIONS.tolist()], axis=-1)
+    if at_rest is not None and len(at_rest):
+        caution = max(calibration.caution, least_caution(at_rest))
+        hits, false = count(caution).sum(axis=1)
+    else:
+        caution, hits, false = _from_trials(method, counts, np.bincount(fold_of) * method.step_s / 60)
     means = (np.array([scores[kind & (trial_of == k)].mean() for k in sound]) for kind in (imagery, rest))
     return Learnt(
-        Calibration(fit(fitted), guard, spread, separation, caution),
+        replace(calibration, caution=caution),
         Score(len(trials_s), int(hits), int(false), len(clean) * method.step_s),
-        curve,
+        counts.sum(axis=1),
         _is_above_chance(*means),
+        at_rest,
     )
-
-
-def _smoothed(evidence: Evidence, scores: Array, clean: Mask) -> Array:
-    return np.array([evidence.update(score if ok else None) for score, ok in zip(scores.tolist(), clean, strict=True)])
 
 
 def _features(training_data: TrainingData, chosen: Mask) -> Array:
     return np.array([training_data.looks[index].features for index in np.flatnonzero(chosen)])
 
 
-def _fired(trigger: Trigger, evidence: Array, clean: Mask) -> Indices:
-    return np.flatnonzero([trigger.update(*step) for step in zip(evidence.tolist(), clean.tolist(), strict=True)])
+def _from_trials(method: Method, counts: Array, minutes: Array) -> tuple[float, float, float]:
+    """A caution, and the hits and false triggers when each fold takes its caution from the others."""
+    folds, all_false = range(len(minutes)), counts[1].sum(axis=0)
+    unseen = [_chosen(method, all_false - counts[1, fold], minutes.sum() - minutes[fold]) for fold in folds]
+    hits, false = counts[:, folds, unseen].sum(axis=1)
+    return float(CAUTIONS[_chosen(method, all_false, minutes.sum())]), hits, false
 
 
 def _chosen(method: Method, false: Array, minutes: float) -> int:

@@ -5,8 +5,11 @@ from collections import deque
 
 import numpy as np
 
+from invaders.arrays import Array, Indices, Mask
 from invaders.imagery.choice import Method
 
+# The values of `Trigger`'s caution that training tries.
+CAUTIONS = np.linspace(-0.5, 2.0, 21)
 # The rhythms weaken about this long after a person decides to imagine.
 REACTION_S = 0.5
 # The stretch of EEG behind each value of the evidence, its windows included: a trial of 4 s, less the reaction.
@@ -27,13 +30,23 @@ _REARM_S = 0.3
 _PUBLISHED_HOLD_S = 1.0
 
 
+def smoothed_windows(method: Method) -> int:
+    return max(1, round((_SPAN_S - method.detector.window_s) / method.step_s))
+
+
+def thresholds(separation: float, caution: float) -> tuple[float, float]:
+    """The evidence above which the switch fires, and that below which it is armed again."""
+    firing = max(separation / 2 + caution, _LEAST_THRESHOLD)
+    return firing, min(firing - _HYSTERESIS, separation / 2)
+
+
 class Evidence:
     """Smooths scores that have a spread of 1, and that training found `separation` higher in imagery than in rest."""
 
     def __init__(self, method: Method, separation: float) -> None:
         self._method = method
         self._separation = separation
-        self._smoothed = max(1, round((_SPAN_S - method.detector.window_s) / method.step_s))
+        self._smoothed = smoothed_windows(method)
         self._recent = deque([0.0] * 2 * self._smoothed, maxlen=2 * self._smoothed)
         self._rest = 0.0
         self._followed_s = 0.0
@@ -62,6 +75,9 @@ class Evidence:
             self._followed_s += step_s
             self._rest += (score - self._rest) * step_s / self._followed_s
         return sum(list(self._recent)[-self._smoothed :]) / self._smoothed
+
+    def run(self, scores: Array, clean: Mask) -> Array:
+        return np.array([self.update(score if ok else None) for score, ok in zip(scores.tolist(), clean, strict=True)])
 
     def _follow_rest(self, score: float) -> None:
         # A plain running mean would sink while the player is busy and come back while they rest. The threshold
@@ -93,8 +109,7 @@ class Trigger:
             self._threshold = self._release = 0.0
             holds_s = _PUBLISHED_HOLD_S + caution, _PUBLISHED_HOLD_S
         else:
-            self._threshold = max(separation / 2 + caution, _LEAST_THRESHOLD)
-            self._release = min(self._threshold - _HYSTERESIS, separation / 2)
+            self._threshold, self._release = thresholds(separation, caution)
             holds_s = _HOLD_S, _REARM_S
         self._hold, self._rearm = (max(1, round(hold_s / method.step_s)) for hold_s in holds_s)
         self.armed = True
@@ -107,6 +122,10 @@ class Trigger:
         fired = self.armed and self.held >= self._hold
         self.armed = not fired and (self.armed or self._rested >= self._rearm)
         return fired
+
+    def run(self, evidence: Array, clean: Mask) -> Indices:
+        """The windows at which it fires."""
+        return np.flatnonzero([self.update(*step) for step in zip(evidence.tolist(), clean.tolist(), strict=True)])
 
     def level(self, evidence: float) -> float:
         """How near it is to firing, from 0 to 1."""

@@ -91,6 +91,7 @@ class SwitchTraining(_Entry, frozen=True, tag="switch_training"):
     trials: int
     hit_rate: float
     false_per_minute: float
+    rest_per_minute: float | None = None
 
 
 class End(_Entry, frozen=True, tag="end"):

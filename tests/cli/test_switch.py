@@ -5,6 +5,8 @@ import mne
 import numpy as np
 import pytest
 
+from invaders.analysis.evaluation.imagery_runs import read_run
+from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, train_switch
 from invaders.engine.source_connection import SourceConnection
 from invaders.engine.switch_messages import Listen, SwitchReading
 from invaders.sources.live.lsl import LslSource
@@ -47,6 +49,7 @@ def test_triggers_are_timed_from_the_start_and_owe_nothing_to_the_test_labels(ru
         "hit_rate": 1,
         "precision": 1,
         "false_per_minute": 0,
+        "expected_per_minute_of_rest": None,
     }
     blind = invoke_json(*runs, bare, "--detector", detector)
     assert blind["triggers"] == result["triggers"]
@@ -77,6 +80,28 @@ def test_runs_that_will_not_do_are_refused_with_what_was_found(runs, tmp_path):
     assert "motor cortex" in refused(*alone(back))
     assert "same electrodes" in refused(*runs, back)
     assert "nowhere.edf" in refused(*runs, tmp_path / "nowhere.edf")
+
+
+@pytest.mark.parametrize("detector", ["default", "paper"])
+def test_a_rest_sets_the_threshold_and_a_test_run_may_be_all_rest(runs, tmp_path, detector):
+    rest, test = write_run(tmp_path / "rest.fif", 0, rest_s=30), write_run(tmp_path / "test.fif", 0, rest_s=10)
+    result = invoke_json(*runs, test, "--rest", rest, "--detector", detector)
+    assert (result["triggers"], result["hit_rate"]) == ([], 0)
+    assert 0 <= result["expected_per_minute_of_rest"] <= 2
+
+
+def test_a_rest_that_will_not_do_is_refused_and_one_that_is_tested_on_is_warned_of(runs, tmp_path):
+    def with_rest(name, **how):
+        return [*runs, runs[3], "--rest", write_run(tmp_path / name, 0, **how)]
+
+    assert "has 5 imagery trials" in refused(*runs, runs[3], "--rest", runs[5])
+    assert "lasts 10.0 s" in refused(*with_rest("short.fif", rest_s=10))
+    assert "same electrodes" in refused(*with_rest("other.fif", rest_s=30, labels=LABELS[1:]))
+    assert "nowhere.edf" in refused(*runs, runs[3], "--rest", tmp_path / "nowhere.edf")
+    rest = write_run(tmp_path / "rest.fif", 0, rest_s=30)
+    done = invoke(*runs, rest, "--rest", rest)
+    assert "also a training run" in done.stderr
+    assert "a minute of rest" in done.stdout
 
 
 def test_enter_makes_the_amplifier_imagine_over_lsl():
@@ -110,3 +135,10 @@ def test_a_real_person(real_eeg):
     result = invoke_json("switch", "evaluate", "--train", first, "--train", second, "--test", test)
     assert result["hit_rate"] >= 0.65
     assert result["false_per_minute"] <= 2.25
+
+
+def test_a_real_person_at_rest(real_eeg):
+    rest, closed, *runs, test = (read_run(real_eeg / f"imagery/S002R{run:02}.edf") for run in (1, 2, 4, 8, 12))
+    memory, _ = train_switch(runs, "default", rests=[rest])
+    assert len(evaluate_switch(closed, "default", memory).triggers_s) == 0
+    assert evaluate_switch(test, "default", memory).score.hit_rate >= 0.4

@@ -131,7 +131,12 @@ def test_a_memory_serves_any_order_and_rate_but_no_other_cap_or_detector(memory)
     assert Player("paper", memory).status.reason == "other_cap"
 
 
-def test_a_damaged_memory_is_untrained(memory):
+@pytest.mark.parametrize("rest_s", [0, 25])
+def test_a_damaged_memory_is_untrained(rest_s):
+    player = Player()
+    player.train(4, rest_s=rest_s)
+    memory = player.memory
+    assert Player(memory=memory).status.state == "ready"
     for name, array in memory.items():
         without = {other: value for other, value in memory.items() if other != name}
         for damaged in (without, without | {name: array * np.nan}, without | {name: np.ones((2, 7))}):
@@ -145,11 +150,12 @@ def test_more_caution_fires_later(memories, detector):
     assert steps[0] < steps[1] < steps[2]
 
 
-def test_the_bar_follows_from_the_fourth_trial_and_changes_nothing_that_is_learnt():
-    watched, unwatched = Player(), Player()
-    assert watched.train(6, feedback=True) == unwatched.train(6)
-    assert [triggers(readings) for readings in watched.trial_readings] == [0, 0, 0, 1, 1, 1]
-    np.testing.assert_equal(watched.memory, unwatched.memory)
+def test_the_bar_follows_in_a_break_and_in_no_trial_and_the_break_is_not_learnt_from():
+    player = Player()
+    assert player.train(6, practise_at=4).usable
+    assert triggers(player.practised) == 1
+    assert not any(reading.level for readings in player.trial_readings for reading in readings)
+    assert player.memory["held_back"][3] == pytest.approx(6 * 8 + 4, abs=1.1)
 
 
 @pytest.mark.parametrize("seed", range(4))

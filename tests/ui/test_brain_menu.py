@@ -1,8 +1,10 @@
+from unittest import mock
+
 import pygame
 import pytest
 
 from invaders.engine.switch_messages import SwitchReading
-from invaders.game.events import Flashed, LevelStarted, TrialStarted, Triggered
+from invaders.game.events import Flashed, LevelStarted, RestEnded, RestStarted, TrialStarted, Triggered
 from invaders.session.journal import SwitchTraining
 from invaders.session.players import PlayerStore, player_named, switch_slot
 from invaders.session.reading import read_session
@@ -28,12 +30,16 @@ def train(game, trials, imagine=True):
     game.until(lambda: isinstance(game.top, Training) and game.top.stage == "explaining")
     game.press("return")
     for _ in range(trials):
-        game.until(lambda: game.top.rested)
+        game.until(lambda: game.top.rested or game.top.stage == "practising")
+        game.wait(0.1)
+        if game.top.stage == "practising":
+            game.press("return")
         game.press("return")
+        game.until(lambda: game.top.stage == "imagining")
         space(game, imagine)
         game.until(lambda: game.top.stage == "resting")
         space(game, False)
-    game.until(lambda: game.top.rested)
+    game.until(lambda: game.top.rested or game.top.stage == "practising")
     game.press("escape")
     game.until_screen(Message)
 
@@ -80,8 +86,10 @@ def test_the_switch_alone_starts_a_game_goes_on_a_level_leaves_and_quits(databas
 
     (folder,) = (tmp_path / "out").iterdir()
     session = read_session(folder)
-    assert [one.trials for one in session.entries(SwitchTraining)] == [6]
-    for kind in (TrialStarted, Triggered):
+    (training,) = session.entries(SwitchTraining)
+    assert training.trials == 6
+    assert 0 <= training.rest_per_minute <= 2
+    for kind in (RestStarted, RestEnded, TrialStarted, Triggered):
         assert [event for event, _ in session.events if isinstance(event, kind)] == game.events(kind)
     with playing(database, player="Ada", record=False, **QUICK) as game:
         game.press("return")
@@ -139,6 +147,30 @@ def test_the_highlight_waits_for_a_rising_bar_but_not_for_ever():
     assert scanner.lit == 0
     scanner.advance(DWELL_S, rising=True)
     assert [scanner.lit_before(ago_s) for ago_s in (0, 1, 100)] == [1, 0, None]
+
+
+def test_while_eeg_is_recorded_nothing_on_the_screen_tells_a_trial_from_a_rest_but_the_turn_of_a_cross(database):
+    def frames(stage):
+        game.until(lambda: game.top.stage == stage)
+        seen = []
+        while game.top.stage == stage and len(seen) < 40:
+            seen.append(pygame.surfarray.array3d(game.app.window.surface).astype(int))
+            game.wait(0.5)
+        assert all((one == seen[0]).all() for one in seen)
+        return seen[0]
+
+    with playing(database, record=False, **QUICK) as game, mock.patch("invaders.ui.screens.training.LONG_REST_S", 1):
+        game.press("return")
+        game.until(lambda: isinstance(game.top, Training) and game.top.stage == "explaining")
+        game.press("return")
+        game.until(lambda: game.top.stage == "settling")
+        game.press("return")
+        before, during = frames("resting"), frames("imagining")
+        game.press("return")
+        after = frames("resting")
+    for rest in (before, after):
+        assert 0 < (rest != during).any(axis=-1).mean() < 0.003
+        assert during.mean() == pytest.approx(rest.mean(), rel=0.01)
 
 
 def test_a_player_with_no_response_is_told_so_and_keeps_the_keyboard(database):

@@ -14,6 +14,7 @@ from invaders.engine.switch_messages import (
     BeginTraining,
     FinishTraining,
     Listen,
+    Rest,
     SwitchReading,
     SwitchStatus,
     TrainingResult,
@@ -21,10 +22,12 @@ from invaders.engine.switch_messages import (
 )
 from invaders.engine.switch_stage import SwitchStage
 from invaders.errors import InvadersError
+from invaders.imagery.rest import LEAST_CLEAN_S
 from invaders.imagery.scoring import Score, score_triggers
 
 # With fewer, the threshold would rest on a handful of triggers, and a score would say little of the detector.
 LEAST_TRIALS = 8
+LEAST_REST_S = LEAST_CLEAN_S + 5  # the switch takes a few seconds to settle
 _CHUNK_S = 0.05
 
 
@@ -36,9 +39,9 @@ class Evaluation:
 
 
 def train_switch(
-    runs: Sequence[Run], detector: DetectorName, caution: float | None = None
+    runs: Sequence[Run], detector: DetectorName, caution: float | None = None, rests: Sequence[Run] = ()
 ) -> tuple[dict[str, Array], TrainingResult]:
-    """What a player would have after these runs: their memory, and their result on held-back trials."""
+    """What a player would have after these runs of trials and of rest: their memory, and their held-back result."""
     if (trials := sum(len(run.trials_s) for run in runs)) < LEAST_TRIALS:
         found = "; ".join(f"{run.path} has {run.found()}" for run in runs)
         raise InvadersError(
@@ -47,7 +50,15 @@ def train_switch(
         )
     memory: dict[str, Array] = {}
     stage = SwitchStage(detector, remember=memory.update, caution=caution)
-    stage.handle(BeginTraining(feedback=False))
+    stage.handle(BeginTraining())
+    for rest in rests:
+        _require_rest(rest)
+        require_same_electrodes(rest, runs[0])
+        _connect(stage, rest)
+        stage.handle(Rest(True))
+        for _, chunk in _chunks(rest):
+            stage.handle(chunk)
+        stage.handle(Rest(False))
     for run in runs:
         require_same_electrodes(run, runs[0])
         _connect(stage, run)
@@ -94,6 +105,19 @@ def require_same_electrodes(run: Run, first: Run) -> None:
         raise InvadersError(
             f"Only one of {first.path} and {run.path} has {', '.join(differing)}. "
             "Use runs that were recorded with the same electrodes."
+        )
+
+
+def _require_rest(run: Run) -> None:
+    if len(run.trials_s):
+        raise InvadersError(
+            f"{run.path} is given as rest, but has {len(run.trials_s)} imagery trials. "
+            "Give it with --train, and give --rest a recording in which the player does nothing."
+        )
+    if run.recording.duration_s < LEAST_REST_S:
+        raise InvadersError(
+            f"{run.path} lasts {run.recording.duration_s:.1f} s, and a rest needs {LEAST_REST_S:g} s or more. "
+            "Give --rest about a minute of rest with open eyes."
         )
 
 

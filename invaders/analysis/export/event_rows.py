@@ -8,6 +8,8 @@ from invaders.game.events import (
     FieldChanged,
     GameOver,
     MenuPicked,
+    RestEnded,
+    RestStarted,
     TrialEnded,
     TrialStarted,
     Triggered,
@@ -26,6 +28,8 @@ _OTHER_EVENTS: dict[type, str] = {
     MenuPicked: "menu_pick",  # not what was picked, which spells the player's initials
     TrialStarted: "imagery_start",
     TrialEnded: "imagery_end",
+    RestStarted: "rest_start",
+    RestEnded: "rest_end",
     Triggered: "trigger",
 }
 

@@ -1,29 +1,43 @@
-"""Self-paced training of the brain-switch, and its honest result."""
+"""Self-paced training of the brain-switch, and its honest result.
 
+A detector learns whatever differs between trials and rests, and the brain answers any change on a screen. So while EEG
+is recorded the screen stands still, but for a small cross that turns by the same step at both ends of a trial. The bar
+that follows the detector is shown only in breaks, in which nothing is recorded.
+"""
+
+import cmath
 from collections.abc import Callable
 
 from invaders.engine.messages import Report
 from invaders.engine.player_connection import PlayerConnection
 from invaders.engine.switch_messages import (
     LEAST_REST_S,
+    LONG_REST_S,
     TRAINING_TRIALS,
     TRIAL_S,
     BeginTraining,
     CancelTraining,
     FinishTraining,
+    Practise,
+    Rest,
+    SwitchCommand,
     SwitchReading,
     TrainingResult,
     Trial,
 )
-from invaders.game.events import TrialEnded, TrialStarted, Triggered
+from invaders.game.events import RestEnded, RestStarted, TrialEnded, TrialStarted, Triggered
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, WHITE, Canvas
+from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, NIGHT, WHITE, Canvas
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 from invaders.ui.screens.message import Message
+from invaders.ui.screens.training_result import result_message
 from invaders.ui.widgets.menu import Item
 
 _FEWEST_TRIALS = 6
+_TRIALS_TO_A_BREAK = 5
+# After the screen has changed, nothing is recorded for this long.
+_SETTLING_S = 2.0
 
 
 class Training(Screen):
@@ -40,9 +54,12 @@ class Training(Screen):
         self._reset()
 
     def _reset(self) -> None:
-        self.stage = "connecting"  # then explaining, resting and imagining in turn, and scoring
+        # Then explaining; long_rest; blocks of settling, resting and imagining in turn, and practising; scoring.
+        self.stage = "connecting"
         self.trials = 0
         self._stage_s = 0.0
+        self._wanted = False  # Enter was pressed, and a trial starts once the player has rested
+        self._break_at = _TRIALS_TO_A_BREAK
         self._reading = SwitchReading(0.0, False)
 
     def _enter(self, stage: str) -> None:
@@ -53,32 +70,29 @@ class Training(Screen):
         return self.stage == "resting" and self._stage_s >= LEAST_REST_S and self._player.live
 
     def handle(self, given: Input) -> None:
-        player_session = self._player.session
-        if given.action is Action.BACK and self.stage == "resting" and self.trials >= _FEWEST_TRIALS:
-            self._finish()
-        elif given.action is Action.BACK and self.stage == "imagining":
+        if given.action is Action.BACK and self.stage == "imagining":
             self._end_trial()
         elif given.action is Action.BACK and self.stage != "scoring":
-            self._done()
+            (self._finish if self.trials >= _FEWEST_TRIALS else self._done)()
         elif given.action is Action.SELECT and self.stage == "explaining":
-            player_session.decoder.send(BeginTraining())
-            self._enter("resting")
-        elif given.action is Action.SELECT and self.rested:
-            self.trials += 1
-            player_session.decoder.send(Trial(True))
-            self._app.emit(TrialStarted(self.trials))
-            self._enter("imagining")
+            self._send(BeginTraining(), Practise(True))
+            self._enter("before_long_rest")
+        elif given.action is Action.SELECT and self.stage == "practising":
+            self._enter("settling")
+        elif given.action is Action.SELECT and self.stage in ("settling", "resting"):
+            self._wanted = True
 
     def hear(self, report: Report) -> None:
-        if isinstance(report, SwitchReading) and self.stage in ("resting", "imagining"):
+        if isinstance(report, SwitchReading) and self.stage == "practising":
             self._reading = report
             if report.fired:
                 self._app.emit(Triggered(None))
         elif isinstance(report, TrainingResult) and self.stage == "scoring":
-            self._show_result(report)
+            self._app.push(result_message(self._app, report, self._leave_message, self._train_again))
 
     def update(self, passed_s: float) -> None:
-        self._stage_s += passed_s
+        # A rest counts only while there is EEG of it.
+        self._stage_s += passed_s if self._player.live or self.stage == "imagining" else 0.0
         status, app = self._player.switch, self._app
         if status and status.state == "unavailable":
             body = app.words(f"training.{status.reason}", detail=status.detail)
@@ -89,52 +103,75 @@ class Training(Screen):
                 self._done()
             else:
                 self._enter("explaining")
+        else:
+            self._follow_protocol()
+
+    def _follow_protocol(self) -> None:
+        if self.stage == "before_long_rest" and self._stage_s >= _SETTLING_S:
+            self._send(Rest(True), Practise(False))
+            self._app.emit(RestStarted())
+            self._enter("long_rest")
+        elif self.stage == "long_rest" and self._stage_s >= LONG_REST_S:
+            self._send(Practise(True), Rest(False))
+            self._app.emit(RestEnded())
+            self._enter("settling")
+        elif self.stage == "settling" and self._stage_s >= _SETTLING_S:
+            self._send(Practise(False))
+            self._enter("resting")
         elif self.stage == "imagining" and self._stage_s >= TRIAL_S:
             self._end_trial()
         elif self.rested and self.trials >= TRAINING_TRIALS:
             self._finish()
+        elif self.rested and self.trials >= self._break_at:
+            self._break_at += _TRIALS_TO_A_BREAK
+            self._wanted, self._reading = False, SwitchReading(0.0, False)
+            self._send(Practise(True))
+            self._enter("practising")
+        elif self.rested and self._wanted:
+            self._wanted = False
+            self.trials += 1
+            self._send(Trial(True))
+            self._app.emit(TrialStarted(self.trials))
+            self._enter("imagining")
 
     def closed(self) -> None:
         if self.stage == "imagining":
             self._end_trial()
-        if self.stage == "resting":
-            self._player.session.decoder.send(CancelTraining())
+        if self.stage == "long_rest":
+            self._app.emit(RestEnded())
+        if self.stage not in ("connecting", "explaining", "scoring"):
+            self._send(CancelTraining())
+
+    def _send(self, *commands: SwitchCommand) -> None:
+        for command in commands:
+            self._player.session.decoder.send(command)
 
     def _end_trial(self) -> None:
-        self._player.session.decoder.send(Trial(False))
+        self._send(Trial(False))
         self._app.emit(TrialEnded(self.trials))
         self._enter("resting")
 
     def _finish(self) -> None:
-        self._player.session.decoder.send(FinishTraining())
+        self._send(FinishTraining())
         self._enter("scoring")
 
     def _leave_message(self) -> None:
         self._app.pop()
         self._done()
 
-    def _show_result(self, result: TrainingResult) -> None:
-        app, words = self._app, self._app.words
-
-        def again() -> None:
-            app.pop()
-            self._if_needed = False
-            self._reset()
-
-        body = words(f"training.{result.outcome}_body")
-        if result.outcome not in ("too_few_trials", "poor_signal"):
-            figures = {"hits": round(100 * result.hit_rate), "false": words.number(result.false_per_minute, 1)}
-            body = words("training.figures", trials=result.trials, **figures) + "\n\n" + body
-        # A false trigger must not take the figures away before they are read.
-        items = [Item("continue", self._leave_message, by_switch=False), Item("train_again", again, by_switch=False)]
-        colour = GREEN if result.usable else GOLD if result.better_than_chance else CORAL
-        app.push(Message(app, words(f"training.{result.outcome}"), body, items, self._leave_message, colour))
+    def _train_again(self) -> None:
+        self._app.pop()
+        self._if_needed = False
+        self._reset()
 
     def draw(self, canvas: Canvas) -> None:
         words, simulated = self._app.words, "_simulated" if self._player.keyboard_brain else ""
-        self._app.draw_backdrop(canvas)
+        if self.stage in ("connecting", "explaining", "practising", "scoring"):
+            self._app.draw_backdrop(canvas)
+        else:
+            canvas.surface.fill(NIGHT)
         canvas.text(words("training.heading"), (MIDDLE, 50), 44, CYAN)
-        canvas.text(words("hint.finish" if self.trials >= _FEWEST_TRIALS else "hint.skip"), (MIDDLE, 682), 17, DIM)
+        canvas.text(words("training.escape", trials=_FEWEST_TRIALS), (MIDDLE, 682), 17, DIM)
         if not self._player.live or self.stage == "connecting":
             canvas.text(words("play.lost" if self._player.outage else "cap.waiting"), (MIDDLE, 300), 36, GOLD)
         elif self.stage == "scoring":
@@ -146,12 +183,26 @@ class Training(Screen):
                 body = words("training.other_cap") + "\n\n" + body
             canvas.text(body, (MIDDLE, 180), 28, width=840, height=330)
             canvas.text(words("training.begin"), (MIDDLE, 575), 30, GOLD)
-        else:
-            imagining = self.stage == "imagining"
-            cue = f"imagine{simulated}" if imagining else "ready" if self.rested else "rest"
-            canvas.text(words(f"training.{cue}"), (MIDDLE, 250), 44, GOLD if imagining else WHITE, height=70)
+        elif self.stage == "practising":
+            canvas.text(words(f"training.practise{simulated}"), (MIDDLE, 190), 30, width=840, height=130)
             level = self._reading.level
             canvas.bar((290, 345, 700, 48), level, GREEN if level >= 1 else GOLD)
             canvas.text(words("training.blocked" if self._reading.blocked else "training.bar"), (MIDDLE, 404), 20, DIM)
-            canvas.text(words("training.trial", trial=self.trials, trials=TRAINING_TRIALS), (MIDDLE, 540), 22, DIM)
-            canvas.bar((490, 578, 300, 8), self.trials / TRAINING_TRIALS, CYAN)
+            canvas.text(words("training.go_on", trial=self.trials, trials=TRAINING_TRIALS), (MIDDLE, 540), 26, GOLD)
+        elif self.stage in ("before_long_rest", "long_rest"):
+            canvas.text(words("training.long_rest"), (MIDDLE, 190), 28, width=900, height=110)
+            _draw_cross(canvas, turned=False)
+            canvas.bar((490, 578, 300, 8), self._stage_s / LONG_REST_S if self.stage == "long_rest" else 0, CYAN)
+        else:
+            imagining = self.stage == "imagining"
+            canvas.text(words(f"training.legend{simulated}"), (MIDDLE, 190), 28, width=900, height=110)
+            _draw_cross(canvas, turned=imagining)
+            canvas.bar((490, 578, 300, 8), (self.trials - imagining / 2) / TRAINING_TRIALS, CYAN)
+
+
+def _draw_cross(canvas: Canvas, *, turned: bool) -> None:
+    """+ or x. Its arms are dots, so that both have the same light at any size of window."""
+    for quarter in range(4):
+        for reach in (0, 7, 14, 21):
+            dot = cmath.rect(reach, cmath.pi / 2 * (quarter + turned / 2))
+            canvas.disc((MIDDLE + dot.real, 369 + dot.imag), 3, WHITE)

@@ -1,0 +1,25 @@
+"""What the player is told after training the brain-switch."""
+
+from collections.abc import Callable
+
+from invaders.engine.switch_messages import TrainingResult
+from invaders.ui.app import App
+from invaders.ui.display.canvas import CORAL, GOLD, GREEN
+from invaders.ui.screens.message import Message
+from invaders.ui.widgets.menu import Item
+
+
+def result_message(app: App, result: TrainingResult, go_on: Callable[[], None], again: Callable[[], None]) -> Message:
+    words = app.words
+    body = words(f"training.{result.outcome}_body")
+    if result.outcome not in ("too_few_trials", "poor_signal"):
+        caught = words("training.figures", trials=result.trials, hits=round(100 * result.hit_rate))
+        if result.rest_per_minute is None:
+            at_rest = words("training.noisy_rest")
+        else:
+            at_rest = words("training.at_rest", false=words.number(result.rest_per_minute, 1))
+        body = f"{caught} {at_rest}\n\n{body}"
+    # A false trigger must not take the figures away before they are read.
+    items = [Item("continue", go_on, by_switch=False), Item("train_again", again, by_switch=False)]
+    colour = GREEN if result.usable else GOLD if result.better_than_chance else CORAL
+    return Message(app, words(f"training.{result.outcome}"), body, items, go_on, colour)
