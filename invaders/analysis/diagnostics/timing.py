@@ -173,6 +173,8 @@ def _best(sensors: Sequence[_Sensor], origin: str) -> Timing:
         times_s = fit_clock(data.stamps_s, sensor.recording.header.rate_hz or rate_hz)
         overlap = max([overlap, *(int(covered(train.times_s, times_s).sum()) for train in sensor.trains)])
         for index, values in enumerate(data.samples.T):
+            if index in sensor.recording.marker_channels:
+                continue
             measure = partial(light_delay, values, times_s, rate_hz)
             if fits := [fit for train in sensor.trains for fit in fits_of(train, measure)]:
                 ours = [fit for fit in fits if fit.train.stream.startswith(MARKER_STREAM)]

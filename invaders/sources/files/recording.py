@@ -52,6 +52,7 @@ class Recording:
     annotations: tuple[Annotation, ...] = ()
     warnings: tuple[str, ...] = ()  # to be shown after the file's name
     cropped_s: float = 0.0  # what the file says was cut off before its first sample
+    marker_channels: tuple[int, ...] = ()  # trigger channels that carry what the annotations say
 
     @property
     def duration_s(self) -> float:
@@ -119,20 +120,26 @@ def _read(path: Path, kind: str) -> Recording:
 
 def _with_triggers(recording: Recording) -> Recording:
     """BioSemi's and many FIF files keep their markers only as pulses on a trigger channel."""
-    kinds = recording.header.channel_types
-    if "stim" not in kinds or not all(one.text.upper().startswith(("BAD", "EDGE")) for one in recording.annotations):
-        return recording
-    found: list[list[Annotation]] = []
-    for values in recording.data.samples.T[[kind == "stim" for kind in kinds]]:
-        # BioSemi's higher bits tell the amplifier's state, and the lines that are not connected stay high.
-        codes = np.nan_to_num(values, posinf=0, neginf=0).round().astype(np.int64) & 0xFFFF
-        codes &= ~np.bitwise_and.reduce(codes)
-        starts = np.flatnonzero(np.diff(codes, prepend=codes[0]))
-        if len(starts) < len(codes) / 4:  # else it is an analogue input
-            found.append([Annotation(float(recording.data.stamps_s[at]), 0.0, str(codes[at])) for at in starts])
+    channels = tuple(at for at, kind in enumerate(recording.header.channel_types) if kind == "stim")
     # Where there are several, one usually sums the others.
-    pulses = max(([one for one in some if one.text != "0"] for some in found), key=len, default=[])
-    return dataclasses.replace(recording, annotations=(*recording.annotations, *pulses))
+    if not (pulses := max((_pulses(recording.data, at) for at in channels), key=len, default=[])):
+        return recording
+    noted_s = sorted(one.onset_s for one in recording.annotations if not one.text.upper().startswith(("BAD", "EDGE")))
+    if not noted_s:
+        return dataclasses.replace(recording, annotations=(*recording.annotations, *pulses), marker_channels=channels)
+    onsets_s, within_s = np.array([one.onset_s for one in pulses]), 1.5 / recording.header.rate_hz
+    is_noted = np.searchsorted(noted_s, onsets_s + within_s) > np.searchsorted(noted_s, onsets_s - within_s)
+    return dataclasses.replace(recording, marker_channels=channels if is_noted.mean() > 0.5 else ())
+
+
+def _pulses(data: Chunk, channel: int) -> list[Annotation]:
+    # BioSemi's higher bits tell the amplifier's state, and the lines that are not connected stay high.
+    codes = np.nan_to_num(data.samples[:, channel], posinf=0, neginf=0).round().astype(np.int64) & 0xFFFF
+    codes &= ~np.bitwise_and.reduce(codes)
+    changes = np.flatnonzero(np.diff(codes, prepend=codes[0]))
+    if len(changes) > len(codes) / 4:  # an analogue input
+        return []
+    return [Annotation(float(data.stamps_s[at]), 0.0, str(codes[at])) for at in changes if codes[at]]
 
 
 def recording_of(raw: Any, name: str, warnings: tuple[str, ...] = ()) -> Recording:

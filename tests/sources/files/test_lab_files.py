@@ -13,6 +13,7 @@ import pybv
 import pytest
 from scipy.io import savemat
 
+from invaders.analysis.diagnostics.timing import time_file
 from invaders.analysis.recordings import read_any
 from invaders.sources.files.events_table import NoFlashesError
 from invaders.sources.files.labelled import read_labelled
@@ -137,6 +138,21 @@ def test_pulses_on_biosemis_status_channel_are_markers(tmp_path):
     signals = [edfio.BdfSignal(MICROVOLTS[0], 128, label="Cz"), edfio.BdfSignal(status, 128, label="Status", **whole)]
     edfio.Bdf(signals).write(tmp_path / "a.bdf")
     assert [(one.onset_s, one.text) for one in read_recording(tmp_path / "a.bdf").annotations] == [(1, "7"), (2, "2")]
+
+
+@pytest.mark.parametrize("annotated", [False, True])
+def test_timing_does_not_take_the_trigger_channel_for_the_sensor(tmp_path, annotated):
+    random = np.random.default_rng(0)
+    light, trigger, onsets = random.normal(0, 2e-6, 8000), np.zeros(8000), 200 + np.cumsum(random.integers(99, 199, 30))
+    for at in onsets:
+        trigger[at : at + 20] = 1
+        light[at + 15 : at + 35] += 1e-3
+    info = mne.create_info(["Light", "STI 014"], 250, ["misc", "stim"])
+    raw = mne.io.RawArray([light, trigger], info, verbose="error")
+    raw.set_annotations(mne.Annotations(onsets / 250, 0, "flash") if annotated else None)
+    raw.save(tmp_path / "a_raw.fif", verbose="error")
+    timing = time_file(tmp_path / "a_raw.fif", None)
+    assert (timing.index, timing.delay_ms) == (0, pytest.approx(60, abs=4))
 
 
 def write_gdf(path, events, unit):
