@@ -44,6 +44,9 @@ class Settings(Struct, frozen=True, kw_only=True):
     booth: bool = False
     operator: bool = False
     fullscreen: bool = False
+    display: Annotated[int, Meta(ge=0)] = 0
+    screen_inches: Annotated[float, Meta(ge=5, le=1000)] | None = None
+    distance_cm: Annotated[float, Meta(ge=20, le=5000)] = 60.0
     photodiode: bool = False
     mute: bool = False
     language: Literal["en", "fr"] = "en"

@@ -14,6 +14,7 @@ from invaders.sources.live.markers import MarkerOutlet
 from invaders.ui.art.backdrop import Backdrop
 from invaders.ui.audio.sound import Sound
 from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.flash_limit import widest_share
 from invaders.ui.display.inputs import Action, Input, read_inputs
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import Window
@@ -30,8 +31,10 @@ class App:
     def __init__(self, settings: Settings, designs: tuple[LevelDesign, ...], markers: MarkerOutlet | None) -> None:
         self.settings = settings
         self.designs = designs
-        self.window = Window("Brain Invaders", fullscreen=settings.fullscreen)
-        self.pacer = Pacer(self.window.flip, now_s, self.window.desktop_hz)
+        self.window = Window(
+            "Brain Invaders", fullscreen=settings.fullscreen, display=settings.display, widest=widest_share(settings)
+        )
+        self.pacer = Pacer(self.window.flip, now_s, self.window.refresh_hz)
         self.words = Words(settings.language)
         self.sound = Sound(settings.mute)
         self.operator = OperatorFeed()
@@ -45,8 +48,9 @@ class App:
         self._passed_s = 0.0
         self._backdrop: tuple[tuple[int, int], Backdrop] | None = None
         self._asked: tuple[PlayerConnection, Watch, Listen] | None = None
+        self._visible, self._place = True, self._window_place
         if settings.operator:
-            self.operator.toggle()
+            self.operator.toggle(self.window.display)
 
     def push(self, screen: Screen) -> None:
         if self.screens:
@@ -95,21 +99,20 @@ class App:
         for given in read_inputs(self.window, typing=self.screens[-1].takes_text):
             if self.screens:
                 self._handle(given)
+        self._follow_window()
         self._listen()
         self.time_s += self._passed_s
-        if self.screens:
+        if self.screens and self._visible:
             self.screens[-1].update(self._passed_s)
         if not self.screens:
             return
         top = self.screens[-1]
         self.sound.music(top.music)
         self._ask_decoder(top)
-        canvas = Canvas(self.window.surface)
-        top.draw(canvas)
-        draw_badges(canvas, self.words, self.player, self.warning)
-        flip_s = self.pacer.present()
+        flip_s = self._present(top) if self._visible else self.pacer.rest()
         self._passed_s, self._flip_s = min(max(flip_s - self._flip_s, 0.0), _LONGEST_STEP_S), flip_s
-        top.shown(flip_s)
+        if self._visible:
+            top.shown(flip_s)
         self.operator.update(self.player, self.words.language, self.time_s)
 
     def close(self) -> None:
@@ -118,6 +121,27 @@ class App:
         self.operator.close()
         self.sound.hush()
         self.window.close()
+
+    @property
+    def _window_place(self) -> tuple[int, float, bool]:
+        return self.window.display, self.window.refresh_hz, self.window.fullscreen
+
+    def _follow_window(self) -> None:
+        if self._place != (place := self._window_place):
+            self._place = place
+            self.pacer.move_to(self.window.refresh_hz)
+        if self.screens and self._visible != self.window.visible:
+            self._visible = self.window.visible
+            if self._visible:
+                self.screens[-1].uncovered()
+            else:
+                self.screens[-1].hidden()
+
+    def _present(self, top: Screen) -> float:
+        canvas = Canvas(self.window.surface)
+        top.draw(canvas)
+        draw_badges(canvas, self.words, self.player, self.warning)
+        return self.pacer.present()
 
     def _handle(self, given: Input) -> None:
         brain = self.player.keyboard_brain if self.player and self.settings.menu == "brain" else None
@@ -129,7 +153,7 @@ class App:
             case Action.FULLSCREEN:
                 self.window.toggle_fullscreen()
             case Action.OPERATOR:
-                self.operator.toggle()
+                self.operator.toggle(self.window.display)
             case Action.SPACE_DOWN | Action.SPACE_UP if brain:
                 brain.brain.imagine(given.action is Action.SPACE_DOWN)
             case Action.SPACE_DOWN:
@@ -150,7 +174,8 @@ class App:
     def _ask_decoder(self, top: Screen) -> None:
         """The decoder thread works out only what is being shown."""
         if self.player:
-            wanted = self.player, Watch(top.watches_signal or self.operator.open), Listen(top.uses_switch)
+            listens = top.uses_switch and self._visible
+            wanted = self.player, Watch(top.watches_signal or self.operator.open), Listen(listens)
             if wanted != self._asked:
                 self._asked = wanted
                 self.player.session.decoder.send(wanted[1])

@@ -24,7 +24,11 @@ class Screen:
         """Drawing never changes the game."""
 
     def shown(self, flip_s: float) -> None:
-        """The frame just drawn reached the screen at this time."""
+        """The frame just drawn reaches the screen at this time, which may be a few frames from now."""
+
+    def hidden(self) -> None:
+        """The window is hidden or minimised. No screen is updated or drawn until the top one is `uncovered`."""
+        self.covered()
 
     def covered(self) -> None:
         """Another screen has been laid over this one."""

@@ -1,6 +1,7 @@
 """Keys and the mouse, as the actions that screens understand."""
 
 import enum
+import sys
 from dataclasses import dataclass
 
 import pygame
@@ -51,16 +52,38 @@ _KEYS = {
     pygame.K_c: Action.CAP_CHECK,
     pygame.K_m: Action.MUTE,
     pygame.K_F2: Action.OPERATOR,
-    pygame.K_F11: Action.FULLSCREEN,
 }
+# macOS keeps F11 for itself.
+FULLSCREEN_KEYS = "Ctrl+Cmd+F" if sys.platform == "darwin" else "F11"
+
+
+def asks_for_fullscreen(event: pygame.Event) -> bool:
+    if event.type != pygame.KEYDOWN:
+        return False
+    command_f = event.key == pygame.K_f and _held(event, pygame.KMOD_CTRL) and _held(event, pygame.KMOD_GUI)
+    return event.key == pygame.K_F11 or command_f
+
+
+def is_for_the_desktop(event: pygame.Event) -> bool:
+    """Cmd+M minimises, and must not also mute."""
+    return event.type == pygame.KEYDOWN and _held(event, pygame.KMOD_GUI)
+
+
+def _held(event: pygame.Event, modifier: int) -> bool:
+    return bool(getattr(event, "mod", 0) & modifier)
 
 
 def read_inputs(window: Window, *, typing: bool = False) -> list[Input]:
     """What has happened since the last frame. While `typing`, letters are letters and not short cuts."""
     inputs = []
     for event in pygame.event.get():
+        window.notice(event)
         if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
             inputs.append(Input(Action.CLOSE))
+        elif asks_for_fullscreen(event):
+            inputs.append(Input(Action.FULLSCREEN))
+        elif is_for_the_desktop(event):
+            continue
         elif event.type == pygame.KEYDOWN and typing and event.unicode.isalnum():
             inputs.append(Input(Action.TYPE, character=event.unicode))
         elif event.type == pygame.KEYDOWN and event.key in _KEYS:

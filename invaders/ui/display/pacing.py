@@ -58,6 +58,13 @@ class Pacer:
     def try_vsync(self) -> None:
         self._probe_wanted = True
 
+    def rest(self) -> float:
+        """Let a frame's time pass with nothing shown, and return the time."""
+        self.try_vsync()
+        self._sleep(1 / self.refresh_hz)
+        self._returned_s = self._clock()
+        return self._returned_s
+
     def aim(self, due_s: float) -> bool:
         work_s, period_s = self._longest_work_s, 1 / self.refresh_hz
         ready_s = self._clock() + work_s

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import queue
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from invaders.engine.player_connection import PlayerConnection
 from invaders.ui.operator.state import OperatorState
 
 _EVERY_S = 0.2
+_NICENESS = 10
 
 
 class OperatorFeed:
@@ -27,12 +29,12 @@ class OperatorFeed:
     def open(self) -> bool:
         return self._view is not None
 
-    def toggle(self) -> None:
+    def toggle(self, game_display: int) -> None:
         if self._view:
             self.close()
             return
-        command = [sys.executable, "-m", "invaders.ui.operator.view"]
-        self._view = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        command = [sys.executable, "-m", "invaders.ui.operator.view", str(game_display)]
+        self._view = _start_behind_the_game(command)
         threading.Thread(target=_pass_keys, args=(self._view,), name="operator keys", daemon=True).start()
         self._states = queue.SimpleQueue()
         threading.Thread(target=_send, args=(self._states, self._view), name="operator", daemon=True).start()
@@ -72,6 +74,19 @@ def state_of(player: PlayerConnection, language: str) -> OperatorState:
         player.spoiled,
         None if not belief or belief.watching is None else float(belief.watching),
     )
+
+
+def _start_behind_the_game(command: list[str]) -> subprocess.Popen[bytes]:
+    """The game comes first for the processor, even while the view loads."""
+    if sys.platform == "win32":
+        behind = subprocess.BELOW_NORMAL_PRIORITY_CLASS
+        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, creationflags=behind)
+    view = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    with contextlib.suppress(OSError):
+        os.setpriority(os.PRIO_PROCESS, view.pid, os.nice(0) + _NICENESS)
+        if sys.platform == "linux":  # where even a nice process interrupts others as it wakes
+            os.sched_setscheduler(view.pid, os.SCHED_BATCH, os.sched_param(0))
+    return view
 
 
 def _pass_keys(view: subprocess.Popen[bytes]) -> None:

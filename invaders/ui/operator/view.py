@@ -1,4 +1,7 @@
-"""The operator's window, which draws each state on its standard input and writes the game's keys to its output."""
+"""The operator's window, which draws each state on its standard input and writes the game's keys to its output.
+
+Its argument is the number of the game's display, which it keeps off if there is another.
+"""
 
 import json
 import os
@@ -13,6 +16,7 @@ import pygame
 
 from invaders.game.grid import ALIENS, SIDE
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, WHITE, Box, Canvas
+from invaders.ui.display.inputs import asks_for_fullscreen, is_for_the_desktop
 from invaders.ui.display.window import Window, start_video
 from invaders.ui.operator.state import OperatorState
 from invaders.ui.widgets.plots import draw_head, draw_responses, draw_traces
@@ -68,11 +72,9 @@ def _draw_beliefs(canvas: Canvas, state: OperatorState) -> None:
 
 
 def main() -> None:
-    # The game ends this process, gets the keyboard, and comes first for the processor.
+    # The game ends this process, and gets the keyboard.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.environ["SDL_WINDOW_NO_ACTIVATION_WHEN_SHOWN"] = "1"
-    if sys.platform != "win32":
-        os.nice(10)
     lines: queue.Queue[bytes] = queue.Queue(1)
 
     def read() -> None:
@@ -83,16 +85,17 @@ def main() -> None:
 
     threading.Thread(target=read, daemon=True).start()
     start_video()
-    window = Window("Brain Invaders: operator", vsync=False, screen=pygame.display.get_num_displays() - 1)
-    if pygame.display.get_num_displays() == 1:
+    others = [display for display in range(pygame.display.get_num_displays()) if display != int(sys.argv[1])]
+    window = Window("Brain Invaders: operator", vsync=False, display=max(others, default=0))
+    if not others:
         window.step_aside()
     while (line := lines.get()).endswith(b"\n"):
         for event in pygame.event.get():
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
                 return
-            if event.type == pygame.KEYDOWN and event.key == pygame.K_F11:
+            if asks_for_fullscreen(event):
                 window.toggle_fullscreen()
-            elif event.type in (pygame.KEYDOWN, pygame.KEYUP):
+            elif event.type in (pygame.KEYDOWN, pygame.KEYUP) and not is_for_the_desktop(event):
                 print(json.dumps([event.type, event.key, event.unicode]), flush=True)
         state = msgspec.json.decode(line, type=OperatorState)
         draw_state(Canvas(window.surface), state, Words(state.language))

@@ -20,6 +20,8 @@ from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item
 
 SPOILED_BEFORE_CAP_CHECK = 3
+# Reasons for a spoiled repetition that are the player's own doing.
+UNEXPLAINED = ("pause", "hidden")
 # With nobody at the keyboard, a game that cannot go on has to end.
 _AUTOPLAY_SPOILED = 12
 _AUTOPLAY_OUTAGE_S = 90.0
@@ -50,6 +52,13 @@ class GameScreen(Screen, abc.ABC):
             canvas = Canvas(self._app.window.surface)
             self._gaze.handle(given, canvas, self._places(canvas))
 
+    def hidden(self) -> None:
+        """A person says when they are ready again. An automatic game goes on as soon as it can be seen."""
+        if self._app.settings.autoplay:
+            self.covered()
+        else:
+            self._pause()
+
     def _pause(self, why: str = "pause") -> None:
         self._app.push(_Pause(self._app, why, self._check_cap, self._ask_to_leave))
 
@@ -70,7 +79,7 @@ class GameScreen(Screen, abc.ABC):
             raise InvadersError(
                 f"The stream did not come back in {self._outage_s:.0f} s. {self._player.outage.message}"
             )
-        elif why and spoiled >= _AUTOPLAY_SPOILED:
+        elif why and why not in UNEXPLAINED and spoiled >= _AUTOPLAY_SPOILED:
             said = self._app.words(f"spoiled.{why}")
             raise InvadersError(f"{_AUTOPLAY_SPOILED} repetitions in a row were spoiled. {said} Run `invaders check`.")
 

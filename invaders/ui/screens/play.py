@@ -10,7 +10,7 @@ from invaders.game.rules import Level
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, MIDDLE, Canvas, Point
-from invaders.ui.screens.game_screen import SPOILED_BEFORE_CAP_CHECK, GameScreen
+from invaders.ui.screens.game_screen import SPOILED_BEFORE_CAP_CHECK, UNEXPLAINED, GameScreen
 from invaders.ui.screens.message import Message
 from invaders.ui.widgets.battle_view import BattleView
 from invaders.ui.widgets.menu import Item
@@ -68,6 +68,10 @@ class Play(GameScreen):
     def shown(self, flip_s: float) -> None:
         self.match.shown(flip_s)
 
+    def hidden(self) -> None:
+        self.match.interrupt("hidden")
+        super().hidden()
+
     def covered(self) -> None:
         self.match.interrupt("pause")
         self._scenery.forget()
@@ -114,7 +118,7 @@ class Play(GameScreen):
         def paint() -> None:
             field.draw_world(canvas.surface)
             self._draw_margins(canvas, match.game.score)
-            if match.spoiled and match.spoiled[-1] != "pause":
+            if match.spoiled and match.spoiled[-1] not in UNEXPLAINED:
                 canvas.text(words(f"spoiled.{match.spoiled[-1]}") + " " + words("spoiled.again"), (MIDDLE, 12), 18, DIM)
             elif level.shots:
                 self._draw_outcome(canvas)

@@ -134,6 +134,10 @@ class Training(Screen):
             self._app.emit(TrialStarted(self.trials))
             self._enter("imagining")
 
+    def hidden(self) -> None:
+        if self.stage == "imagining":
+            self._end_trial()
+
     def closed(self) -> None:
         if self.stage == "imagining":
             self._end_trial()

@@ -11,6 +11,7 @@ import random
 import numpy as np
 import pygame
 import pytest
+from scipy.signal import fftconvolve
 
 from invaders.game.flashes import FlashOrder
 from invaders.game.formation import CELL_HEIGHT, CELL_WIDTH, Formation
@@ -18,6 +19,7 @@ from invaders.game.frames import SHOT_S
 from invaders.game.grid import ROWS_AND_COLUMNS
 from invaders.game.levels import KINDS, Scenery, load_levels
 from invaders.ui.art.battlefield import IMPACT, Battlefield
+from invaders.ui.display.flash_limit import WIDEST_IN_CLUSTERS, WIDEST_IN_LINES
 
 LEVELS = load_levels()
 EVERYONE = frozenset(range(36))
@@ -150,3 +152,35 @@ def test_shots_and_the_target_s_entrance_are_within_the_limit(level, alien):
         frames.append(surface)
     assert 0 < max(itertools.starmap(flashing_share, itertools.pairwise(frames[1:]))) <= LIMIT
     assert flickering_share(frames) <= LIMIT
+
+
+def steradians(before, after, width_over_distance):
+    """The most that flashes within any circle of 10 degrees, seen square on, which overstates it."""
+    (y, x), first, second = change(before, after)
+    flashing = abs(luminance(first) - luminance(second)) >= 0.1
+    pixels = np.bincount(y[flashing] // 8 * 160 + x[flashing] // 8, minlength=160 * 90).reshape(90, 160)
+    radians = width_over_distance / 1280
+    radius = np.tan(np.radians(5)) / radians / 8
+    across = np.arange(-int(radius), int(radius) + 1)
+    return fftconvolve(pixels, np.hypot(across[:, None], across) <= radius, "same").max() * radians**2
+
+
+def test_at_the_widest_that_the_settings_allow_a_flash_keeps_within_wcag_s_solid_angle():
+    """At 1280x720, where whole-number scaling makes the aliens no smaller."""
+    size, tight = (1280, 720), Formation("grid", 0, CELL_WIDTH, CELL_HEIGHT)
+
+    def most(designs, groups, width_over_distance):
+        fields = [Battlefield(size, design) for design in designs]
+        darks = [frame(field, size) for field in fields]
+        return max(
+            steradians(dark, frame(field, size, lit=aliens), width_over_distance)
+            for field, dark in zip(fields, darks, strict=True)
+            for aliens in groups
+        )
+
+    lines = [group.aliens for group in ROWS_AND_COLUMNS]
+    packed = [dataclasses.replace(LEVELS[0], aliens=(kind,) * 6, formation=tight) for kind in KINDS]
+    assert most(LEVELS, lines, WIDEST_IN_LINES) <= 0.006
+    assert most(packed, [(1, 2, 7, 8, 13, 14), (1, 2, 3, 7, 8, 9)], WIDEST_IN_CLUSTERS) <= 0.006
+    thirty_two_inches_at_60_cm = 70.8 / 60
+    assert most(LEVELS[:1], lines, thirty_two_inches_at_60_cm) > 0.006
