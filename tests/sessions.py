@@ -131,7 +131,20 @@ class Rehearsal:
         if trouble == "stream_lost":
             self.lose_stream(1.2)
         else:
-            self._items.append(Frames(FrameTiming(60.0, True, 132, 3 if trouble else 0, 0.05 if trouble else 0.0171)))
+            self._items.append(
+                Frames(
+                    FrameTiming(
+                        60.0,
+                        True,
+                        132,
+                        3 if trouble else 0,
+                        0.05 if trouble else 0.0171,
+                        "refresh",
+                        2,
+                        lit_s=(0.1,) * 12,
+                    )
+                )
+            )
         answers = [] if trouble else self.tell(Aim(self.repetitions, tuple(flashes), level.alive))
         while not trouble and not answers:
             answers = self.wait(0.1)

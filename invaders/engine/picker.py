@@ -73,6 +73,7 @@ class Picker:
         elif self._alive and self.picked is None:
             self._still_s += passed_s
             if self._still_s >= STILL_S:
+                self._still_s = 0.0  # flashes that the display upsets also go on after a still moment
                 self.loop.start(self._alive)
 
     def shown(self, flip_s: float) -> None:

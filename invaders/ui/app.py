@@ -110,7 +110,8 @@ class App:
         self.sound.music(top.music)
         self._ask_decoder(top)
         flip_s = self._present(top) if self._visible else self.pacer.rest()
-        self._passed_s, self._flip_s = min(max(flip_s - self._flip_s, 0.0), _LONGEST_STEP_S), flip_s
+        latest_s = max(flip_s, self._flip_s)  # a queue that ends brings the light nearer
+        self._passed_s, self._flip_s = min(latest_s - self._flip_s, _LONGEST_STEP_S), latest_s
         if self._visible:
             top.shown(flip_s)
         self.operator.update(self.player, self.words.language, self.time_s)

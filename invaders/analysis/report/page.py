@@ -144,6 +144,7 @@ def _timing(session: Session) -> dict[str, object] | None:
         "interval_ms": intervals_ms.mean(),
         "spread_ms": intervals_ms.std(),
         "frames": frames,
+        "lit_ms": 1000 * np.array([lit_s for timing in frames for lit_s in timing.lit_s]),
     }
 
 

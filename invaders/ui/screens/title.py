@@ -6,7 +6,7 @@ from invaders.config.settings import Mode
 from invaders.ui.app import App
 from invaders.ui.art.logo import draw_logo
 from invaders.ui.display.canvas import CYAN, DIM, MIDDLE, Canvas
-from invaders.ui.display.inputs import Action, Input
+from invaders.ui.display.inputs import FULLSCREEN_KEYS, Action, Input
 from invaders.ui.widgets.menu import Item, MenuScreen, column, row
 from invaders.ui.widgets.menu_aliens import draw_menu_aliens
 
@@ -38,4 +38,4 @@ class Title(MenuScreen):
         if (key := self.items[self.chosen].key) in MODES:
             canvas.text(app.words(f"title.{key}"), (MIDDLE, 390), 20, CYAN, height=32)
         if not self.uses_switch:
-            canvas.text(app.words("hint.menu"), (MIDDLE, 682), 17, DIM)
+            canvas.text(app.words("hint.menu", fullscreen=FULLSCREEN_KEYS), (MIDDLE, 682), 17, DIM)

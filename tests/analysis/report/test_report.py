@@ -115,7 +115,14 @@ def test_the_page_stands_alone_in_a_browser_and_names_stay_text(tmp_path, page):
     decoding = decoding_of(session, None)
     assert page.inner_text("#auc").startswith(f"{roc_auc_score(decoding.is_target, decoding.scores):.2f}")
     assert page.inner_text("#repetitions").startswith(f"{len(decoding.beliefs) / 3:.2f}")
-    for text in ("Simulated EEG", "Dropped frames: 3 of", "Spoiled repetitions: 1 (frames: 1)", "45%"):
+    for text in (
+        "Simulated EEG",
+        "Dropped frames: 3 of",
+        "lasted 100.0 ms",
+        "stamped at the refresh",
+        "Spoiled repetitions: 1 (frames: 1)",
+        "45%",
+    ):
         assert text in page.inner_text("body")
 
 
