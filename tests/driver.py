@@ -8,6 +8,7 @@ import pygame
 
 from invaders.config.settings import Settings
 from invaders.engine.match import Phase
+from invaders.game.events import FieldChanged, LevelStarted
 from invaders.game.levels import load_levels
 from invaders.ui.app import App
 from invaders.ui.display.canvas import Canvas
@@ -102,6 +103,16 @@ class Driver:
         """Put the mouse on this point of the stage."""
         self.post(pygame.MOUSEMOTION, pos=Canvas(self.app.window.surface).pixel(place))
 
+    def look_at(self, alien):
+        """Put the mouse on this alien, wherever it is now."""
+        self.point_at(self.top._places(Canvas(self.app.window.surface))[alien])
+
+    def enter_booth(self):
+        """From the notice to a visitor's game, with no tutorial."""
+        self.press("return", "return")
+        self.until(lambda: self.app.player.preview)
+        self.press("return", "return")
+
     def play_on(self):
         """Watch each target until another screen comes up."""
         while isinstance(self.top, Play):
@@ -117,3 +128,19 @@ def playing(database, size=(640, 480), refresh_hz=21.3, **settings):
         driver.start()
         with contextlib.closing(driver.app):
             yield driver
+
+
+@contextlib.contextmanager
+def free_game(database, mode, size=(320, 240), **settings):
+    """A game of free aim that has just begun, with a strong simulated brain that watches nothing."""
+    with playing(database, size, mode=mode, **{"simulate": True, "strength": 4, "record": False, **settings}) as game:
+        game.press("return", "return", "return")
+        game.until(lambda: game.events(LevelStarted | FieldChanged))
+        yield game
+
+
+def said_by(draw):
+    """The texts that a call draws."""
+    with mock.patch.object(Canvas, "text", autospec=True, side_effect=Canvas.text) as text:
+        draw()
+    return {call.args[1] for call in text.mock_calls}

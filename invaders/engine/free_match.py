@@ -143,12 +143,17 @@ class InvasionMatch(FreeMatch):
             if game.field.over:
                 self._emit(game.end_wave(), None)
                 yield from self._wait(BONUS_S)
+        self.end()
+        yield from self._wait(BONUS_S)
 
     def _turn(self) -> Iterator[None]:
         """A shot, or a wait that tries the wave's patience; then the march. A pick outlasts a march with no shot."""
         game, picker = self.game, self.picker
         if self._player.settings.autoplay:
             self._player.gaze = best_pick(game.field)
+        if picker.picked is not None and picker.picked not in game.field.alive:
+            # The answer came late, and its alien has landed since.
+            picker.end(None)
         if not picker.seeker.open:
             self._begin_pick()
         picker.flash(game.field.alive)

@@ -17,8 +17,10 @@ _STILL_AFTER_MISS_S = 0.45
 _OUTCOME_S = 0.4
 # A decoder that has not answered by now never will.
 _ANSWER_S = 20.0
-# Nobody seems to be watching when the chance that somebody is has been below this after two repetitions running.
+# Nobody seems to be watching when the chance that somebody is has been below this after some repetitions running.
 _UNWATCHED = 0.2
+# How many: at first, and after each time that the player has shown that they are there.
+_UNWATCHED_RUNS = (2, 4, 6)
 
 
 class Phase(enum.Enum):
@@ -43,7 +45,7 @@ class Match:
         player.gaze = 0
         self.spoiled: list[str] = []  # why, for each repetition since the last that counted
         self.adaptations: list[float] = []  # at each level's last shot
-        self._doubt = _UNWATCHED
+        self._vouched = 0
         self._watching: list[float] = []  # after each repetition of the level
         self._still_s = STILL_S
         self._flasher: Flasher | None = None  # while aliens flash
@@ -67,7 +69,8 @@ class Match:
 
     @property
     def unwatched(self) -> bool:
-        return len(self._watching) >= 2 and max(self._watching[-2:]) < self._doubt
+        run = _UNWATCHED_RUNS[min(self._vouched, len(_UNWATCHED_RUNS) - 1)]
+        return len(self._watching) >= run and max(self._watching[-run:]) < _UNWATCHED
 
     @property
     def brief_shot(self) -> bool:
@@ -76,7 +79,7 @@ class Match:
 
     def vouch(self) -> None:
         """The player has shown that they are there, so their signal may be weak. It takes more to doubt them again."""
-        self._doubt = min([self._doubt, *self._watching[-1:]]) / 10
+        self._vouched, self._watching = self._vouched + 1, []
 
     def hear(self, report: Report) -> None:
         if isinstance(report, Verdict | Unusable) and report.ticket == self._player.tickets:

@@ -8,8 +8,8 @@ from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS, SIDE, Group, groups_of
 
 # A second flash of an alien within this time evokes a much smaller response.
 _RECOVERY_S = 0.5
-# With fewer beats, the last aliens of a wave would flash too often to be a surprise.
-FEWEST_BEATS = 8
+# With fewer flashes a repetition, those of the last aliens of a wave would be too common to be a surprise.
+_FEWEST_FLASHES = 8
 _TRIES = 8
 
 
@@ -39,22 +39,25 @@ class SpacedOrder:
         self._rng = rng
         self._groups = _scattered_groups(rng) if shuffled else ROWS_AND_COLUMNS
         self._apart = max(1, int(_RECOVERY_S / interval_s))
-        self._last: list[Group | None] = []
+        self._last: list[Group] = []
 
-    def next_repetition(self, alive: Set[int]) -> tuple[Group | None, ...]:
-        """The groups hold only the living. None is a beat in which nothing flashes."""
-        living = (Group(one.number, tuple(filter(alive.__contains__, one.aliens))) for one in self._groups)
-        beats: list[Group | None] = [group for group in living if group.aliens]
-        beats += [None] * (FEWEST_BEATS - len(beats))
+    def next_repetition(self, alive: Set[int]) -> tuple[Group, ...]:
+        """The groups hold only the living. One with none is a decoy, for which the screen must flash something else.
+
+        A response is known by its contrast with other flashes, so without decoys a lone alien could never be picked.
+        """
+        groups = [Group(one.number, tuple(filter(alive.__contains__, one.aliens))) for one in self._groups]
+        beats = [group for group in groups if group.aliens]
+        beats += self._rng.sample([one for one in groups if not one.aliens], max(0, _FEWEST_FLASHES - len(beats)))
         _, self._last = min((self._arranged(beats) for _ in range(_TRIES)), key=lambda tried: tried[0])
         return tuple(self._last)
 
-    def _arranged(self, beats: list[Group | None]) -> tuple[int, list[Group | None]]:
+    def _arranged(self, beats: list[Group]) -> tuple[int, list[Group]]:
         """How many aliens flash too soon, and the order."""
         left, order, too_soon = self._rng.sample(beats, len(beats)), self._last.copy(), 0
         while left:
-            recent = {alien for group in order[-self._apart :] if group for alien in group.aliens}
-            costs = [len(recent.intersection(group.aliens)) if group else 0 for group in left]
+            recent = {alien for group in order[-self._apart :] for alien in group.aliens}
+            costs = [len(recent.intersection(group.aliens)) for group in left]
             too_soon += min(costs)
             order.append(left.pop(costs.index(min(costs))))
         return too_soon, order[len(self._last) :]

@@ -85,14 +85,14 @@ def test_a_good_strategy_beats_random_picks_even_with_a_weaker_signal():
 @given(st.sets(st.integers(0, 35), min_size=1), st.booleans())
 def test_each_living_alien_flashes_twice_a_repetition_and_no_other_does(alive, shuffled):
     beats = SpacedOrder(random.Random(1), 0.188, shuffled=shuffled).next_repetition(alive)
-    assert sorted(alien for group in beats if group for alien in group.aliens) == sorted([*alive, *alive])
-    assert len(beats) >= 8
+    assert sorted(alien for group in beats for alien in group.aliens) == sorted([*alive, *alive])
+    assert len({group.number for group in beats}) == len(beats) >= 8
 
 
 @pytest.mark.parametrize("alive", [set(range(36)), {7}, {7, 8, 13}, *(wave.field.alive for wave in load_waves()[:4])])
 def test_an_alien_seldom_flashes_twice_within_half_a_second(alive):
     order = SpacedOrder(random.Random(2), 0.188)
     beats = [group for _ in range(30) for group in order.next_repetition(alive)]
-    times = [[beat for beat, group in enumerate(beats) if group and alien in group.aliens] for alien in alive]
+    times = [[beat for beat, group in enumerate(beats) if alien in group.aliens] for alien in alive]
     gaps = [later - earlier for some in times for earlier, later in itertools.pairwise(some)]
     assert sum(gap < 3 for gap in gaps) < 0.08 * len(gaps)

@@ -30,7 +30,7 @@ _LIT_DOT = 5  # stage units, against 4 at rest: a flashing alien also looms
 # Added to the lightest of skies, this still stays under the 0.1 of luminance that WCAG counts as a flash.
 _HALO_LUMINANCE = 0.02
 _BAR_BELOW = 38  # clear of a lit alien
-_BAR_EMPTY, _BAR_FULL = (32, 38, 72), (72, 148, 172)
+_BAR_EMPTY, _BAR_FULL = (50, 60, 104), (84, 178, 200)
 
 
 class _CalmLook(NamedTuple):
@@ -107,7 +107,7 @@ class Battlefield:
         if target is not None:
             blits.append(blit(self._mark, target))
         if charge is not None:
-            length, height = round(48 * self._stage.scale), max(1, round(3 * self._stage.scale))
+            length, height = round(48 * self._stage.scale), max(1, round(4 * self._stage.scale))
             bar = _charge_bar(length, height, round(charge * length))
             blits += [blit(bar, alien, below=_BAR_BELOW) for alien in alive]
         return blits + [blit(look.lit if alien in lit else look.resting, alien) for alien, look in looks.items()]

@@ -17,7 +17,7 @@ from invaders.ui.display.canvas import CYAN, GOLD, GREEN, NIGHT, WHITE, Point
 
 _PINK = (255, 150, 214)
 _SMOKE = (96, 100, 140)
-_FIREWORKS = (GOLD, CYAN, _PINK, GREEN, WHITE)
+FIREWORKS = (GOLD, CYAN, _PINK, GREEN, WHITE)
 
 
 def draw_aim(surface: pygame.Surface, stage: Stage, muzzle: Point, victim: Point, progress: float) -> None:
@@ -81,11 +81,22 @@ def draw_triumph(surface: pygame.Surface, stage: Stage, centre: Point, progress:
     for index in range(7):
         if 0 <= (share := (progress - 0.22 - 0.046 * index) / 0.5) < 1:
             place = _around(centre, 2.4 * index - 1, 140 + 20 * index)
-            _draw_firework(surface, stage, place, _FIREWORKS[index % len(_FIREWORKS)], share)
+            draw_firework(surface, stage, place, FIREWORKS[index % len(FIREWORKS)], share)
 
 
 def draw_puff(surface: pygame.Surface, stage: Stage, centre: Point, progress: float) -> None:
     _draw_cloud(surface, stage, centre, (WHITE, CYAN, _SMOKE, _SMOKE), 0.9, progress / 0.5)
+
+
+def draw_fireball(surface: pygame.Surface, stage: Stage, centre: Point, progress: float) -> None:
+    _draw_cloud(surface, stage, centre, (WHITE, GOLD, _PINK, _SMOKE), 1.2, progress / 0.7)
+
+
+def draw_smoke(surface: pygame.Surface, stage: Stage, source: Point, time_s: float) -> None:
+    for index, (speed, life, _) in enumerate(_chances()[:7]):
+        age = (0.45 * time_s + index / 7) % 1
+        place = source[0] + 44 * (speed - 0.5) + 18 * age**2, source[1] - 70 * age
+        stage.speck(surface, mix(_SMOKE, NIGHT, 0.7 * age), place, (2 + 2 * life) * math.sin(math.pi * age))
 
 
 def draw_trail(surface: pygame.Surface, stage: Stage, stops: Sequence[Point], progress: float) -> None:
@@ -123,7 +134,7 @@ def _draw_cloud(
         stage.sparkle(surface, WHITE, centre, round(9 * size * (1 - progress / 0.3)), 1.5)
 
 
-def _draw_firework(surface: pygame.Surface, stage: Stage, centre: Point, colour: Colour, progress: float) -> None:
+def draw_firework(surface: pygame.Surface, stage: Stage, centre: Point, colour: Colour, progress: float) -> None:
     for spoke, (reach, size) in itertools.product(range(12), ((92, 2.6), (78, 1.9), (64, 1.3), (36, 1.3))):
         x, y = _around(centre, math.tau * spoke / 12, reach * _burst(progress))
         stage.speck(surface, colour, (x, y + 26 * progress**2), size * (1 - progress**3))

@@ -38,6 +38,16 @@ _SHIP = {
     "l": (110, 255, 230),
     "e": (80, 170, 255),
 }
+_DOME = {
+    "g": (96, 170, 214),
+    "a": (22, 52, 96),
+    "h": (108, 120, 172),
+    "d": (56, 62, 108),
+    "b": (196, 110, 164),
+    "w": (240, 200, 110),
+    "l": (96, 220, 200),
+    "e": (214, 132, 72),
+}
 
 
 def alien_sprite(kind: str, frame: int, colour: Colour, scale: int) -> pygame.Surface:
@@ -63,8 +73,8 @@ def ship_sprite(scale: int, frame: int = 0) -> pygame.Surface:
     return paint(_frames("ship", "frames")[frame % 2], _SHIP, scale)
 
 
-def dome_sprite(scale: int, standing: bool) -> pygame.Surface:
-    palette = {key: dimmed(colour, _RESTING_LUMINANCE) for key, colour in _SHIP.items()}
+def dome_sprite(scale: int, standing: bool, *, lit: bool = False) -> pygame.Surface:
+    palette = _DOME | dict.fromkeys("ghdble", _WHITE) | {"w": _INK} if lit else _DOME
     return paint(_frames("dome", "standing" if standing else "ruined")[0], palette, scale)
 
 

@@ -76,7 +76,8 @@ class Scores(MenuScreen):
 def _draw_board(canvas: Canvas, app: App, board: Leaderboard, box: Box, rows: int, own: Entry | None = None) -> None:
     left, top, width, height = box
     canvas.panel(box)
-    canvas.text(app.words("booth.best"), (left + width / 2, top + 10), 26, CYAN)
+    heading = app.words("booth.best") + "  ·  " + app.words(f"menu.{app.settings.mode or 'classic'}")
+    canvas.text(heading, (left + width / 2, top + 10), 26, CYAN, width=width - 30, height=38)
     if not board.entries:
         canvas.text(app.words("booth.empty"), (left + width / 2, top + height / 2 - 10), 24, DIM, width=width - 40)
     for rank, entry in enumerate(board.entries[:rows], 1):

@@ -98,5 +98,5 @@ class FreePlay(GameScreen):
             if self._trouble:
                 canvas.text(self._app.words(f"spoiled.{self._trouble}"), (MIDDLE, 12), 18, DIM)
 
-        self._view.draw(canvas, picker.loop.lit.aliens if picker.loop.lit else (), picker.charge, captions)
+        self._view.draw(canvas, picker.loop.lit, picker.charge, captions)
         self._draw_over(canvas, lit=bool(picker.loop.lit))

@@ -1,18 +1,17 @@
 """Show a logged game of free aim, from its events."""
 
-from collections import Counter
 from collections.abc import Sequence
 
-from invaders.game.events import Event, FieldChanged, Flashed, LevelStarted, Shot, WaveOver, WaveStarted
-from invaders.game.flashes import FEWEST_BEATS
+from invaders.game.events import Event, FieldChanged, Flashed, GameOver, LevelStarted, Shot, WaveOver, WaveStarted
 from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S, SHOT_S, STILL_S
+from invaders.game.grid import Group
 from invaders.ui.app import App
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.widgets.free_view import FreeView, PickView
 from invaders.ui.widgets.invasion_view import InvasionView
 
-_LASTS_S: dict[type, float] = {Shot: SHOT_S, WaveOver: BONUS_S, LevelStarted: STILL_S}
+_LASTS_S: dict[type, float] = {Shot: SHOT_S, WaveOver: BONUS_S, GameOver: BONUS_S, LevelStarted: STILL_S}
 
 
 class FreeReplay:
@@ -20,7 +19,6 @@ class FreeReplay:
         """`events` are those of one game."""
         self._settings = app.settings
         self._events = events
-        self._flashes = Counter((event.level, event.repetition) for event in events if isinstance(event, Flashed))
         self._view: FreeView
         if any(isinstance(event, FieldChanged) for event in events):
             self._view = InvasionView(app, StillPicture())
@@ -41,15 +39,15 @@ class FreeReplay:
 
     def _lasts_s(self, event: Event) -> float:
         if isinstance(event, Flashed):
-            # Empty beats have no marker, and are shared out.
-            beats = max(1, FEWEST_BEATS / self._flashes[event.level, event.repetition])
-            return min(beats, FEWEST_BEATS / 2) * self._settings.interval_ms / 1000
+            return self._settings.interval_ms / 1000
         if isinstance(event, FieldChanged):
             return ARRIVAL_S if isinstance(self._events[self._index - 1], WaveStarted) else MARCH_S
         return _LASTS_S.get(type(event), 0.0)
 
     def draw(self, canvas: Canvas) -> None:
         event = self._events[self._index]
-        lit = event.aliens if isinstance(event, Flashed) and self._since_s < self._settings.flash_ms / 1000 else ()
+        lit = None
+        if isinstance(event, Flashed) and self._since_s < self._settings.flash_ms / 1000:
+            lit = Group(event.group, event.aliens)
         self._view.forget()
         self._view.draw(canvas, lit, None, lambda: None)

@@ -18,7 +18,7 @@ _LETTERS = 3
 # 0 and 1 would pass for O and I.
 SIGNS = string.ascii_uppercase + "23456789"
 ERASE, DONE = ALIENS - 2, ALIENS - 1
-_PLACES: dict[int, Point] = {place: (590 + 116 * (place % SIDE), 110 + 96 * (place // SIDE)) for place in range(ALIENS)}
+PLACES: dict[int, Point] = {place: (590 + 116 * (place % SIDE), 110 + 96 * (place // SIDE)) for place in range(ALIENS)}
 _RESTING, _CHARGE = (104, 114, 156), (60, 120, 144)
 # Time to read the screen, or to see the letter and find the next.
 _FIRST_S, _BETWEEN_S = 3.0, 1.5
@@ -50,7 +50,7 @@ class Initials(MenuScreen):
         elif given.action is Action.ERASE:
             self.letters = self.letters[:-1]
         else:
-            self._gaze.handle(given, Canvas(self.app.window.surface), _PLACES)
+            self._gaze.handle(given, Canvas(self.app.window.surface), PLACES)
             super().handle(given)
 
     def hear(self, report: Report) -> None:
@@ -69,7 +69,8 @@ class Initials(MenuScreen):
         elif self._by_brain and self._rest_s <= 0 and not picker.seeker.open:
             self._spelt = None
             picker.begin()
-            picker.flash(frozenset(range(ALIENS)))
+            # With no letter yet, a stray pick of OK would cost the player their name.
+            picker.flash(frozenset(range(ALIENS if self.letters else ERASE)))
 
     def shown(self, flip_s: float) -> None:
         self._picker.shown(flip_s)
@@ -122,11 +123,11 @@ class Initials(MenuScreen):
 
     def _draw_grid(self, canvas: Canvas) -> None:
         lit = self._picker.loop.lit.aliens if self._picker.loop.lit else ()
-        for place, (x, y) in _PLACES.items():
+        for place, (x, y) in PLACES.items():
             sign = SIGNS[place] if place < ERASE else self.app.words("booth.erase" if place == ERASE else "booth.done")
             size = (48 if place < ERASE else 26) * (13 if place in lit else 10) // 10
             colour = WHITE if place in lit else GOLD if place == self._spelt else _RESTING if self._by_brain else EDGE
             canvas.text(sign, (x, y), size, colour, middle=True)
             if self._picker.seeker.open and self._picker.charge > 0.02:
                 canvas.panel((x - 24, y + 36, 48 * self._picker.charge, 3), _CHARGE, None)
-        self._gaze.draw(canvas, _PLACES)
+        self._gaze.draw(canvas, PLACES)

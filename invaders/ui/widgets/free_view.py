@@ -1,11 +1,11 @@
 """A game of free aim on screen. It follows the game's events alone, so a replay looks as the game did."""
 
 import abc
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 from invaders.game.events import Event, LevelStarted, Shot
 from invaders.game.frames import SHOT_S
-from invaders.game.grid import ALIENS
+from invaders.game.grid import ALIENS, Group
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import CYAN, DIM, GREEN, MIDDLE, Canvas, Point
@@ -29,7 +29,7 @@ class FreeView(abc.ABC):
         """Of the aliens that can be watched."""
 
     @abc.abstractmethod
-    def draw(self, canvas: Canvas, lit: Collection[int], charge: float | None, captions: Callable[[], None]) -> None:
+    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None, captions: Callable[[], None]) -> None:
         """`captions` draws what the screen adds. When that changes, the screen must `forget` the scenery."""
 
     def forget(self) -> None:
@@ -63,7 +63,7 @@ class PickView(FreeView):
         if isinstance(event, LevelStarted):
             self._level, self._shot = event.level, None
 
-    def draw(self, canvas: Canvas, lit: Collection[int], charge: float | None, captions: Callable[[], None]) -> None:
+    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None, captions: Callable[[], None]) -> None:
         words, field = self._app.words, self._view.fitted(canvas)
 
         def margins() -> None:
@@ -77,7 +77,8 @@ class PickView(FreeView):
             margins()
 
         if not (shot := self._shot):
-            aliens = field.calm_aliens(time_s=self._time_s, alive=_EVERYONE, target=None, lit=lit, charge=charge)
+            flashing = lit.aliens if lit else ()
+            aliens = field.calm_aliens(time_s=self._time_s, alive=_EVERYONE, target=None, lit=flashing, charge=charge)
             self._scenery.show(canvas.surface, self._level, paint, aliens)
             return
         self._scenery.forget()

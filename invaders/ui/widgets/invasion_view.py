@@ -1,17 +1,17 @@
 """An invasion on screen: the wave, the clock, the score, and what each alien is worth."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
-from invaders.game.events import Event, FieldChanged, Flashed, Role, Shot, WaveOver, WaveStarted
+from invaders.game.events import Event, FieldChanged, Flashed, GameOver, Role, Shot, WaveOver, WaveStarted
 from invaders.game.field import POINTS, Field
-from invaders.game.frames import ARRIVAL_S, MARCH_S, SHOT_S
-from invaders.game.grid import SIDE
+from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S, SHOT_S
+from invaders.game.grid import SIDE, Group
 from invaders.game.invasion import GAME_S
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.art.invasion_field import COLOURS, InvasionField
 from invaders.ui.art.sprites import alien_sprite
-from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, Canvas, Point
+from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, NIGHT, WHITE, Canvas, Colour, Point
 from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.widgets.battle_view import draw_tally
 from invaders.ui.widgets.free_view import FreeView
@@ -19,7 +19,9 @@ from invaders.ui.widgets.free_view import FreeView
 # While it waits for a shot, the wave creeps this much of its next march: too slowly to be a stimulus.
 _CREEP = 0.5
 _TOUCHDOWN = 0.55  # of a march
-_CLOCK = (1072, 212, 180, 12)
+_FLY_IN_S = 1.3
+_CLOCK = (1036, 198, 216, 14)
+_CLOCK_COLOUR = (84, 178, 200)
 _LEGEND: tuple[Role, ...] = ("bomb", "diver", "armoured", "friend")
 
 
@@ -36,7 +38,8 @@ class InvasionView(FreeView):
 
     def places(self, canvas: Canvas) -> dict[int, Point]:
         art = self._fitted(canvas)
-        return {alien: art.place_of(alien, 0) for alien in self._field.alive}
+        over = isinstance(self._showing, WaveOver | GameOver)
+        return {} if over else {alien: art.place_of(alien, 0) for alien in self._field.alive}
 
     def hear(self, event: Event) -> None:
         super().hear(event)
@@ -55,6 +58,8 @@ class InvasionView(FreeView):
             case WaveOver():
                 self._score = event.score
                 self._app.sound.play("level_won" if len(self._field.domes) > SIDE / 2 else "level_lost")
+            case GameOver():
+                pass
             case Flashed() if not self._creeping:
                 self._sunk, self._creeping = 0.0, True
                 return
@@ -65,11 +70,11 @@ class InvasionView(FreeView):
 
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
-        self._left_s -= passed_s
+        self._left_s -= 0 if isinstance(self._showing, GameOver) else passed_s
         if self._creeping:
             self._sunk = min(_CREEP, self._sunk + _CREEP * passed_s / self._patience_s)
 
-    def draw(self, canvas: Canvas, lit: Collection[int], charge: float | None, captions: Callable[[], None]) -> None:
+    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None, captions: Callable[[], None]) -> None:
         art = self._fitted(canvas)
         if self._draw_event(canvas, art):
             self._scenery.forget()
@@ -83,10 +88,9 @@ class InvasionView(FreeView):
                 captions()
 
             art.arrange(self._field, self._sunk if self._creeping else 0.0)
-            aliens = art.calm_aliens(time_s=0, alive=self._field.alive, target=None, lit=lit, charge=charge)
-            self._scenery.show(canvas.surface, 0, paint, aliens + art.alarms())
+            self._scenery.show(canvas.surface, 0, paint, art.calm_wave(lit, charge))
         # A bar, since figures that tick would be a stimulus.
-        canvas.bar(_CLOCK, self._left_s / GAME_S, CYAN)
+        canvas.bar(_CLOCK, self._left_s / GAME_S, _CLOCK_COLOUR)
         self._scenery.covered.append(canvas.rect(_CLOCK))
 
     def _fitted(self, canvas: Canvas) -> InvasionField:
@@ -103,9 +107,9 @@ class InvasionView(FreeView):
             case _ if self._creeping:
                 return False
             case WaveStarted(wave=wave, name=name) if since_s < ARRIVAL_S:
-                arrived = tuple(one for one in self._field.invaders if one.row < 8 * since_s)
-                self._draw_field(canvas, art, Field(arrived), 0.0)
-                canvas.text(words("free.arrival", wave=wave, name=name), (MIDDLE, 8), 32, CYAN, width=760, height=48)
+                art.arrange(self._field, 0.0)
+                art.draw_arrival(canvas.surface, self._time_s, since_s / _FLY_IN_S)
+                _draw_banner(canvas, name, words("free.arrival", wave=wave), CYAN, 490, since_s)
             case FieldChanged(landed=landed) if since_s < MARCH_S:
                 if (share := since_s / MARCH_S) < _TOUCHDOWN:
                     self._draw_field(canvas, art, self._before, self._sunk + (1 - self._sunk) * share / _TOUCHDOWN)
@@ -113,14 +117,20 @@ class InvasionView(FreeView):
                     self._draw_field(canvas, art, self._field, 0.0)
                     art.draw_landings(canvas.surface, landed, (share - _TOUCHDOWN) / (1 - _TOUCHDOWN))
                 if landed:
-                    canvas.text(words("free.landed"), (MIDDLE, 8), 28, CORAL)
+                    _draw_outlined(canvas, words("free.landed"), (MIDDLE, 8), 28, CORAL)
             case Shot() as shot:
                 self._draw_shot(canvas, art, shot)
             case WaveOver(bonus=bonus):
                 domes = len(self._field.domes)
+                art.arrange(self._field, 0.0)
+                art.draw_cheer(canvas.surface, self._time_s, since_s / BONUS_S)
+                heading = words("free.perfect" if domes == SIDE else "free.wave_over")
+                line = words("free.bonus", domes=domes, points=words.number(bonus))
+                _draw_banner(canvas, heading, line, GOLD, 230, since_s)
+            case GameOver(score=score):
                 self._draw_field(canvas, art, Field((), self._field.domes), 0.0)
-                canvas.text(words("free.perfect" if domes == SIDE else "free.wave_over"), (MIDDLE, 250), 56, GOLD)
-                canvas.text(words("free.bonus", domes=domes, points=words.number(bonus)), (MIDDLE, 335), 30)
+                heading = words("free.game_over")
+                _draw_banner(canvas, heading, words("results.score", score=words.number(score)), GOLD, 230, since_s)
             case _:
                 return False
         return True
@@ -139,27 +149,39 @@ class InvasionView(FreeView):
             return
         for one in struck:
             x, y = art.place_of(one.alien, 0)
-            colour = CORAL if one.role == "friend" else GOLD
-            canvas.text(f"{POINTS[one.role]:+}", (x, y - 30 * progress), 24, colour)
+            colour = CORAL if one.role == "friend" else WHITE
+            _draw_outlined(canvas, f"{POINTS[one.role]:+}", (x, y - 30 * progress), 26, colour)
         roles = {one.role for one in struck}
-        what = (
-            "friend_hit"
-            if "friend" in roles
-            else "blast"
-            if len(struck) > 1
-            else "armour"
-            if "armoured" in roles
-            else "points"
-        )
+        what = "blast" if len(struck) > 1 else "armour" if "armoured" in roles else "points"
+        what, colour = ("friend_hit", CORAL) if "friend" in roles else (what, GREEN)
         line = words(f"free.{what}", points=words.number(shot.points or 0), count=len(struck))
-        canvas.text(line, (MIDDLE, 4), 32, CORAL if "friend" in roles else GREEN)
+        _draw_outlined(canvas, line, (MIDDLE, 4), 36, colour)
 
     def _draw_margins(self, canvas: Canvas) -> None:
         words = self._app.words
         draw_tally(canvas, words, words("free.wave"), str(self._wave.wave), self._score)
-        canvas.text(words("free.time"), (1252, 184), 18, DIM, align="right")
-        canvas.text(words("free.invasion_rule"), (1252, 244), 16, DIM, align="right", width=200, height=100)
+        canvas.text(self._wave.name, (244, 134), 18, CYAN, align="right", width=150, height=50, middle=True)
+        canvas.text(words("free.time"), (1252, 170), 18, DIM, align="right")
+        below = canvas.text(words("free.invasion_rule"), (1252, 226), 16, align="right", width=216, height=86)
+        canvas.text(words("free.charge"), (1252, below + 6), 16, DIM, align="right", width=216, height=44)
         for place, role in enumerate(_LEGEND):
-            y = 200 + 68 * place
-            canvas.image(alien_sprite(role, 0, COLOURS[role], canvas.pixels(2)), (46, y))
-            canvas.text(words(f"role.{role}"), (74, y), 16, DIM, align="left", width=190, height=64, middle=True)
+            y = 202 + 68 * place
+            canvas.image(alien_sprite(role, 0, COLOURS[role], canvas.pixels(3)), (50, y))
+            name, _, rule = words(f"role.{role}").partition("\n")
+            canvas.text(name, (84, y - 30), 18, COLOURS[role], align="left", width=170, height=26)
+            canvas.text(rule, (84, y - 7), 15, DIM, align="left", width=170, height=42)
+
+
+def _draw_banner(canvas: Canvas, heading: str, line: str, colour: Colour, top: float, since_s: float) -> None:
+    """Two rules open from the middle, with the words between them."""
+    reach = 330 * (1 - max(0.0, 1 - since_s / 0.4) ** 3)
+    for y in (top, top + 104):
+        canvas.panel((MIDDLE - reach, y, 2 * reach, 2), colour, None)
+    _draw_outlined(canvas, heading, (MIDDLE, top + 2), 50, colour)
+    _draw_outlined(canvas, line, (MIDDLE, top + 66), 24, WHITE)
+
+
+def _draw_outlined(canvas: Canvas, text: str, at: Point, size: int, colour: Colour) -> None:
+    """Legible over sparks."""
+    for across, down, ink in ((-2, -2, NIGHT), (2, -2, NIGHT), (-2, 3, NIGHT), (2, 3, NIGHT), (0, 0, colour)):
+        canvas.text(text, (at[0] + across, at[1] + down), size, ink, width=740, height=1.4 * size)

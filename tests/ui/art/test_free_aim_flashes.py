@@ -1,0 +1,115 @@
+"""The limit of `test_art_flashes.py`, on what free aim adds: waves, their explosions, decoys, and the letters."""
+
+import itertools
+import random
+from types import SimpleNamespace
+from unittest import mock
+
+import pygame
+import pytest
+
+from invaders.game.events import FieldChanged, Invader, LevelStarted, Shot, WaveOver, WaveStarted
+from invaders.game.field import POINTS, Field
+from invaders.game.flashes import SpacedOrder
+from invaders.game.grid import Group
+from invaders.game.waves import load_waves
+from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.still_picture import StillPicture
+from invaders.ui.screens.initials import Initials
+from invaders.ui.widgets.free_view import PickView
+from invaders.ui.widgets.invasion_view import InvasionView
+from invaders.ui.words import Words
+from tests.driver import playing
+from tests.ui.art.test_art_flashes import GROUPS, LEVELS, LIMIT, flashing_share, flickering_share
+
+SIZE = (640, 480)
+
+
+@pytest.fixture
+def app():
+    pygame.font.init()
+    return SimpleNamespace(designs=LEVELS, words=Words("en"), sound=mock.Mock())
+
+
+def frame(view, lit=None, size=SIZE):
+    surface = pygame.Surface(size, 0, 32)
+    view.forget()
+    view.draw(Canvas(surface), lit, 0.5, lambda: None)
+    return surface
+
+
+def changed(field, landed=()):
+    return FieldChanged(field.invaders, field.domes, landed, 100.0, 20.0)
+
+
+def arrived(app, field, wave=1):
+    view = InvasionView(app, StillPicture())
+    view.hear(WaveStarted(wave, "A wave"))
+    view.hear(changed(field))
+    view.update(3)
+    return view
+
+
+def full_of(role):
+    return Field(tuple(Invader(alien, role, alien // 6) for alien in range(36)))
+
+
+def test_every_flash_of_every_wave_is_within_the_limit(app):
+    for number, wave in enumerate(load_waves(), 1):
+        view = arrived(app, wave.field, number)
+        dark = frame(view)
+        for group in SpacedOrder(random.Random(1), 0.188).next_repetition(wave.field.alive):
+            assert 0 < flashing_share(dark, frame(view, group)) <= LIMIT, (wave.name, group)
+
+
+@pytest.mark.parametrize("size", [(800, 600), (1280, 720)], ids=str)
+def test_six_aliens_of_any_role_side_by_side_are_within_the_limit(app, size):
+    for role in POINTS:
+        view = arrived(app, full_of(role))
+        lit = frame(view, Group(1, (1, 2, 7, 8, 13, 14)), size)
+        assert 0 < flashing_share(frame(view, size=size), lit) <= LIMIT, role
+
+
+@pytest.mark.parametrize("domes", [(), tuple(range(6))])
+def test_a_decoy_is_a_real_flash(app, domes):
+    view = arrived(app, Field((Invader(0, "drone", 0),), domes))
+    alien, decoy = (flashing_share(frame(view), frame(view, group)) for group in (Group(1, (0,)), Group(4, ())))
+    assert alien / 2 < decoy <= LIMIT
+
+
+BOMBS = full_of("bomb")
+SPECTACLES = {
+    "arrival": [WaveStarted(2, "A wave"), changed(BOMBS)],
+    "every bomb at once": [Shot(1, 1, 14, None, 3600, 3600, tuple(range(36)))],
+    "landing": [changed(BOMBS.marched(), tuple(range(30, 36)))],
+    "bonus": [WaveOver(1, 1200, 1200)],
+}
+
+
+@pytest.mark.parametrize("spectacle", SPECTACLES)
+def test_the_spectacles_of_the_worst_wave_file_do_not_flicker(app, spectacle):
+    view, frames = arrived(app, BOMBS), []
+    for event in SPECTACLES[spectacle]:
+        view.hear(event)
+    for _ in range(30):
+        view.update(1 / 24)
+        frames.append(frame(view))
+    assert any(flashing_share(*pair) > 0 for pair in itertools.pairwise(frames))
+    assert flickering_share(frames) <= LIMIT
+
+
+def test_pick_is_within_the_limit(app):
+    view = PickView(app, StillPicture(), 9)
+    view.hear(LevelStarted(1, None, "pick"))
+    dark = frame(view)
+    assert all(0 < flashing_share(dark, frame(view, group)) <= LIMIT for group in GROUPS)
+
+
+def test_the_letters_are_within_the_limit(database):
+    with playing(database, SIZE, simulate=True, record=False) as game:
+        screen, frames = Initials(game.app, game.app.player, 0, print), []
+        for group in (None, *GROUPS):
+            frames.append(pygame.Surface(SIZE, 0, 32))
+            with mock.patch("invaders.engine.flash_loop.FlashLoop.lit", group):
+                screen.draw(Canvas(frames[-1]))
+    assert all(0 < flashing_share(frames[0], lit) <= LIMIT for lit in frames[1:])

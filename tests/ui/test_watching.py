@@ -1,0 +1,64 @@
+"""What the classic game and the tutorial do when the player watches, and when they do not."""
+
+import pytest
+
+from invaders.engine.match import Phase
+from invaders.engine.practice import TARGET
+from invaders.game.events import Flashed, PracticeFlashed, PracticeOver, Shot
+from invaders.ui.screens.play import Play
+from tests.driver import playing, said_by
+
+SMALL = (320, 240)
+
+
+def nags(game):
+    return any(line.startswith("Nobody seems to be watching") for line in said_by(game.app.frame))
+
+
+def test_classic_says_that_nobody_is_watching_and_plays_on(database):
+    with playing(database, SMALL, simulate=True, strength=6, record=False) as game:
+        game.press("return", "return", "return", "backspace")
+        game.until(lambda: game.match.unwatched, 25)
+        game.wait(0.3)
+        assert nags(game)
+        shots = len(game.events(Shot))
+        game.until(lambda: len(game.events(Shot)) > shots, 5)
+
+
+def test_a_booth_pauses_when_nobody_watches_and_trusts_a_player_who_resumes(database):
+    with playing(database, SMALL, simulate=True, strength=6, booth=True, record=False) as game:
+        game.enter_booth()
+        game.press("backspace")
+        game.until(lambda: not isinstance(game.top, Play), 25)
+        assert game.top.heading == "Is anybody watching?"
+        flashes, shots = len(game.events(Flashed)), len(game.events(Shot))
+        assert flashes == 12 * shots, "no repetition was cut"
+        game.pick("resume")
+        game.until(lambda: len(game.events(Shot)) == shots + 2 and game.match.phase is Phase.FLASHING, 12)
+        assert isinstance(game.top, Play)
+
+
+def test_the_cycle_after_a_miss_is_short_and_a_watching_player_is_not_doubted(database):
+    with playing(database, SMALL, simulate=True, strength=6, record=False) as game:
+        game.press("return", "return", "return")
+        game.watch((game.match.game.level.target + 14) % 36)
+        game.until(lambda: len(game.events(Shot)) == 3)
+        assert not game.match.unwatched
+    starts_s = [at for event, at in game.markers if isinstance(event, Flashed)][::12]
+    # The test's frames are coarse, and its decoder may trail the clock by a tenth of a second.
+    assert starts_s[2] - starts_s[1] < 4.2 + 0.2
+
+
+@pytest.mark.parametrize("how", ["watched", "ignored", "skipped"])
+def test_the_tutorial_is_learnt_from_only_if_it_was_watched(database, how):
+    with playing(database, SMALL, simulate=True, strength=3, record=False) as game:
+        game.press("return", "return")
+        if how == "ignored":
+            game.press("backspace")
+        elif how == "skipped":
+            game.until(lambda: len(game.events(PracticeFlashed)) > 12)
+            game.pick("skip")
+        game.until(lambda: game.events(Shot))
+        adaptation = game.app.player.belief.adaptation
+    assert game.events(PracticeOver) == [PracticeOver(TARGET, () if how == "skipped" else (1, 2, 3, 4))]
+    assert (adaptation > 0.01) == (how == "watched")
