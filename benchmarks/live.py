@@ -1,16 +1,24 @@
-"""A real game in real time: start-up, the wait for a verdict, frames and memory.
+"""A real game in real time: start-up, the wait for a verdict, frames, memory, and the pace that a player lives.
 
-python -m benchmarks.live      Needs a display; `xvfb-run -s "-screen 0 1920x1080x24"` gives one.
+python -m benchmarks.live                     Short games with a simulated brain
+python -m benchmarks.live pace [RECORDING]    A whole classic game over LSL, against `invaders amplifier`
+
+Both need a display; `xvfb-run -s "-screen 0 1920x1080x24"` gives one.
 """
 
+import itertools
 import json
+import math
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
 
+from benchmarks.stand_in import amplifier
+from invaders.game.grid import ALIENS
 from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 RUNS = {
@@ -18,20 +26,31 @@ RUNS = {
     "recording": [],
     "recording, paper decoder": ["--decoder", "paper"],
     "recording, operator's view": ["--operator"],
+    "recording, free aim": ["--mode", "pick"],
 }
 
 
 def play(arguments: list[str]) -> None:
     """The `invaders` command with stopwatches around its parts. Prints the figures as JSON."""
     from invaders.cli.main import main
+    from invaders.engine import match as classic
+    from invaders.game.events import Event, to_marker
     from invaders.ui import app
     from invaders.ui.display import pacing, window
 
     first_flip: list[float] = []
-    frames: list[tuple[str, float, float, float]] = []  # phase, drawing, flipping, when it ended
+    frames: list[tuple[bool, float, float, float]] = []  # whether flashing, drawing, flipping, when it ended
     adaptations: list[tuple[float, float]] = []
     waits_s: list[float] = []
+    markers: list[tuple[dict[str, object], float]] = []
     presented_s = flipped_s = 0.0
+    emit = app.App.emit
+    classic.AUTOPLAY_INTRO_S = classic.INTRO_S  # as long as a person is given
+
+    def noted(self: app.App, event: Event, time_s: float | None = None) -> None:
+        markers.append((json.loads(to_marker(event)), time.perf_counter()))
+        emit(self, event, time_s)
+
     frame, present, flip = app.App.frame, pacing.Pacer.present, window.Window.flip
 
     def timed_present(self: pacing.Pacer) -> float:
@@ -58,9 +77,11 @@ def play(arguments: list[str]) -> None:
             time_decoder(waits_s, adaptations)
         match = getattr(self.screens[-1], "match", None) if self.screens else None
         if match:
-            frames.append((match.phase.name, ended_s - began_s - presented_s, flipped_s, ended_s))
+            flashing = match.phase.name == "FLASHING" if hasattr(match, "phase") else match.picker.loop.running
+            frames.append((flashing, ended_s - began_s - presented_s, flipped_s, ended_s))
 
     app.App.frame, pacing.Pacer.present, window.Window.flip = timed_frame, timed_present, timed_flip
+    app.App.emit = noted
     sys.argv = ["invaders", "play", *arguments]
     try:
         main()
@@ -69,12 +90,12 @@ def play(arguments: list[str]) -> None:
 
         peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
         figures = {"first_flip": first_flip[0], "frames": frames, "waits_s": waits_s, "adaptations": adaptations}
-        print(json.dumps({**figures, "peak_mb": peak_mb}))
+        print(json.dumps({**figures, "markers": markers, "peak_mb": peak_mb}))
 
 
 def time_decoder(waits_s: list[float], adaptations: list[tuple[float, float]]) -> None:
-    """From the moment that the thread has the chunk with a repetition's last sample, to the verdict."""
-    from invaders.engine.messages import LevelOver
+    """From the moment that the thread has the chunk with the last sample that it needs, to its answer."""
+    from invaders.engine.messages import LevelOver, PickOver
     from invaders.engine.p300_stage import P300Stage
 
     handle = P300Stage.handle
@@ -83,33 +104,59 @@ def time_decoder(waits_s: list[float], adaptations: list[tuple[float, float]]) -
         began_s = time.perf_counter()
         if answers := handle(self, message):
             waits_s.append(time.perf_counter() - began_s)
-        if isinstance(message, LevelOver):
+        if isinstance(message, LevelOver | PickOver):
             adaptations.append((began_s, time.perf_counter()))
         return answers
 
     P300Stage.handle = timed
 
 
+def measured(*options: str) -> dict:
+    """The figures of one automatic game, in a process of its own."""
+    with tempfile.TemporaryDirectory() as home:
+        done = subprocess.run(
+            [sys.executable, "-m", "benchmarks.live", "play", "--autoplay", "--seed", "1", *options],
+            env={**os.environ, "INVADERS_HOME": home},
+            cwd=Path(__file__).parent.parent,
+            stdout=subprocess.PIPE,
+            text=True,
+            check=True,
+        )
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def pace(recording: list[str]) -> None:
+    """From the first level's start to the end of the game, with every pause, lost level and spoiled repetition."""
+    with amplifier(*recording) as name:
+        markers = measured("--stream", name)["markers"]
+    times_s = {kind: [at for one, at in markers if one["event"] == kind] for kind in ("level", "spoiled", "game_over")}
+    shots = [one for one, _ in markers if one["event"] == "shot"]
+    whole_s, won = times_s["game_over"][0] - times_s["level"][0], sum(shot["hit"] for shot in shots)
+    print(f"{won} of {len(times_s['level'])} levels won in {whole_s:.1f} s, with {len(shots)} shots")
+    print(f"  spoiled repetitions {len(times_s['spoiled'])}")
+    if won:
+        print(f"  {whole_s / won:.1f} s a destroyed target, {60 * math.log2(ALIENS) * won / whole_s:.1f} bits a minute")
+    ends = [(one, at) for one, at in markers if one["event"] in ("shot", "spoiled")]
+    cycles_s: dict[str, list[float]] = {"a miss": [], "a level": []}
+    for (first, first_s), (second, second_s) in itertools.pairwise(ends):
+        if first["event"] == second["event"] == "shot":
+            cycles_s["a miss" if first["level"] == second["level"] else "a level"].append(second_s - first_s)
+    for after, some_s in cycles_s.items():
+        if some_s:
+            print(
+                f"  shot to shot after {after}: median {statistics.median(some_s):.2f} s, "
+                f"longest {max(some_s):.2f} s, of {len(some_s)}"
+            )
+
+
 def main() -> None:
     import numpy as np
 
-    keep_lsl_on_loopback()
     for name, extra in RUNS.items():
-        with tempfile.TemporaryDirectory() as home:
-            options = ["--simulate", "--autoplay", "--levels", "4", "--seed", "1", *extra]
-            began = time.time()
-            done = subprocess.run(
-                [sys.executable, "-m", "benchmarks.live", *options],
-                env={**os.environ, "INVADERS_HOME": home},
-                cwd=Path(__file__).parent.parent,
-                capture_output=True,
-                text=True,
-                check=True,
-            )
-        figures = json.loads(done.stdout.splitlines()[-1])
-        phases, drawing_s, flipping_s, flips_s = map(np.array, zip(*figures["frames"], strict=True))
+        began = time.time()
+        figures = measured("--simulate", "--levels", "4", *extra)
+        flashing, drawing_s, flipping_s, flips_s = map(np.array, zip(*figures["frames"], strict=True))
         dropped = np.diff(flips_s, prepend=flips_s[0]) > 1.2 / 60
-        flashing = phases == "FLASHING"
         starts_s = np.append(flips_s[0], flips_s[:-1])
         adapting = np.any([(flips_s > began) & (starts_s < ended) for began, ended in figures["adaptations"]], axis=0)
         print(f"{name}:")
@@ -125,4 +172,11 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    play(sys.argv[1:]) if sys.argv[1:] else main()
+    keep_lsl_on_loopback()
+    match sys.argv[1:]:
+        case ["play", *arguments]:
+            play(arguments)
+        case ["pace", *recording]:
+            pace(recording)
+        case _:
+            main()

@@ -1,37 +1,67 @@
-"""python -m scripts.make_animation writes docs/images/play.gif: the real game and decoder, with a simulated brain."""
+"""python -m scripts.make_animation RECORDING writes docs/images/play.gif.
 
-import os
+It plays `invaders play --mode invasion` over LSL against `invaders amplifier RECORDING`, to the end, and films the
+first wave in real time. Take a person who is not in the database. It needs a display, which `xvfb-run` gives.
+"""
+
+import sys
+import time
 from pathlib import Path
 
 import pygame
 from PIL import Image
 
-from invaders.config.paths import GENERIC_DATABASE
-from invaders.engine.match import Phase
-from invaders.p300.database import load_database
+from benchmarks.stand_in import amplifier
 from invaders.sources.live.loopback import keep_lsl_on_loopback
-from tests.driver import playing
 
-FRAME_MS = 50
-SEED = 1  # its first level has a miss and then a hit
+SIZE = (854, 480)
+FRAME_MS = 90  # under a flash's 100 ms, so that none is missed
 
-keep_lsl_on_loopback()
-os.environ.update(SDL_VIDEODRIVER="dummy", SDL_AUDIODRIVER="dummy")
-frames = []
-with playing(
-    load_database(GENERIC_DATABASE), (854, 480), 1000 / FRAME_MS, simulate=True, record=False, seed=SEED
-) as game:
-    game.press("return", "return", "return")
-    game.watch(game.match.game.level.target)
-    game.wait(0.8)
-    while not (len(game.match.game.levels) == 2 and game.match.phase is Phase.INTRO):
-        surface = game.app.window.surface
-        frames.append(Image.frombytes("RGB", surface.size, pygame.image.tobytes(surface, "RGB")))
-        game.app.frame()
-sample = frames[:: len(frames) // 12]
-sheet = Image.new("RGB", (frames[0].width, frames[0].height * len(sample)))
-for place, frame in enumerate(sample):
-    sheet.paste(frame, (0, place * frame.height))
-palette = sheet.quantize(255, Image.Quantize.FASTOCTREE)
-first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-first.save(Path("docs/images/play.gif"), save_all=True, append_images=rest, duration=FRAME_MS, loop=0, optimize=True)
+
+def film(stream: str) -> list[bytes]:
+    from invaders.cli.main import main
+    from invaders.game.events import Event, WaveStarted
+    from invaders.ui.app import App
+
+    frames: list[bytes] = []
+    waves_s: list[float] = []
+    emit, frame = App.emit, App.frame
+
+    def noted(app: App, event: Event, time_s: float | None = None) -> None:
+        if isinstance(event, WaveStarted):
+            waves_s.append(time.monotonic())
+        emit(app, event, time_s)
+
+    def filmed(app: App) -> None:
+        if app.window.surface.size != SIZE:
+            app.window.resize(SIZE)
+        frame(app)
+        if len(waves_s) == 1 and (due := int(1000 * (time.monotonic() - waves_s[0]) / FRAME_MS) + 1 - len(frames)):
+            frames.extend([pygame.image.tobytes(app.window.surface, "RGB")] * due)
+
+    App.emit, App.frame = noted, filmed
+    sys.argv = ["invaders", "play", "--mode", "invasion", "--stream", stream, "--autoplay", "--no-record", "--mute"]
+    try:
+        main()
+    except SystemExit as end:
+        if end.code:
+            raise
+    return frames
+
+
+def save(frames: list[Image.Image], path: Path) -> None:
+    """One palette for all, so that what stands still is stored once."""
+    sample = frames[:: len(frames) // 24]
+    sheet = Image.new("RGB", (SIZE[0], SIZE[1] * len(sample)))
+    for place, frame in enumerate(sample):
+        sheet.paste(frame, (0, place * SIZE[1]))
+    palette = sheet.quantize(255, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    first.save(path, save_all=True, append_images=rest, duration=FRAME_MS, loop=0, optimize=True)
+
+
+if __name__ == "__main__":
+    keep_lsl_on_loopback()
+    with amplifier(sys.argv[1]) as name:
+        pictures = film(name)
+    save([Image.frombytes("RGB", SIZE, picture) for picture in pictures], Path("docs/images/play.gif"))

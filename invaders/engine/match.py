@@ -12,6 +12,8 @@ from invaders.game.grid import Group
 from invaders.game.rules import Game
 from invaders.p300.decoder import Flash
 
+# How long a level's target is pointed out.
+INTRO_S, AUTOPLAY_INTRO_S = 3.0, 1.2
 # A miss is a small puff among calm aliens, and the brain's answer to it is over by then.
 _STILL_AFTER_MISS_S = 0.45
 _OUTCOME_S = 0.4
@@ -40,7 +42,7 @@ class Match:
         self._emit = emit
         self.game = Game(settings.levels, (settings.seed or 0) + player.games, shuffled=settings.groups == "shuffled")
         player.games += 1
-        self.intro_s = 1.2 if settings.autoplay else 3.0
+        self.intro_s = AUTOPLAY_INTRO_S if settings.autoplay else INTRO_S
         self.phase, self.phase_s = Phase.INTRO, 0.0
         player.gaze = 0
         self.spoiled: list[str] = []  # why, for each repetition since the last that counted

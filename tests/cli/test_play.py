@@ -55,6 +55,20 @@ def test_the_game_and_the_amplifier_win_levels_over_lsl(tmp_path):
     assert np.median(np.diff(onsets_s)) == pytest.approx(11 / 60, abs=0.01)
 
 
+def test_the_amplifier_plays_invasion_over_lsl(tmp_path):
+    (tmp_path / "waves.toml").write_text('[[wave]]\nname = "One"\naliens = """\no * o . . +\n. o . . . .\n"""')
+    options = ["--mode", "invasion", "--wave-file", tmp_path / "waves.toml", "--levels", 1, "--no-record"]
+    with started("amplifier", "--name", "Invader", "--strength", 4) as amplifier:
+        assert "Streaming" in amplifier.stderr.readline()
+        with started("play", "--stream", "Invader", "--autoplay", *options) as game:
+            events = [event for event, _ in markers_of(game, MarkerInlet())]
+            out, err = game.communicate(timeout=60)
+    assert game.returncode == 0, err
+    assert [(event.alien, event.destroyed) for event in events if isinstance(event, Shot)] == [(1, (0, 1, 2, 7))]
+    assert events[-1] == GameOver(1600)
+    assert "1600" in out
+
+
 class AwkwardHeadset:
     """In volts, on an offset, on Unix time, led by a counter, oddly labelled and 150 ms late."""
 
@@ -165,6 +179,7 @@ def test_with_no_display_it_says_so_and_plays_by_itself(home):
         (["--out", __file__], "is a file"),
         (["--levels", "0"], "--levels"),
         (["--decoder", "best"], "paper"),
+        (["--decoder", "paper", "--mode", "invasion"], "cannot tell whether anybody is watching"),
         (["--booth", "--player", "Ada"], "--player"),
     ],
 )
