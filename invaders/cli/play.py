@@ -127,7 +127,8 @@ def _run(settings: Settings) -> None:
     sys.setswitchinterval(0.0005)
     # Ended from outside, the game still closes its log.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    with closing(App(settings, designs, MarkerOutlet())) as window:
+    headsets = [settings.stream] if settings.stream else [] if settings.simulate or settings.autoplay else None
+    with closing(App(settings, designs, MarkerOutlet(headsets))) as window:
         flow = (BoothFlow if settings.booth else Flow)(window, database)
         flow.start()
         window.run()

@@ -7,6 +7,7 @@ from invaders.arrays import Array
 from invaders.eeg.stream import Chunk, Header
 from invaders.engine.switch_messages import SwitchCommand, SwitchReport
 from invaders.p300.decoder import Belief, Flash, Repetition
+from invaders.sources.live.sender import Sender
 
 if TYPE_CHECKING:  # these load scipy, which the first screen does not wait for
     from invaders.eeg.cap import Cap
@@ -66,6 +67,7 @@ class Lost:
     """The stream is gone and is being looked for."""
 
     message: str
+    namesakes: tuple[Sender, ...] = ()  # live streams that may or may not be the player's
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The window's view of the person under the cap: their session, and the latest news of it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 
 from invaders.config.settings import Settings
 from invaders.engine.messages import Connected, Failed, Lost, Report, SignalPreview
@@ -9,10 +9,13 @@ from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief
 from invaders.p300.responses import Responses
+from invaders.sources.live.own_headset import OwnHeadset
+from invaders.sources.live.sender import Sender
 
 
 class PlayerConnection:
-    def __init__(self, settings: Settings, database: Database) -> None:
+    def __init__(self, settings: Settings, database: Database, headset: OwnHeadset | None = None) -> None:
+        """`headset` is that of the session before, which this one keeps to."""
         # These load scipy, which the first screen does not wait for.
         from invaders.engine.player_session import PlayerSession
         from invaders.sources.live.lsl import LslSource, now_s
@@ -23,7 +26,8 @@ class PlayerConnection:
         self.keyboard_brain: SimulatedHeadset | None = None
         if settings.stream is None:
             self.keyboard_brain = SimulatedHeadset(SimulatedBrain(settings.seed or 0, settings.strength), now_s)
-        self.session = PlayerSession(settings, database, self.keyboard_brain or LslSource(settings.stream or ""))
+        self._stream = LslSource(settings.stream or "", headset)
+        self.session = PlayerSession(settings, database, self.keyboard_brain or self._stream)
         self.connection: Connected | None = None
         self.outage: Lost | None = None
         self.failure: Failed | None = None
@@ -38,10 +42,21 @@ class PlayerConnection:
         self.spoiled = 0
         self.games = 0
         self.tickets = 0
+        self.on_namesakes: Callable[[], None] = lambda: None  # called by every poll while there are any
 
     @property
     def live(self) -> bool:
         return bool(self.connection and not self.outage and not self.failure)
+
+    @property
+    def headset(self) -> OwnHeadset | None:
+        """Known once an LSL stream has been opened."""
+        return self._stream.own
+
+    @property
+    def namesakes(self) -> tuple[Sender, ...]:
+        """The streams that only the user can tell from the player's, while that is away."""
+        return self.outage.namesakes if self.outage else ()
 
     @property
     def simulated(self) -> bool:
@@ -78,4 +93,6 @@ class PlayerConnection:
                     self.preview = report
                 case SwitchStatus():
                     self.switch = report
+        if self.namesakes:
+            self.on_namesakes()
         return reports

@@ -9,8 +9,9 @@ from invaders.eeg.clock import measure_rate
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.engine.messages import Connected, Lost
 from invaders.errors import InvadersError
+from invaders.sources.live.own_headset import NamesakeError
 from invaders.sources.live.remembered import identify_as_chosen
-from invaders.sources.source import NamesakeError, Source, SourceLostError
+from invaders.sources.source import Source, SourceLostError
 
 # A probe ends after this long even if the stamps say that no time has passed.
 _LONGEST_PROBE_S = 3 * PROBE_S
@@ -27,7 +28,7 @@ class SourceConnection:
         self._probe: list[Chunk] | None = None
         self._probe_until_s = 0.0
         self._last: Connected | None = None
-        self._told: str | None = None  # why the stream is away
+        self._told: Lost | None = None  # why the stream is away
 
     def poll(self, timeout_s: float) -> list[Connected | Lost | Chunk]:
         """What has happened: `Connected`, chunks, `Lost` with each new cause, and `Connected` again.
@@ -43,12 +44,13 @@ class SourceConnection:
             if self._last is None and not awaited:
                 raise InvadersError(str(error)) from error
             # A stream that is back but cannot be used needs another cure than one that is gone.
-            is_new_cause = isinstance(error, InvadersError | NamesakeError) and str(error) != self._told
-            if self._told is not None and not is_new_cause:
+            lost = Lost(str(error), error.namesakes if isinstance(error, NamesakeError) else ())
+            is_new_cause = isinstance(error, InvadersError) and lost != self._told
+            if self._told and not is_new_cause and lost.namesakes == self._told.namesakes:
                 time.sleep(timeout_s)
                 return []
-            self._told = str(error)
-            return [Lost(self._told)]
+            self._told = lost
+            return [lost]
 
     def close(self) -> None:
         self._source.close()

@@ -9,10 +9,6 @@ class SourceLostError(Exception):
     """The source cannot be reached, or has fallen silent. The message says which, and what to do."""
 
 
-class NamesakeError(SourceLostError):
-    """The source is gone, and another that has its name may be on somebody else's head."""
-
-
 class Source(Protocol):
     """No call waits for more than a few seconds. After `SourceLostError`, `connect` may be called again."""
 

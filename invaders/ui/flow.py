@@ -24,8 +24,10 @@ from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.free_play import FreePlay
+from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.message import Message
+from invaders.ui.screens.namesake import Namesake
 from invaders.ui.screens.notice import Notice
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
@@ -52,6 +54,8 @@ class Flow:
         self._mode: Mode = app.settings.mode or "classic"
         self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)
         self._results: Results | None = None  # of this session's last game
+        self._latest: PlayerConnection | None = None  # the next session keeps to its headset
+        self._asked_whose: tuple[object, ...] = ()  # over which screen, and about which streams
         app.on_failure = self._fail
 
     def start(self) -> None:
@@ -73,11 +77,14 @@ class Flow:
     def _connect_player(self) -> None:
         self.app.disconnect_player()
         self._results = None
-        self.app.player = PlayerConnection(self._settings, self._database)
+        headset = self._latest.headset if self._latest else None
+        self.app.player = self._latest = PlayerConnection(self._settings, self._database, headset)
+        self._latest.on_namesakes = self._ask_whose
 
     def _choose_source(self) -> None:
         app = self.app
         app.disconnect_player()
+        self._latest = None
 
         def use(stream: str | None) -> None:
             self._settings = replace(self._settings, stream=stream, simulate=stream is None)
@@ -137,6 +144,14 @@ class Flow:
 
     def _ask_to_quit(self) -> None:
         self.app.push(Confirm(self.app, "quit", self.app.quit))
+
+    def _ask_whose(self) -> None:
+        """Once on each screen that waits for the signal, so opening the cap check asks again."""
+        top, player = next(reversed(self.app.screens), None), self._player
+        waits = isinstance(top, GameScreen | CapCheck | Tutorial | Training)
+        if waits and not self.app.settings.autoplay and self._asked_whose != (top, player.namesakes):
+            self._asked_whose = top, player.namesakes
+            self.app.push(Namesake(self.app, player))
 
     def _check_cap_then(self, go_on: Callable[[], None]) -> None:
         if self._player.keyboard_brain:

@@ -17,8 +17,8 @@ from tests.outlets import Device, streaming
 
 
 class Operator:
-    def __init__(self, app, said):
-        self.app, self._said = app, said
+    def __init__(self, flow, said):
+        self.flow, self.app, self._said = flow, flow.app, said
 
     def press(self, *keys):
         for key in keys:
@@ -51,10 +51,11 @@ def operator(database, monkeypatch):
 
     monkeypatch.setattr(Canvas, "text", text)
     start_video()
-    with contextlib.closing(App(Settings(seed=1, mute=True, record=False), load_levels(), None)) as app:
+    with contextlib.closing(App(Settings(seed=1, mute=True, record=False, mode="classic"), load_levels(), None)) as app:
         app.window.resize((640, 480))
-        Flow(app, database).start()
-        yield Operator(app, said)
+        flow = Flow(app, database)
+        flow.start()
+        yield Operator(flow, said)
 
 
 def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(operator):
@@ -76,3 +77,32 @@ def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(op
     with streaming(headset):
         operator.until(lambda screen: match.phase is Phase.FLASHING and words("play.lost") not in screen)
     assert (match.game.level.number, match.game.level.repetition, match.spoiled) == (1, 1, ["stream_lost"])
+
+
+def test_namesakes_are_told_apart_and_only_the_user_gives_one_the_place_of_a_lost_headset(operator):
+    app, words = operator.app, operator.app.words
+    mine, twin = (Device("Twin", labels, source_id="twin") for labels in (["Fz", "Cz"], ["Pz", "Oz"]))
+    with contextlib.ExitStack() as neighbour:
+        with streaming(mine):
+            neighbour.enter_context(streaming(twin))
+            operator.press("return", "return")
+            listed = operator.reads("Live streams: 2")
+            assert "This computer  ·  id twin  ·  number 1 to start there\n" in listed.partition("Fz  Cz")[0]
+            assert words("connect.namesakes") in listed
+            operator.press("return")
+            operator.until(lambda _: app.player.live)
+            assert app.player.labels == ("Fz", "Cz")
+            # As a booth does between two visitors.
+            app.disconnect_player()
+        operator.flow._connect_player()
+        operator.flow._arrive()
+        operator.press("return")
+        operator.reads(words("namesake.heading"))
+        operator.press("return")
+        assert words("namesake.heading") not in operator.screen()
+        assert not app.player.live
+        operator.press("escape", "c")
+        operator.reads(words("namesake.heading"))
+        operator.press("right", "return")
+        operator.until(lambda _: app.player.live)
+        assert app.player.labels == ("Pz", "Oz")

@@ -1,9 +1,9 @@
 """One connection to one numeric LSL stream."""
 
+import math
 import socket
 import time
 from collections import deque
-from collections.abc import Callable
 
 import numpy as np
 
@@ -23,13 +23,8 @@ _BUFFER_S = 30
 _MOST_VALUES_A_PULL = 2**18
 
 
-class ClosedError(SourceLostError):
-    """The outlet itself is gone."""
-
-
 def sender_of(info: pylsl.StreamInfo) -> Sender:
-    name, kind, host, source_id = map(_text, (info.name, info.type, info.hostname, info.source_id))
-    return Sender(name, kind, host, source_id, info.uid(), info.created_at())
+    return Sender(info.name(), info.type(), info.hostname(), info.source_id(), info.uid(), info.created_at())
 
 
 def is_here(sender: Sender) -> bool:
@@ -40,25 +35,17 @@ def brief_header(info: pylsl.StreamInfo) -> Header:
     """What is known of a stream before it is opened: no labels."""
     is_text = info.channel_format() == pylsl.cf_string
     return Header(
-        _text(info.name),
+        info.name(),
         ("",) * info.channel_count(),
         info.nominal_srate(),
-        _text(info.type),
-        source_id=_text(info.source_id),
+        info.type(),
+        source_id=info.source_id(),
         channel_format="string" if is_text else "double64",
     )
 
 
 def full_header(inlet: pylsl.StreamInlet) -> Header:
-    return parse_header(_text(inlet.info(_ANSWER_S).as_xml))
-
-
-def _text(read: Callable[[], str]) -> str:
-    """Apps on Windows may write in their own code page."""
-    try:
-        return read()
-    except UnicodeDecodeError as error:
-        return error.object.decode(errors="replace")
+    return parse_header(inlet.info(_ANSWER_S).as_xml())
 
 
 class Inlet:
@@ -83,7 +70,10 @@ class Inlet:
             raise SourceLostError(f'"{sender.name}" cannot be opened: {error}. Restart its LSL app.') from error
         self._clock = LiveClock(sender.name, same_computer=is_here(sender))
         self._ready: deque[Chunk] = deque()
+        self.alive_s = -math.inf  # when it was last surely sending, on the LSL clock of its own computer
+        self._arrival_s = -math.inf
         self._correction_s = 0.0
+        self._knows_clock = is_here(sender)
         self._silent_s = 0.0
         self._most_samples = max(256, _MOST_VALUES_A_PULL // max(1, len(self.header.labels)))
 
@@ -99,7 +89,7 @@ class Inlet:
             arrival_s, unix_s = pylsl.local_clock(), time.time()
             self._correction_s = self._latest_correction_s()
         except LostError as error:
-            raise ClosedError(f'"{name}" has closed. Start its LSL app again.') from error
+            raise SourceLostError(f'"{name}" has closed. Start its LSL app again.') from error
         except (RuntimeError, TypeError) as error:  # pylsl has no int64 on Windows, and no undefined format anywhere
             raise InvadersError(
                 f'"{name}" cannot be opened: pylsl does not read its {self.header.channel_format} samples on this '
@@ -112,15 +102,20 @@ class Inlet:
                 raise SourceLostError(f'"{name}" sends nothing. Check that the headset is on, charged and in range.')
             return None
         self._silent_s = 0.0
+        if self._knows_clock:
+            # These samples may have waited for us, but were sent after the last ones came.
+            self.alive_s, self._arrival_s = self._arrival_s - self._correction_s, arrival_s
         stamps_s = in_seconds(stamps_s, unix_s)  # a copy, which does not hold on to the whole buffer of the pull
         return Delivery(samples.astype(np.float64), stamps_s, arrival_s, self._correction_s, unix_s)
 
     def _latest_correction_s(self) -> float:
         """liblsl measures in the background. Until it has, or if a firewall stops it, arrival times serve."""
         try:
-            return self._inlet.time_correction(0.0)
+            correction_s: float = self._inlet.time_correction(0.0)
         except LslTimeoutError:
             return self._correction_s
+        self._knows_clock = True
+        return correction_s
 
     def close(self) -> None:
         self._inlet.close_stream()

@@ -7,16 +7,16 @@ import time
 from invaders.eeg.likeness import SLOWEST_HZ, eeg_likeness
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
-from invaders.sources.live.inlet import ClosedError, Inlet, brief_header, is_here, sender_of
+from invaders.sources.live.inlet import Inlet, brief_header, is_here, sender_of
 from invaders.sources.live.liblsl import pylsl
-from invaders.sources.live.own_headset import OwnHeadset
+from invaders.sources.live.own_headset import NamesakeError, OwnHeadset
 from invaders.sources.live.sender import Sender, described, meant_by, printable
-from invaders.sources.source import NamesakeError, SourceLostError
+from invaders.sources.source import SourceLostError
 
 # Less than this does not hear from every outlet.
 RESOLVE_S = 1.0
 _APPEAR_S = 5.0
-_LOOK_AROUND_S = 0.25
+_LOOK_AROUND_S = 5.0
 
 
 def now_s() -> float:
@@ -31,20 +31,20 @@ class LslSource:
         self.own = own
         self._inlet: Inlet | None = None
         self._resolver: pylsl.ContinuousResolver | None = None
-        self._looked_s = 0.0
+        self._searched_s = 0.0  # when the last search began
         self._tried: dict[str, float] = {}
         self._warning = ""
 
     def connect(self) -> Header:
         """The first call waits for the stream to appear. Later ones fail at once while it is away."""
         self.close()
-        if not self._resolver:
-            self._resolver = pylsl.ContinuousResolver(forget_after=2.0)
-            time.sleep(RESOLVE_S if self.own else 0)
+        if self.own and not self._tried and not self._resolver:
+            self._search()
+            time.sleep(RESOLVE_S)
         info, live = self._find_again(self.own) if self.own else self._find()
         sender = sender_of(info)
         self._tried[sender.uid] = now_s()
-        self._inlet = Inlet(info)
+        self._inlet, self._resolver, self._searched_s = Inlet(info), None, now_s()
         if not self.own:
             self.own = OwnHeadset(sender, live)
             if not is_here(sender):
@@ -57,14 +57,9 @@ class LslSource:
     def pull(self, timeout_s: float) -> Chunk | None:
         assert self._inlet
         assert self.own
-        try:
-            chunk = self._inlet.pull(timeout_s)
-        except ClosedError:
-            self.own.has_closed()
-            raise
-        if chunk and now_s() > self._looked_s + _LOOK_AROUND_S:
-            self._looked_s = now_s()
-            self.own.is_sending_beside(list(self._namesakes(self.own.sender)))
+        if chunk := self._inlet.pull(timeout_s):
+            self.own.was_sending_at(self._inlet.alive_s)
+            self._look_around(self.own)
         if chunk and self._warning and not chunk.warning:
             chunk, self._warning = dataclasses.replace(chunk, warning=self._warning), ""
         return chunk
@@ -72,7 +67,20 @@ class LslSource:
     def close(self) -> None:
         if self._inlet:
             self._inlet.close()
+            self._resolver = None  # it would go on listing the outlet that has closed
         self._inlet = None
+
+    def _look_around(self, own: OwnHeadset) -> None:
+        """Only now and then: a search that runs on holds five of the 32 ports that a computer's outlets share."""
+        if (self._resolver or now_s() > self._searched_s + _LOOK_AROUND_S) and self._search():
+            own.is_sending_beside(list(self._namesakes(own.sender)))
+            self._resolver = None
+
+    def _search(self) -> bool:
+        """Begin a search unless one is running. True once it has heard from every outlet."""
+        if not self._resolver:
+            self._resolver, self._searched_s = pylsl.ContinuousResolver(forget_after=2.0), now_s()
+        return now_s() >= self._searched_s + RESOLVE_S
 
     def _warn(self, cause: str) -> None:
         self._warning = printable(f'"{self._name}" {cause}. To be sure of whose it is, watch a blink in the cap check.')
@@ -104,7 +112,7 @@ class LslSource:
         return found[rivals[0]], list(_like(rivals[0], found))
 
     def _find_again(self, own: OwnHeadset) -> tuple[pylsl.StreamInfo, list[Sender]]:
-        found = self._namesakes(own.sender)
+        found = self._namesakes(own.sender) if self._search() else {}
         live = list(found)
         if candidates := own.among(live):
             return found[min(candidates, key=lambda one: self._tried.get(one.uid, 0.0))], live
@@ -113,7 +121,8 @@ class LslSource:
             hosts = printable(", ".join(sorted({one.host for one in others})))
             raise NamesakeError(
                 f"{gone} A stream of that name is live on {hosts}, but it may be on somebody else's head. "
-                "If it is the player's, choose it anew from the title screen, or start the game again."
+                "If it is the player's, open the cap check to say so.",
+                others,
             )
         raise SourceLostError(gone)
 

@@ -1,8 +1,18 @@
 """Know the player's headset again when its stream comes back, and never a namesake on somebody else's head."""
 
+import math
 from collections.abc import Sequence
 
 from invaders.sources.live.sender import Sender
+from invaders.sources.source import SourceLostError
+
+
+class NamesakeError(SourceLostError):
+    """The headset is gone, and the streams that have its name may be on other people's heads."""
+
+    def __init__(self, message: str, namesakes: Sequence[Sender]) -> None:
+        super().__init__(message)
+        self.namesakes = tuple(sorted(namesakes, key=lambda one: (one.host, one.created_s)))
 
 
 class OwnHeadset:
@@ -11,7 +21,7 @@ class OwnHeadset:
     def __init__(self, sender: Sender, live: Sequence[Sender]) -> None:
         self.sender = sender
         self._outlets = {sender.uid}
-        self._closed: set[str] = set()
+        self._alive_s = -math.inf
         self._strangers: dict[str, Sender] = {}  # those on its computer
         self._most_strangers = 0
         self.is_sending_beside(live)
@@ -22,16 +32,25 @@ class OwnHeadset:
         self._strangers |= beside
         self._most_strangers = max(self._most_strangers, len(beside))
 
+    def was_sending_at(self, time_s: float) -> None:
+        """On the LSL clock of its computer, on which that computer's other streams give the time of their start."""
+        self._alive_s = max(self._alive_s, time_s)
+
     def is_now(self, sender: Sender) -> None:
+        if sender.uid != self.sender.uid:
+            self._alive_s = -math.inf  # it may be on another clock
         self.sender = sender
         self._outlets.add(sender.uid)
+        self._strangers.pop(sender.uid, None)
 
-    def has_closed(self) -> None:
-        """A search goes on listing an outlet for a moment after it has closed."""
-        self._closed.add(self.sender.uid)
+    def vouch_for(self, sender: Sender) -> None:
+        """The user says that this is the player's. Unlike the rest, it may be called from the window's thread."""
+        self._outlets.add(sender.uid)
 
     def among(self, live: Sequence[Sender]) -> list[Sender]:
         """Its outlets. An app that hung may still announce the old one beside the new."""
+        if unseen := [one for one in self.others(live) if one.uid not in self._strangers and self._began_beside(one)]:
+            self.is_sending_beside([*unseen, *(one for one in live if one.uid in self._strangers)])
         old = [one for one in live if one.uid in self._outlets]
         new = [one for one in self.others(live) if one.uid not in self._strangers and self._may_be(one, live)]
         new = [one for one in new if self._has_its_id(one)] or new
@@ -43,6 +62,9 @@ class OwnHeadset:
     def _has_its_id(self, sender: Sender) -> bool:
         return sender.source_id == self.sender.source_id != ""
 
+    def _began_beside(self, sender: Sender) -> bool:
+        return sender.host == self.sender.host and self.sender.created_s < sender.created_s < self._alive_s
+
     def _may_be(self, sender: Sender, live: Sequence[Sender]) -> bool:
         if sender.is_other_device(self.sender):
             return False
@@ -50,7 +72,7 @@ class OwnHeadset:
         if self._has_its_id(sender) != a_stranger_s:
             return not a_stranger_s
         # Its app still runs, so an outlet with another id is not that app started again.
-        if sender.source_id != self.sender.source_id and any(one.uid in self._outlets - self._closed for one in live):
+        if sender.source_id != self.sender.source_id and any(one.uid in self._outlets for one in live):
             return False
         # If a neighbour's is missing too, this may be theirs.
         return sum(one.uid in self._strangers for one in live) >= self._most_strangers

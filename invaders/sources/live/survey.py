@@ -10,7 +10,7 @@ from invaders.eeg.clock import measure_rate
 from invaders.eeg.likeness import eeg_likeness
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
-from invaders.sources.live.inlet import Inlet, brief_header, sender_of
+from invaders.sources.live.inlet import Inlet, brief_header, is_here, sender_of
 from invaders.sources.live.liblsl import pylsl
 from invaders.sources.live.lsl import RESOLVE_S, now_s
 from invaders.sources.live.remembered import identify_as_chosen
@@ -38,7 +38,7 @@ def survey_streams(channels: str | None = None) -> list[StreamSighting]:
     signals = [info for info in found if info.channel_format() != pylsl.cf_string]
     with ThreadPoolExecutor(32) as pool:
         sightings = list(pool.map(lambda info: _sight(info, sender_of(info).key(senders), channels), signals))
-    return sorted(sightings, key=lambda one: (-_likeness(one), not (one.cap and any(one.cap.labels)), one.key))
+    return sorted(sightings, key=_rank)
 
 
 def obvious(sightings: Sequence[StreamSighting]) -> StreamSighting | None:
@@ -53,6 +53,11 @@ def namesakes(sighting: StreamSighting, sightings: Sequence[StreamSighting]) -> 
     """The other streams of its name that may be a headset too."""
     name = sighting.header.name
     return [one for one in sightings if one is not sighting and one.header.name == name and eeg_likeness(one.header)]
+
+
+def _rank(sighting: StreamSighting) -> tuple[int, bool, bool, str, str, float]:
+    sender, is_named = sighting.sender, bool(sighting.cap and any(sighting.cap.labels))
+    return -_likeness(sighting), not is_here(sender), not is_named, sender.name, sender.host, sender.created_s
 
 
 def _likeness(sighting: StreamSighting) -> int:

@@ -5,11 +5,12 @@ import queue
 import threading
 from collections.abc import Callable
 
-from invaders.sources.live.survey import StreamSighting, obvious, survey_streams
+from invaders.sources.live.survey import StreamSighting, namesakes, obvious, survey_streams
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
+from invaders.ui.widgets.origin import origin
 
 _ROWS = 5
 _MOST_CHARACTERS = 105
@@ -28,11 +29,11 @@ class Connect(Screen):
 
     def update(self, passed_s: float) -> None:
         if not self._found.empty():
-            kept = self.sightings[self.chosen].key if self.sightings and self._chosen_by_hand else None
+            kept = self.sightings[self.chosen].sender if self.sightings and self._chosen_by_hand else None
             self.sightings = self._found.get()
-            keys = [sighting.key for sighting in self.sightings]
+            senders = [sighting.sender for sighting in self.sightings]
             best = obvious(self.sightings)
-            self.chosen = keys.index(kept) if kept and kept in keys else keys.index(best.key) if best else 0
+            self.chosen = senders.index(kept) if kept in senders else senders.index(best.sender) if best else 0
         if not (self._search and self._search.is_alive()):
             channels = self._app.settings.channels
             self._search = threading.Thread(target=lambda: self._found.put(survey_streams(channels)), daemon=True)
@@ -76,7 +77,8 @@ class Connect(Screen):
             canvas.panel((1152, 140, 8, 402), EDGE, None)
             canvas.panel((1152, 140 + 402 * (self.chosen // _ROWS) / pages, 8, 402 / pages), CYAN, None)
         chosen = self.sightings[self.chosen]
-        if notes := "\n".join(chosen.cap.warnings) if chosen.cap else chosen.problem:
+        doubts = [words("connect.namesakes")] if namesakes(chosen, self.sightings) else []
+        if notes := "\n".join([*doubts, *chosen.cap.warnings]) if chosen.cap else chosen.problem:
             top = max(box[1] + box[3] for box in self._rows().values()) + 12
             canvas.panel((140, top, 1000, 120), edge=GOLD)
             canvas.text(notes, (160, top + 60), 19, GOLD, align="left", width=960, height=108, middle=True)
@@ -85,16 +87,16 @@ class Connect(Screen):
         words, header = self._app.words, sighting.header
         canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
         strong, weak = (NIGHT, NIGHT) if lit else (DIM if sighting.problem else WHITE, DIM)
+        name = _clipped(f"{header.name}  ({header.type})" if header.type else header.name)
+        canvas.text(name, (160, box[1] + 17), 22, strong, align="left", width=560, height=30, middle=True)
         # Two headsets of one make differ only in where they come from.
-        details = [header.type, *([sighting.key.removeprefix(f"{header.name}#")] * (sighting.key != header.name))]
-        detail = ", ".join(dict.fromkeys(filter(None, details)))
-        name = _clipped(f"{header.name}  ({detail})" if detail else header.name)
-        canvas.text(name, (160, box[1] + 24), 24, strong, align="left", width=560, height=34, middle=True)
+        where = origin(words, sighting.sender, [one.sender for one in self.sightings or ()])
+        canvas.text(where, (160, box[1] + 31), 16, strong, align="left", width=960, height=21)
         facts = words("connect.facts", channels=len(header.labels), rate=words.number(sighting.measured_rate_hz, 1))
-        canvas.text(facts, (1120, box[1] + 12), 20, strong, align="right")
+        canvas.text(facts, (1120, box[1] + 6), 19, strong, align="right")
         labels = sighting.cap.labels if sighting.cap and any(sighting.cap.labels) else header.labels
         line = sighting.problem or "  ".join(filter(None, labels)) or words("connect.no_labels")
-        canvas.text(_clipped(line), (160, box[1] + 44), 16, weak, align="left", width=960, height=24)
+        canvas.text(_clipped(line), (160, box[1] + 51), 16, weak, align="left", width=960, height=21)
 
 
 def _clipped(text: str) -> str:

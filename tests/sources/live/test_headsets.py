@@ -57,6 +57,11 @@ def stepping_back(times_s):
 CASES = {
     "Unicorn": Case(Device("UN-2023.05.12", 17, type="Data", burst=1, shape=unicorn), UNICORN, warning="assumed"),
     "Unicorn, split": Case(Device("UN-2023.05.13_EEG", 8), UNICORN, warning="assumed"),
+    "Unicorn Recorder": Case(
+        Device("UnicornRecorderLSLStream", 9, type="Data", shape=lambda samples, _: samples * ([1] * 8 + [0])),
+        UNICORN,
+        warning="assumed",
+    ),
     "OpenBCI": Case(
         Device("obci_eeg1", 8, shape=railed, stamp=stepping_back), CYTON, warning="assumed", bad=(2,), late_s=(0, 0.05)
     ),

@@ -1,3 +1,5 @@
+import dataclasses
+
 import pytest
 
 from invaders.sources.live.games import GameStream
@@ -34,6 +36,13 @@ def test_only_the_own_headset_is_taken_after_an_outage(beside, live, taken):
     own = OwnHeadset(MINE, [MINE])
     own.is_sending_beside([MINE, *beside])
     assert [one.uid for one in own.among(live)] == taken
+
+
+@pytest.mark.parametrize(("created_s", "taken"), [(150, []), (201, ["new"])])
+def test_a_twin_that_no_search_saw_is_known_by_having_started_while_the_headset_was_sending(created_s, taken):
+    own = OwnHeadset(dataclasses.replace(MINE, created_s=100), [])
+    own.was_sending_at(200)
+    assert [one.uid for one in own.among([dataclasses.replace(cap("new"), created_s=created_s)])] == taken
 
 
 def test_another_bluetooth_address_is_another_headset():
