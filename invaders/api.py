@@ -1,7 +1,6 @@
 """The public Python interface. docs/api.md has examples; every other module may change without notice."""
 
 import dataclasses
-import os
 import warnings
 from pathlib import Path
 
@@ -13,7 +12,7 @@ from invaders.analysis.classifier import PaperClassifier
 from invaders.analysis.database.subjects import clean_repetitions
 from invaders.analysis.export.session_raw import channel_names, even_session
 from invaders.analysis.export.units import to_microvolts
-from invaders.config.paths import GENERIC_DATABASE
+from invaders.config.paths import GENERIC_DATABASE, typed_path
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.errors import InvadersError
 from invaders.session.levels import LoggedPick
@@ -100,7 +99,7 @@ def _as_selection(session: Session, pick: LoggedPick) -> Selection:
 
 
 def _read(path: str | Path) -> Session:
-    session = read_session(Path(os.path.expanduser(path)))  # noqa: PTH111 (pathlib raises on an unknown ~user)
+    session = read_session(typed_path(path))
     for warning in session.warnings:
         warnings.warn(f"{path}: {warning}", stacklevel=3)
     return session

@@ -42,7 +42,7 @@ def read_text(path: Path, *, limit_bytes: int = MAX_TEXT_BYTES, strict: bool = T
         raise InvadersError(f"Cannot read {path}: {error.strerror}. Check its name and its permissions.") from error
     if len(content) > limit_bytes:
         raise InvadersError(f"{path} is over {limit_bytes >> 20} MB, the limit for such a file. Is it the right one?")
-    text = content.decode(_encoding(content), "replace").replace("\ufeff", "").rstrip("\0\x1a")
+    text = content.decode(encoding_of(content), "replace").replace("\ufeff", "").rstrip("\0\x1a")
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0", b"{\\rtf")) or "\0\0" in text:
         raise InvadersError(f"{path} is not plain text. From a spreadsheet or word processor, save it as CSV or text.")
     text = unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text.replace("\0", "")))
@@ -58,10 +58,10 @@ def read_start(path: Path) -> str:
             content = file.read(_BLOCK)
     except OSError:
         return ""
-    return re.sub(r"\r+\n|\r", "\n", content.decode(_encoding(content), "replace").replace("\ufeff", ""))
+    return re.sub(r"\r+\n|\r", "\n", content.decode(encoding_of(content), "replace").replace("\ufeff", ""))
 
 
-def _encoding(content: bytes) -> str:
+def encoding_of(content: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
@@ -106,10 +106,13 @@ def number(text: str) -> float:
     return float(text)
 
 
-def read_toml(path: Path, *, names: Collection[str] = (), escapes: bool = True) -> dict[str, Any]:
+def read_toml(
+    path: Path, *, names: Collection[str] = (), texts: Collection[str] = (), escapes: bool = True
+) -> dict[str, Any]:
     """A TOML file, forgiving the slips that have one meaning. docs/files.md lists them.
 
     Keys of more than one letter come back `folded`. A first line that is one of `names` is not taken for a title.
+    The keys in `texts` hold names or codes, which stay as they were typed even with no quotes: 007 is not 7.
     Without `escapes`, a lone backslash in a one-line string is part of a Windows path even in `data\\new`.
     """
     lines = read_text(path, limit_bytes=MAX_TOML_BYTES, strict=False).split("\n")
@@ -118,6 +121,7 @@ def read_toml(path: Path, *, names: Collection[str] = (), escapes: bool = True) 
     titles = [at for at in range(first_statement) if lines[at].strip() and not lines[at].lstrip().startswith("#")]
     if len(titles) <= _MOST_TITLE_LINES:
         lines = ["" if at in titles and _is_title(line, names) else line for at, line in enumerate(lines)]
+    lines = toml_slips.with_values_as_meant(lines, texts, folded, str(path))
     for repairs in range(_MOST_REPAIRS + 1):
         try:
             document = tomllib.loads("\n".join(lines))
@@ -151,9 +155,14 @@ def _not_toml(path: Path, at: int, line: str, error: Exception) -> InvadersError
     key, _, value = line.partition("=")
     if "overwrite" in str(error):
         return InvadersError(f"{path}, line {at + 1}: {excerpt(folded(key))} is set twice. Remove one of them.")
-    cause = re.sub(r" \(at .*", "", str(error)).lower() if value.strip() else "it gives no value"
+    if line.count('"') % 2:
+        cause = " (a quote is not closed)"
+    elif "nclosed" in str(error) or len(re.findall(r"[\[{]", line)) > len(re.findall(r"[]}]", line)):
+        cause = " (a list or table lacks a comma or its closing bracket)"
+    else:
+        cause = "" if value.partition("#")[0].strip() else " (it gives no value)"
     return InvadersError(
-        f"{path}, line {at + 1}: cannot read {excerpt(line.strip())} ({cause}). Write each line as name = value, "
+        f"{path}, line {at + 1}: cannot read {excerpt(line.strip())}{cause}. Write each line as name = value, "
         "with text in quotes."
     )
 

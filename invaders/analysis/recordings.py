@@ -1,7 +1,8 @@
 """Find and read whatever `evaluate` and `db build` are given: a recording with its table, or a logged session."""
 
 import dataclasses
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from invaders.errors import InvadersError
@@ -18,7 +19,7 @@ from invaders.sources.files.xdf import is_xdf
 _PASSED_OVER = ("derivatives", "sourcedata", "__MACOSX")
 
 
-def find_recordings(paths: Sequence[Path]) -> list[Path]:
+def find_recordings(paths: Sequence[Path], warn: Callable[[str], None] = lambda _: None) -> list[Path]:
     """The files given, in order, with each folder replaced by the recordings and sessions in and below it."""
     found: list[Path] = []
     for path in paths:
@@ -26,7 +27,7 @@ def find_recordings(paths: Sequence[Path]) -> list[Path]:
             raise InvadersError(f"There is no file or folder {path}. Check its name.")
         if not path.is_dir():
             found.append(path)
-        elif inside := sorted(file for file in path.rglob("*") if _shown(file, path) and _is_eeg(file)):
+        elif inside := sorted(file for file in _files_in(path, warn) if _is_eeg(file)):
             found += inside
         else:
             raise InvadersError(f"The folder {path} holds no recording ({', '.join(FORMATS)}, .xdf). Check its name.")
@@ -37,9 +38,17 @@ def _is_eeg(file: Path) -> bool:
     return is_xdf(file) or is_recording(file)
 
 
-def _shown(file: Path, folder: Path) -> bool:
-    parts = file.relative_to(folder).parts
-    return not file.is_dir() and not any(part.startswith(".") or part in _PASSED_OVER for part in parts)
+def _files_in(folder: Path, warn: Callable[[str], None]) -> Iterator[Path]:
+    seen = set()
+    for parent, folders, names in os.walk(
+        folder, onerror=lambda error: warn(f"Cannot look into {error.filename}: {error.strerror}."), followlinks=True
+    ):
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _PASSED_OVER)
+        if (real := os.path.realpath(parent)) in seen:
+            folders.clear()
+        else:
+            seen.add(real)
+            yield from (Path(parent, name) for name in names if not name.startswith("."))
 
 
 def read_any(path: Path, channels: str | None = None) -> LabelledRecording:

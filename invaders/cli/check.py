@@ -112,10 +112,13 @@ def timing(
 
 def _file(target: str | None) -> Path | None:
     """The path, unless `target` is to be taken as a stream's name."""
+    from invaders.session.layout import RECORDING
     from invaders.sources.files.recording import FORMATS, suffix_of
     from invaders.sources.files.xdf import is_xdf
 
     path = Path(target or "")
+    if target and (path / RECORDING).is_file():
+        return path / RECORDING
     exists = any(Path(found).is_file() for found in matches(str(path)))
     return one_match(path) if exists or is_xdf(path) or suffix_of(path) in FORMATS else None
 

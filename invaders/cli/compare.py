@@ -8,7 +8,7 @@ import typer
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, say, warn
 from invaders.cli.wildcards import all_matches
-from invaders.config.paths import write_atomically
+from invaders.config.paths import typed_path, write_atomically
 from invaders.errors import InvadersError
 
 app = typer.Typer()
@@ -40,7 +40,7 @@ def compare(
 
     runs = read_task_runs(recordings, None if tasks is None else parse_tasks(tasks), channels, note)
     wanted = task_pairs(runs, note)
-    page = out.expanduser()
+    page = typed_path(out)
     try:
         if page.is_dir() or page.suffix.lower() not in (".html", ".htm"):
             page /= "compare.html"

@@ -10,7 +10,7 @@ import msgspec
 import typer
 
 from invaders.cli.options import ChannelsOption
-from invaders.cli.output import JsonFlag, print_json, print_table, progress, say
+from invaders.cli.output import JsonFlag, print_json, print_table, progress, say, warn
 from invaders.cli.wildcards import expanded, one_match
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.errors import InvadersError
@@ -41,6 +41,7 @@ def build(
     from invaders.analysis.database.collect import collect
     from invaders.analysis.recordings import find_recordings
     from invaders.p300.database import load_database, save_database
+    from invaders.session.players import note_made
     from invaders.sources.files.moabb_sets import PREFIX, MoabbSet
 
     _check_replaceable(out)
@@ -48,11 +49,12 @@ def build(
     given = [Path(found) for source in sources if source not in named for found in expanded(source)]
     if word := next((str(path) for path in given if re.fullmatch(r"\w+", str(path)) and not path.exists()), None):
         raise InvadersError(f"There is no file or folder {word}. For a MOABB data set, write {PREFIX}{word}.")
-    paths = find_recordings(given)
+    paths = find_recordings(given, warn)
     base = load_database(add_to) if add_to else None
     public = [MoabbSet(source) for source in named]
     database = collect(_recordings(paths, given, public, channels), _about(about, public), base, say)
     save_database(database, out)
+    note_made("database", out, re.findall(r"player/(\w+)", " ".join(one.name for one in database.manifest.people)))
     _describe(database, out)
 
 

@@ -45,7 +45,7 @@ def evaluate(
     if jobs == 0:
         raise InvadersError("--jobs cannot be 0. Give a number of processes, or -1 for one a core.")
     settings = load_settings(decoder=decoder, adapt=adapt, db=db, channels=channels, delay_ms=delay_ms)
-    paths = find_recordings(recordings)
+    paths = find_recordings(recordings, warn)
     found = set(paths) - set(recordings)
     results = list(progress(evaluate_all(paths, settings, database_of(settings), jobs, found), len(paths), "Playing"))
     for result in results:

@@ -9,6 +9,7 @@ from invaders.cli.options import ChannelsOption
 from invaders.cli.output import say, warn
 from invaders.cli.sessions import StreamOption
 from invaders.cli.wildcards import all_matches
+from invaders.config.paths import typed_path
 from invaders.errors import InvadersError
 
 app = typer.Typer()
@@ -25,12 +26,15 @@ def export(
     stream: StreamOption = None,
     channels: ChannelsOption = None,
 ) -> None:
-    """Write sessions as BIDS-EEG. Nothing is overwritten."""
+    """Write sessions as BIDS-EEG. What is already in the data set is kept."""
     from invaders.analysis.export.bids import export_session
-    from invaders.session.reading import read_session
+    from invaders.session.reading import read_session, sessions_within
 
-    paths = [found for path in sessions for found in _inside(path)]
-    failures = []
+    out, paths, failures = typed_path(out), [], []
+    for path in sessions:
+        held, problems = sessions_within(path) if path.is_dir() else ([], [])
+        paths += held if held or problems else [path]
+        failures += problems
     for path in paths:
         try:
             session = read_session(path, stream=stream, channels=channels)
@@ -46,10 +50,3 @@ def export(
         print(exported.recording)
     if failures:
         raise InvadersError("\n".join(failures))
-
-
-def _inside(path: Path) -> list[Path]:
-    from invaders.session.reading import is_session
-
-    held = [] if is_session(path) else [one for one in sorted(path.glob("[!.]*")) if is_session(one)]
-    return held or [path]

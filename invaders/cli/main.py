@@ -1,5 +1,6 @@
 """The entry point: gathers the commands, and turns a refusal into one message."""
 
+import errno
 import io
 import os
 import sys
@@ -11,6 +12,13 @@ from invaders import __version__
 from invaders.cli import amplifier, check, compare, db, evaluate, export, play, sessions, switch
 from invaders.cli.output import say
 from invaders.errors import InvadersError
+from invaders.textfile import printable
+
+_CURES: dict[int | None, str] = {
+    errno.EACCES: "Check its permissions, and that no other program holds it open.",
+    errno.ENOSPC: "Make room on the disk, or send the output elsewhere.",
+    errno.ENAMETOOLONG: "Check the name.",
+}
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 for commands in (play, amplifier, check, evaluate, sessions, export):
@@ -36,7 +44,27 @@ def main() -> None:
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("--help", "--version")):
         arguments.insert(0, "play")
     try:
-        app(arguments, prog_name="invaders")
+        try:
+            app(arguments, prog_name="invaders")
+        finally:
+            if sys.stdout:
+                sys.stdout.flush()
     except InvadersError as error:
         say(str(error))
-        sys.exit(1)
+    except MemoryError:
+        command = printable(" ".join(arguments))
+        say(f"There is not enough memory for `invaders {command}`. Close other programs, or give a smaller file.")
+    except OSError as error:
+        _drop_unwritten_output()
+        what = f"use {printable(str(error.filename))}" if error.filename else "finish"
+        say(f"Cannot {what}: {error.strerror or error}. {_CURES.get(error.errno, '')}".strip())
+    sys.exit(1)
+
+
+def _drop_unwritten_output() -> None:
+    """Else Python tries again as it exits, and prints that error too."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -8,6 +8,7 @@ import typer
 from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
 from invaders.cli.wildcards import all_matches, one_match
+from invaders.config.paths import typed_path
 from invaders.errors import InvadersError
 from invaders.textfile import printable
 
@@ -79,20 +80,22 @@ def report(
     logged = read_session(session, stream=stream, channels=channels)
     for warning in logged.warnings:
         warn(warning)
-    typer.echo(typer.format_filename(write_report(logged, out, named=named)))
+    typer.echo(typer.format_filename(write_report(logged, out and typed_path(out), named=named)))
 
 
 @app.command()
 def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
-    """List the players, and the sessions in the default folder and wherever a player has recorded."""
-    from invaders.session.layout import pseudonym_of
-    from invaders.session.players import all_players, places_of, sessions_in
+    """List the players, and the sessions in and below every folder where a player or a guest has recorded."""
+    from invaders.session.forgetting import known_sessions
+    from invaders.session.layout import RECORDING, pseudonym_of
+    from invaders.session.players import all_players
 
     players, problems = all_players()
-    folders, unreachable = sessions_in([*places_of(players), *(places or ())])
-    for problem in [*problems, *(f"Cannot look into {place}." for place in unreachable)]:
-        warn(problem)
-    owners = {folder: pseudonym_of(folder) for folder in folders if not folder.name.startswith(".")}
+    found = known_sessions(players, places or ())
+    for problem in [*problems, *found.problems]:
+        warn(printable(problem))
+    owners = {folder.resolve(): pseudonym_of(folder) for folder in found.sessions}
+    owners |= {file.resolve(): None for file in found.recordings if file.name == RECORDING}
     names = {player.pseudonym: player.name for player in players}
     if json:
         print_json(
@@ -102,7 +105,7 @@ def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
             }
         )
         return
-    rows = [[names.get(owner or "", "(guest)"), str(folder)] for folder, owner in owners.items()]
+    rows = [[names.get(owner, "(guest)") if owner else "(unknown)", str(folder)] for folder, owner in owners.items()]
     rows += [[name, "(no session)"] for pseudonym, name in names.items() if pseudonym not in owners.values()]
     if rows:
         print_table(["Player", "Session"], [[printable(cell) for cell in row] for row in sorted(rows)])
@@ -115,26 +118,38 @@ def forget(
     name: Annotated[str, typer.Argument(help="The name that was given to `--player`.")],
     places: PlacesOption = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    anyway: Annotated[
+        bool, typer.Option("--anyway", help="Delete the name even though a session of theirs is not found.")
+    ] = False,
 ) -> None:
     """Delete a player, what was learnt of them, and all their sessions."""
-    from invaders.session import players
-    from invaders.session.layout import pseudonym_of
+    from invaders.session import forgetting, players
 
     if not (player := players.find_player(name)):
         raise InvadersError(f'There is no player named "{printable(name)}". `invaders sessions` lists them.')
-    folders, unreachable = players.sessions_in([*players.places_of([player]), *(places or ())])
-    if missing := [place for place in places or () if place in unreachable]:
-        raise InvadersError(f"Cannot look into {missing[0]}, so nothing was deleted. Check what you gave to --in.")
-    theirs = [folder for folder in folders if pseudonym_of(folder) == player.pseudonym]
-    for place in unreachable:
-        warn(
-            f"{place} may hold sessions of theirs, but cannot be looked into. If it has been moved or unplugged, "
-            f"name it with --in, or delete the folders that have {player.pseudonym} in their name."
-        )
-    what = f'"{printable(player.name)}" and {len(theirs)} session{"s" * (len(theirs) != 1)}'
-    for folder in theirs:
-        say(printable(str(folder)))
+    traces = forgetting.traces_of(player, places or ())
+    missing = [f"Not found: {'the sessions in ' * (one.kind == 'place')}{one.path}" for one in traces.missing]
+    for problem in traces.problems:
+        warn(printable(problem))
+    for line in [*map(str, traces.sessions), *missing]:
+        say(printable(line))
+    who, count = f'"{printable(player.name)}"', f"{len(traces.sessions)} session{'s' * (len(traces.sessions) != 1)}"
     if not yes:
-        typer.confirm(f"Delete {what} for good?", abort=True, err=True)
-    players.forget(player, theirs)
-    say(f"Deleted {what}.")
+        what = f"what was learnt of {who}," if missing and not anyway else who
+        typer.confirm(f"Delete {what} and {count} for good?", abort=True, err=True)
+    failures = forgetting.forget(player, traces, despite_missing=anyway)
+    for line in [*(f"Could not delete {one}" for one in failures), *(f"Not deleted. {one}" for one in traces.others)]:
+        say(printable(line))
+    say(
+        "Exports, reports, databases and copies are yours to delete, wherever they are now. "
+        f"In them this player is {player.pseudonym}."
+    )
+    if failures:
+        raise InvadersError(f"{who} is not forgotten yet, and keeps their name. Mend the above, and forget them again.")
+    if missing and not anyway:
+        raise InvadersError(
+            f"Deleted {count}, but {who} is not forgotten yet: the name is kept, so that what was not found can still "
+            "be known as theirs. Run this again with --in and the folder where it is now, or, if it no longer exists, "
+            "with --anyway."
+        )
+    say(f"Deleted {who} and {count}.")

@@ -9,6 +9,8 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
+from invaders.config.paths import typed_path
+from invaders.config.recording_wish import refuse_unclear_recording
 from invaders.config.settings import Settings
 from invaders.errors import InvadersError
 from invaders.textfile import excerpt, folded, line_of, nearest, number, read_toml
@@ -26,8 +28,8 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
     assert isinstance(described, inspect.StructType)
     kinds = {field.name: field.type for field in described.fields}
     flags = {name: flag for name, flag in flags.items() if flag is not None}
-    config = Path(config).expanduser() if config else None
-    written = _read(config, list(kinds)) if config else {}
+    config = typed_path(config) if config else None
+    written = _read(config, kinds) if config else {}
     # A flag that chooses one source of EEG overrides a file that chooses the other.
     if flags.get("simulate") and "stream" in written:
         written = {name: value for name, value in written.items() if name not in _OF_A_HEADSET}
@@ -48,6 +50,8 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
             raise InvadersError(f"{place(name)} cannot be {shown}. Give {expected}.") from None
         if config and name in _PATHS and name not in flags:
             values[name] = _path_from(config.parent, values[name], place(name))
+        elif name in _PATHS and values[name].startswith("~"):
+            values[name] = str(typed_path(values[name]))
     settings = msgspec.convert(values, Settings)
     if settings.flash_ms >= settings.interval_ms:
         raise InvadersError(
@@ -61,9 +65,12 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
     return settings
 
 
-def _read(config: Path, names: list[str]) -> dict[str, Any]:
+def _read(config: Path, kinds: dict[str, inspect.Type]) -> dict[str, Any]:
+    refuse_unclear_recording(config)
+    names = list(kinds)
+    texts = [name for name, kind in kinds.items() if isinstance(_plain(kind), inspect.StrType)]
     written: dict[str, Any] = {}
-    for name, value in _flattened(read_toml(config, names=names, escapes=False)):
+    for name, value in _flattened(read_toml(config, names=names, texts=texts, escapes=False)):
         if name not in names:
             raise InvadersError(
                 f"{config}, line {line_of(name, config)}: there is no setting {excerpt(name)}. "
@@ -88,11 +95,13 @@ def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
             yield name, value
 
 
+def _plain(kind: inspect.Type) -> inspect.Type:
+    return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
+
+
 def _as(kind: inspect.Type, value: object) -> Any:
     """`value` as a setting of this kind. A `ValueError` says what is expected."""
-    if isinstance(kind, inspect.UnionType):
-        kind = kind.types[0]
-    text = str(value).strip()
+    kind, text = _plain(kind), str(value).strip()
     if isinstance(kind, inspect.LiteralType):
         choices = {folded(str(choice)): choice for choice in kind.values}
         if folded(text) not in choices:
@@ -133,4 +142,4 @@ def _path_from(folder: Path, text: str, place: str) -> str:
         if PureWindowsPath(text).drive and not text.startswith("/"):
             raise InvadersError(f"{place} is the Windows path {excerpt(text)}. Give a path on this computer.")
         text = text.replace("\\", "/")
-    return str(folder.absolute() / os.path.expanduser(text))  # noqa: PTH111 (pathlib raises on an unknown ~user)
+    return str(folder.absolute() / typed_path(text))

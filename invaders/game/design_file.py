@@ -1,5 +1,6 @@
 """The TOML files that hold levels and waves."""
 
+import contextlib
 import difflib
 import itertools
 import re
@@ -10,10 +11,11 @@ from typing import Any, NoReturn
 from invaders.errors import InvadersError
 from invaders.game.colours import Colour, luminance, redness
 from invaders.game.grid import SIDE
-from invaders.textfile import read_toml
+from invaders.textfile import number, read_toml
 
 _REDDEST = 0.75  # short of WCAG's 0.8, because the sprites are shaded from these colours
 _LONGEST_NAME = 24
+_TEXTS = ("name", "en", "fr", "colours", "sky", "glow")
 
 
 class Table:
@@ -41,6 +43,9 @@ class Table:
 
     def number(self, key: str, least: float, most: float, default: float) -> float:
         value = self.get(key, default)
+        if isinstance(value, str) and not re.fullmatch(r"\s*[-+]?[1-9]\d{0,2},\d{3}\s*", value):
+            with contextlib.suppress(ValueError):
+                value = number(value)
         if isinstance(value, bool) or not isinstance(value, int | float) or not least <= value <= most:
             self.refuse(key, f"is {value!r}. Give a number from {least} to {most}, with no quotes")
         return float(value)
@@ -91,7 +96,7 @@ def _suggestion(word: str, names: Collection[str]) -> str:
 
 def read_tables(path: Path, what: str, known_format: int, keys: Collection[str]) -> Iterator[Table]:
     """Each `[[what]]` of a file, in order."""
-    content = read_toml(path)
+    content = read_toml(path, texts=_TEXTS)
     if (version := content.get("format", known_format)) not in (known_format, str(known_format)):
         newer = isinstance(version, int) and version > known_format
         cure = "Upgrade the game" if newer else f"Write format = {known_format}"

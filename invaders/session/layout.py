@@ -1,6 +1,7 @@
 """The files of a session folder, and the description that opens it."""
 
 import datetime
+import os
 import platform
 import re
 import secrets
@@ -11,9 +12,10 @@ from typing import Annotated, Any, TypeAlias
 import msgspec
 
 from invaders import __version__
-from invaders.config.paths import home
+from invaders.config.paths import home, typed_path
 from invaders.config.settings import Settings
 from invaders.session.versioned import read_versioned
+from invaders.textfile import read_start
 
 # 2 brought free aim and the tutorial, whose entries a reader of 1 takes for damage. A session of 1 needs no migration.
 FORMAT_VERSION = 2
@@ -47,7 +49,7 @@ class Description(msgspec.Struct, frozen=True):
 
 
 def sessions_folder(out: str | None = None) -> Path:
-    return (Path(out).expanduser() if out else home() / "sessions").absolute()
+    return (typed_path(out) if out else home() / "sessions").absolute()
 
 
 def new_pseudonym() -> str:
@@ -76,16 +78,26 @@ def read_description(folder: Path) -> Description:
     return read_versioned(folder / DESCRIPTION, Description, FORMAT_VERSION, cure)
 
 
+def is_session_name(name: str) -> bool:
+    return bool(_FOLDER.fullmatch(name))
+
+
 def pseudonym_of(folder: Path) -> str | None:
-    """Whose session a folder is, even if it was renamed, is damaged or is of a newer format; None if it is not one."""
+    """Whose session a folder is, even if it was renamed, is damaged or is of a newer format; None if unknown."""
+    if (stated := _stated(folder, "pseudonym")) and re.fullmatch(_PSEUDONYM, stated):
+        return stated
+    named = _FOLDER.match(folder.name)
+    return named[1] if named and os.path.isdir(folder) else None  # noqa: PTH112 (it never raises)
+
+
+def start_of(folder: Path) -> datetime.datetime | None:
     try:
-        pseudonym = msgspec.json.decode((folder / DESCRIPTION).read_bytes())["pseudonym"]
-    except (OSError, ValueError, KeyError, TypeError):
-        named = _FOLDER.fullmatch(folder.name)
-        return named[1] if named and folder.is_dir() else None
-    return pseudonym if isinstance(pseudonym, str) else None
+        return msgspec.convert(_stated(folder, "started"), datetime.datetime)
+    except ValueError:
+        return None
 
 
-def find_sessions(parent: Path) -> list[Path]:
-    """The session folders directly in `parent`, with any that a crash left half made, which are hidden."""
-    return [folder for folder in sorted(parent.iterdir()) if pseudonym_of(folder)]
+def _stated(folder: Path, key: str) -> str | None:
+    """From a description that need not be whole."""
+    found = re.search(rf'"{key}"\s*:\s*"([^"]*)"', read_start(folder / DESCRIPTION))
+    return found[1] if found else None

@@ -2,11 +2,9 @@
 
 import hashlib
 import os
-import shutil
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from pathlib import Path
-from urllib.parse import quote, unquote_to_bytes
 
 import filelock
 import msgspec
@@ -15,11 +13,11 @@ from invaders.config.paths import home, write_atomically
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
 from invaders.p300.decoder import Memory
-from invaders.session import layout
+from invaders.session import layout, register
 from invaders.session.versioned import json_bytes, memory_bytes, read_memory, read_versioned
 
 FORMAT_VERSION = 1
-_RECORD = "player.json"
+RECORD = "player.json"
 
 
 class Player(msgspec.Struct, frozen=True):
@@ -59,13 +57,13 @@ def _folder(name: str) -> Path:
 
 def _read(folder: Path) -> Player:
     cure = f"Restore it from a backup, or delete the folder {folder} and the player starts afresh."
-    return read_versioned(folder / _RECORD, Player, FORMAT_VERSION, cure)
+    return read_versioned(folder / RECORD, Player, FORMAT_VERSION, cure)
 
 
 def find_player(name: str) -> Player | None:
     folder = _folder(name)
     # A home that cannot be looked into has no players; saving will say what is wrong with it.
-    return _read(folder) if os.path.isfile(folder / _RECORD) else None  # noqa: PTH113
+    return _read(folder) if os.path.isfile(folder / RECORD) else None  # noqa: PTH113
 
 
 def player_named(name: str) -> Player:
@@ -78,7 +76,7 @@ def player_named(name: str) -> Player:
 def all_players() -> tuple[list[Player], list[str]]:
     """The players by name, and what is wrong with each record that cannot be read."""
     players, problems = [], []
-    for record in sorted((home() / "players").glob(f"*/{_RECORD}")):
+    for record in sorted((home() / "players").glob(f"*/{RECORD}")):
         try:
             players.append(_read(record.parent))
         except InvadersError as error:
@@ -86,8 +84,15 @@ def all_players() -> tuple[list[Player], list[str]]:
     return sorted(players, key=lambda player: player.name.casefold()), problems
 
 
+def note_made(kind: register.Kind, path: Path, pseudonyms: Collection[str | None]) -> None:
+    """Something was made of these people's sessions, which `forget` must name for those who are players here."""
+    for player in all_players()[0]:
+        if player.pseudonym in pseudonyms:
+            register.note(player.pseudonym, kind, path)
+
+
 def places_of(players: Sequence[Player]) -> list[Path]:
-    return [Path(os.fsdecode(unquote_to_bytes(place))) for one in players for place in one.places]
+    return [register.decoded(place) for one in players for place in one.places]
 
 
 class PlayerStore:
@@ -95,7 +100,7 @@ class PlayerStore:
 
     def __init__(self, player: Player, place: Path) -> None:
         self._player = player
-        self._place = quote(os.fsencode(place), safe="/\\: ")  # a path need not be valid Unicode
+        self._place = register.encoded(place)
         self._enrolled = False
         self._pending: dict[str, Memory] = {}
 
@@ -108,7 +113,7 @@ class PlayerStore:
             self._enrol()
         for slot, memory in list(self._pending.items()):
             # A player who was forgotten in the middle of a game stays forgotten.
-            if (folder / _RECORD).exists():
+            if (folder / RECORD).exists():
                 write_atomically(folder / f"{slot}.npz", memory_bytes(memory))
             del self._pending[slot]
 
@@ -119,32 +124,6 @@ class PlayerStore:
             player = find_player(self._player.name) or self._player
             if self._place not in player.places:
                 player = msgspec.structs.replace(player, places=(*player.places, self._place))
-                write_atomically(folder / _RECORD, json_bytes(player))
+                write_atomically(folder / RECORD, json_bytes(player))
+                register.note(player.pseudonym, "place", register.decoded(self._place))
         self._enrolled = True
-
-
-def sessions_in(places: Sequence[Path]) -> tuple[list[Path], list[Path]]:
-    """The sessions in the default folder and in `places`, and those of the places that cannot be looked into."""
-    sessions: dict[Path, None] = {}
-    unreachable = []
-    for place in dict.fromkeys([layout.sessions_folder(), *places]):
-        try:
-            sessions |= dict.fromkeys(folder.resolve() for folder in layout.find_sessions(place))
-        except OSError:
-            if place in places:
-                unreachable.append(place)
-    return list(sessions), unreachable
-
-
-def forget(player: Player, sessions: Sequence[Path]) -> None:
-    """The player goes last, so that whatever could not be removed can be found again."""
-    for folder in (*sessions, player.folder):
-        try:
-            # The file that says whose folder this is goes last, for the same reason.
-            for path in sorted(folder.iterdir(), key=lambda path: path.name in (layout.DESCRIPTION, _RECORD)):
-                shutil.rmtree(path) if path.is_dir() and not path.is_symlink() else path.unlink()
-            folder.rmdir()
-        except OSError as error:
-            raise InvadersError(
-                f"Cannot remove {folder}: {error.strerror}. The player is kept; mend that and forget them again."
-            ) from error

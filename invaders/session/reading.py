@@ -22,6 +22,7 @@ from invaders.game.events import (
 )
 from invaders.game.grid import ALIENS
 from invaders.session import layout
+from invaders.session.finding import search
 from invaders.session.journal import End, Entry, Samples, read_journal
 from invaders.session.levels import Marker, Played
 from invaders.session.logged import Session
@@ -33,6 +34,14 @@ from invaders.sources.files.xdf_choice import XdfStreams
 def is_session(path: Path) -> bool:
     """Whether `path` is a session folder or an XDF file. It may still be unreadable."""
     return (path / layout.DESCRIPTION).is_file() or (is_xdf(path) and path.is_file())
+
+
+def sessions_within(folder: Path) -> tuple[list[Path], list[str]]:
+    """The sessions and other recorders' XDF files in and below a folder, and what could not be looked into."""
+    found = search([folder])
+    sessions = [one for one in found.sessions if one not in found.unreachable and not one.name.startswith(".")]
+    whole = [one if is_session(one) else one / layout.RECORDING for one in sessions]
+    return sorted([*whole, *found.recordings]), found.problems
 
 
 def read_session(path: Path, *, stream: str | None = None, channels: str | None = None) -> Session:
@@ -60,9 +69,11 @@ def _located(path: Path) -> Path:
             raise InvadersError(f"There is no session at {path}. `invaders sessions` lists them.")
         if is_session(path):
             return path
-        inside = [one for one in sorted(path.iterdir()) if not one.name.startswith(".") and is_session(one)]
+        inside, problems = sessions_within(path)
     except OSError as error:
         raise InvadersError(f"Cannot read {path}: {error.strerror}.") from error
+    if problems and len(inside) < 2:
+        raise InvadersError(f"{problems[0]} Check its permissions, or pass a session's own folder.")
     if len(inside) == 1:
         return inside[0]
     if inside:

@@ -9,7 +9,7 @@ from typing import TypeVar
 import msgspec
 import numpy as np
 
-from invaders.errors import InvadersError
+from invaders.errors import InvadersError, in_plain_words
 from invaders.p300.decoder import Memory
 from invaders.textfile import read_text
 
@@ -48,7 +48,7 @@ def read_versioned(path: Path, kind: type[_Document], known: int, cure: str) -> 
     try:
         return decode_versioned(read_text(path), path, kind, known)
     except ValueError as error:
-        raise InvadersError(f"{path} is damaged ({error}). {cure}") from error
+        raise InvadersError(f"{path} is damaged: {in_plain_words(error)}. {cure}") from error
 
 
 def memory_bytes(memory: Memory) -> bytes:
@@ -64,4 +64,4 @@ def read_memory(path: Path, cure: str) -> Memory:
             _refuse_newer(path, int(archive["version"]), MEMORY_VERSION)
             return {name.removeprefix(_ARRAY): archive[name] for name in archive.files if name.startswith(_ARRAY)}
     except (OSError, EOFError, KeyError, RuntimeError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
-        raise InvadersError(f"{path} is damaged or cannot be read ({error}). {cure}") from error
+        raise InvadersError(f"{path} is damaged or cannot be read. {cure}") from error

@@ -18,7 +18,7 @@ from invaders.errors import InvadersError
 from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database, save_database
 from invaders.p300.decoder import Memory
-from invaders.session import layout
+from invaders.session import layout, register
 from invaders.session.journal import Connection, End, Entry, Frames, Samples
 from invaders.session.levels import Marker
 from invaders.session.versioned import json_bytes, memory_bytes
@@ -142,6 +142,7 @@ class SessionWriter:
             shutil.rmtree(draft, ignore_errors=True)
             raise
         _sync_folder(self.parent)
+        register.note(self._pseudonym, "session", folder, self._description.started)
         self._sizes = {name: len(files[name]) for name in self._sizes}
         self._lines.clear()
         xdf.pending.clear()

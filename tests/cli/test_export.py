@@ -3,11 +3,13 @@ import json
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import mne_bids
 import numpy as np
 import pytest
 
+from invaders.analysis.export.participants import row_for
 from invaders.game.grid import ROWS_AND_COLUMNS
 from invaders.game.rules import Game
 from invaders.session.reading import read_session
@@ -130,7 +132,7 @@ def test_a_newer_session_stops_a_score_and_a_build(sessions, tmp_path):
 def test_nothing_is_overwritten(sessions, root, tmp_path):
     copy = shutil.copytree(root, tmp_path / "bids", ignore=shutil.ignore_patterns("sub-p0000000b"))
     (copy / "README").write_text("Ours.")
-    (copy / "participants.tsv").write_text("participant_id\tage\nsub-p0000000a\t30")
+    (copy / "participants.tsv").write_bytes(b"participant_id\tage\nsub-p0000000a\t30")
     before = content(copy)
     assert "already in the data set" in invoke("export", *sessions, "--out", copy).stderr
     after = content(copy)
@@ -145,3 +147,54 @@ def test_a_folder_of_other_things_is_refused_and_a_bad_session_keeps_back_no_oth
     assert "not a BIDS data set" in refused("export", sessions[2], "--out", tmp_path / "notes.txt")
     assert "no session at" in refused("export", tmp_path / "gone", sessions[2], "--out", tmp_path / "new")
     assert len(list((tmp_path / "new").rglob("*.vhdr"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("encoding", "saved", "added"),
+    [
+        ("utf-16", "participant_id\tage\r\nsub-a\t31\r\n", "sub-b\tn/a\r\n"),
+        ("utf-16-be", "\ufeffparticipant_id\tage\r\nsub-a\t31", "\r\nsub-b\tn/a\r\n"),
+        ("utf-8-sig", '"age"\t"Participant ID"\t"note"\n31\t"sub-a"\t"two\nlines"\n', "n/a\tsub-b\tn/a\n"),
+        ("cp1252", "Étude 2\rparticipant_id;âge;\rA ;31;\r", "sub-b;n/a;\r"),
+        ("utf-8", 'participant_id\tnote\nsub-c\t"tall\nsub-a\tsub-b\n', "sub-b\tn/a\n"),
+    ],
+)
+def test_a_participants_table_gains_a_row_in_the_way_it_was_saved(tmp_path, encoding, saved, added):
+    (table := tmp_path / "participants.tsv").write_bytes(saved.encode(encoding))
+    for participant in ("sub-a", "sub-b", "sub-b"):
+        row_for(participant, table).write()
+    assert table.read_bytes() == (saved + added).encode(encoding)
+
+
+def test_a_participants_table_that_is_not_understood_stops_the_export_untouched(sessions, root, tmp_path):
+    copy = shutil.copytree(root, tmp_path / "bids", ignore=shutil.ignore_patterns("sub-*"))
+    (copy / "participants.tsv").write_bytes(b"who\tage\nsub-p0000000a\t30\n")
+    before = content(copy)
+    assert "no participant_id column" in refused("export", sessions[2], "--out", copy)
+    assert content(copy) == before
+
+
+@pytest.mark.parametrize("cut", [("recording.xdf", "journal.jsonl"), ("journal.jsonl",), ("lab.xdf",)])
+def test_a_session_exported_before_its_end_is_replaced_and_never_doubled(sessions, tmp_path, cut):
+    whole = sessions[2]
+    if "lab.xdf" in cut:
+        part, whole = (shutil.copy(whole / "recording.xdf", tmp_path / name) for name in ("lab.xdf", "whole.xdf"))
+    else:
+        part = shutil.copytree(whole, tmp_path / "part")
+    for file in (part if name == "lab.xdf" else part / name for name in cut):
+        os.truncate(file, file.stat().st_size * 3 // 4)
+    first = Path(invoke("export", part, "--out", tmp_path / "bids").stdout.strip())
+    sidecar = first.with_suffix(".json")
+    sidecar.write_text(json.dumps(json.loads(sidecar.read_bytes()) | {"PowerLineFrequency": 50}))
+    (first.parent / "photo.jpg").write_text("ours")
+    assert "has been replaced" in invoke("export", whole, part, "--out", tmp_path / "bids").stderr
+    assert list((tmp_path / "bids").rglob("*.vhdr")) == [first]
+    assert len(read_labelled(first).recording.data.stamps_s) == len(read_session(whole).recording.data.stamps_s)
+    assert (json.loads(sidecar.read_bytes())["PowerLineFrequency"], (first.parent / "photo.jpg").exists()) == (50, True)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+def test_an_export_is_as_readable_as_any_new_file(root, tmp_path):
+    (tmp_path / "folder").mkdir()
+    (tmp_path / "file").touch()
+    assert {path.stat().st_mode for path in root.rglob("*")} == {path.stat().st_mode for path in tmp_path.glob("f*")}

@@ -1,4 +1,5 @@
 import contextlib
+import json
 import os
 import re
 from pathlib import Path
@@ -161,3 +162,87 @@ def test_an_old_code_page_is_found_on_its_own_line_inside_a_table(tmp_path):
     (tmp_path / "levels.toml").write_text(text, encoding="cp1252")
     with pytest.raises(InvadersError, match="line 5: a letter"):
         read_toml(tmp_path / "levels.toml")
+
+
+@pytest.mark.parametrize(
+    "wish",
+    [
+        *("no-record", "No record", "norecord", "no_recording", "NoRecord", "no-recrod", "record off in 2026"),
+        *("Please do not record this visitor", "Don't save the EEG", "Ne pas enregistrer", "record: no", "nolog"),
+        *("[no-record]", "[record]\n[other]", "[[no record]]", "// no-record", "; record = false", "```no-record"),
+        *('record = ""', "record = {}", 'game = { record = "" }', "no-record = {}", 'no_record = ""', "record = nope"),
+        *("player = Ada --no-record", "out = data, do not record", "record \uff1d false"),
+    ],
+)
+@pytest.mark.parametrize(("before", "line"), [("", 1), ("levels = 3\n", 2)])
+def test_a_line_about_recording_is_never_passed_over(saved, wish, before, line):
+    with pytest.raises(InvadersError, match=f"line {line}"):
+        load_settings(saved(f"{before}{wish}\nmute = true\n"))
+
+
+def test_clear_words_about_recording_are_taken(saved):
+    text = "# Do not record visitors\n[recording]\nRecord = No # recording\nout = my recordings\nstream = LabRecorder"
+    settings = load_settings(saved(text))
+    assert (settings.record, Path(settings.out).name, settings.stream) == (False, "my recordings", "LabRecorder")
+
+
+@pytest.mark.parametrize(
+    "name", ["007", "1_01", "0x1F", "+12", "1.10", "1e3", "1,5", "1,000", "12#3", "2026-01-02", "09:30", "NaN", "Inf"]
+)
+def test_a_name_or_a_code_stays_as_it_was_typed(saved, name):
+    for text in (f"player = {name}\nStream={name};", f"[a]\nb.player = {name} # one\nc = {{ stream = {name} }}"):
+        settings = load_settings(saved(text))
+        assert (settings.player, settings.stream) == (name, name)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("#5ce0ff  # cyan", "#5ce0ff"),
+        ("#5ce0ff, #7df09a", ["#5ce0ff", "#7df09a"]),
+        ("[#5ce0ff, #7df09a]", ["#5ce0ff", "#7df09a"]),
+        ("[\n  #5ce0ff,  # sea\n  #7df09a\n]", ["#5ce0ff", "#7df09a"]),
+        ('[\n  "#5ce0ff",\n  #7df09a,\n]', ["#5ce0ff"]),
+        ("[moth, will o' wisp];", ["moth", "will o' wisp"]),
+        ("[“a, b”; «c», 'd']", ["a, b", "c", "d"]),
+        ("[1,5; 2,5; 03]", [1.5, 2.5, 3]),
+        ("[True, 1,5]", [True, 1, 5]),
+        ("{ path = sway, Period s = 28,5, }", {"path": "sway", "period_s": 28.5}),
+        ("{a=1,b=-0,5;c=[x, {d = #fff}]}", {"a": 1, "b": -0.5, "c": ["x", {"d": "#fff"}]}),
+        ("{\n  sky = #090c26\n  name = 007\n}", {"sky": "#090c26", "name": "007"}),
+    ],
+)
+def test_slips_are_forgiven_inside_lists_and_tables(saved, typed, meant):
+    assert read_toml(saved(f"key = {typed}\nnext = 1"), texts=["name"]) == {"key": meant, "next": 1}
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("{\n a = 1,000 }", "line 2: 1,000 could be"),
+        ('["a" "b"]', "line 1.*lacks a comma"),
+        ("{ a = b c = d }", "line 1"),
+        ("{ a = 1, a = 2 }", "line 1"),
+        ("[a,\n b]\nlater =", "line 3.*no value"),
+    ],
+)
+def test_a_list_or_table_with_two_meanings_is_refused_at_its_line(saved, typed, message):
+    with pytest.raises(InvadersError, match=message):
+        read_toml(saved(f"key = {typed}"))
+
+
+_TEXT = st.text("ab #,;=[]{}'\"“\n", max_size=8)
+
+
+@given(st.recursive(_TEXT | st.integers() | st.booleans(), lambda inner: st.lists(inner, max_size=3), max_leaves=6))
+def test_a_sound_list_keeps_its_meaning_beside_a_slip(tmp_path_factory, value):
+    path = tmp_path_factory.getbasetemp() / "sound.toml"
+    spelt = json.dumps(value, ensure_ascii=False)
+    path.write_text(f"one = {spelt}\ntwo = {{ key = {spelt}, slip = moth }}", encoding="utf-8")
+    assert read_toml(path) == {"one": value, "two": {"key": value, "slip": "moth"}}
+
+
+@pytest.mark.parametrize("name", ["out", "db", "level_file", "config"])
+def test_the_home_of_an_unknown_user_is_refused(name):
+    with pytest.raises(InvadersError, match="Is it ~/data-of-nobody/x"):
+        load_settings(**{name: "~data-of-nobody/x"})

@@ -64,7 +64,7 @@ def test_the_example_in_the_manual_loads(tmp_path, pytestconfig):
         ('scenery = { glow = "#800000" }', "scenery.glow has '#800000', too near the saturated red"),
         ('scenery = { land = "dune" }', "Did you mean 'dunes'?"),
         ('name = { fr = "Un" }', "name.en is missing"),
-        ("name = 3", "name is 3"),
+        ("name = true", "name is True"),
         ('formation = "arch"', "formation must be a table"),
         ("formation = { row_gap = 40 }", "formation.row_gap is 40. Give a number from 78 to 103"),
         ("formation = { bend = nan }", "formation.bend is nan"),

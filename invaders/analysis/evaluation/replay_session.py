@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Settings
+from invaders.config.settings_file import load_settings
 from invaders.engine.journaling import to_free_answer, to_message
 from invaders.engine.messages import Aim, Leaning, LevelOver, Message, PickOver, Seek, Verdict
 from invaders.engine.p300_stage import P300Stage
@@ -136,11 +137,9 @@ def replay_session(session: Session, **changes: object) -> Replay:
     """`changes` are settings to try in place of the session's own; None leaves one as it was."""
     live = session.description.settings if session.description else Settings()
     given = {name: value for name, value in changes.items() if value is not None}
-    try:
-        settings = msgspec.convert(msgspec.to_builtins(live) | given, Settings)
-    except msgspec.ValidationError as error:
-        raise InvadersError(f"A setting is out of range: {error}.") from error
-    database = load_database(Path(str(given["db"])).expanduser()) if "db" in given else _own_database(session)
+    asked = load_settings(None, **given)
+    settings = msgspec.structs.replace(live, **{name: getattr(asked, name) for name in given})
+    database = load_database(Path(asked.db)) if asked.db else _own_database(session)
     warnings = list(session.warnings)
     if "db" in given and database.person_with(file_digest(session.xdf)):
         warnings.append("This database was built from this very session, so the result flatters it.")

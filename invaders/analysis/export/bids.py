@@ -4,12 +4,16 @@ mne-bids writes each session into a hidden folder, and one rename adds it to the
 no part of a session, and mne-bids rewrites no file that somebody has edited.
 """
 
+import contextlib
 import dataclasses
+import hashlib
 import itertools
 import json
-import tempfile
+import re
+import secrets
+import shutil
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,18 +22,21 @@ import mne_bids
 import msgspec
 
 from invaders import __version__
+from invaders.analysis.export import participants
 from invaders.analysis.export.event_rows import Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
 from invaders.config.paths import ASSETS
 from invaders.errors import InvadersError
 from invaders.session.logged import Session
+from invaders.session.players import note_made
 from invaders.sources.files.labelled import ORIGIN_KEY, Origin
 from invaders.textfile import read_text
 
 TASK = "braininvaders"
 
 _DESCRIPTION = "dataset_description.json"
+_OF_THE_RECORDING = ("RecordingDuration", "SamplingFrequency", "EEGChannelCount", "MISCChannelCount", ORIGIN_KEY)
 _PLAYED_WITH = ("decoder", "adapt", "groups", "flash_ms", "interval_ms", "delay_ms", "seed")
 
 
@@ -40,35 +47,119 @@ class Exported:
     warnings: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True)
+class _Earlier:
+    """An export of the same session, perhaps from before its end."""
+
+    sidecar: Path
+    described: dict[str, Any]
+
+    @property
+    def folder(self) -> Path:
+        return self.sidecar.parents[1]
+
+    def lacks_some_of(self, even: EvenSession) -> bool:
+        try:
+            return bool(
+                even.raw.n_times > 2 + self.described["RecordingDuration"] * self.described["SamplingFrequency"]
+            )
+        except (KeyError, TypeError):
+            return False
+
+
 def export_session(session: Session, root: Path) -> Exported:
-    """Add a session to the data set in `root`, which is made if need be."""
+    """Add a session to the data set in `root`, which is made if need be. An export of only its start is replaced."""
     origin = labelled_session(session).origin
     assert origin
-    subject = root / f"sub-{origin.pseudonym}"
+    notes = list(session.warnings)
     try:
         _check_root(root)
-        for sidecar in subject.glob("ses-*/eeg/*_eeg.json"):
-            if origin.digest in read_text(sidecar, strict=False):
-                return Exported(sidecar.with_suffix(".vhdr"), new=False)
-        even = even_session(session)
-        label = next(f"{count:02}" for count in itertools.count(1) if not (subject / f"ses-{count:02}").exists())
-        root.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".export-", dir=root) as scratch:
-            draft = Path(scratch)
-            written = _write(even, _sidecar(session, even, origin), draft, origin.pseudonym, label)
-            _add_top_files(draft, root, subject.name)
-            subject.mkdir(exist_ok=True)
-            (draft / subject.name / f"ses-{label}").rename(subject / f"ses-{label}")
+        even, earlier = even_session(session), _earlier(session, origin, root)
+        if earlier and not earlier.lacks_some_of(even):
+            return Exported(earlier.sidecar.with_suffix(".vhdr"), new=False)
+        if earlier:
+            folder = earlier.folder
+            origin = msgspec.structs.replace(origin, pseudonym=folder.parent.name.removeprefix("sub-"))
+            notes.append(f"{folder} held only the start of this session, and has been replaced.")
+        else:
+            free = (root / f"sub-{origin.pseudonym}" / f"ses-{count:02}" for count in itertools.count(1))
+            folder = next(one for one in free if not one.exists())
+        row = participants.row_for(folder.parent.name, root / participants.NAME)
+        with _scratch(root) as draft:
+            sidecar = _sidecar(session, even, origin)
+            written = _write(even, sidecar, draft, origin.pseudonym, folder.name.removeprefix("ses-"))
+            if not (root / _DESCRIPTION).exists():
+                _begin_data_set(draft, root, folder.parent.name)
+            row.write()
+            folder.parent.mkdir(exist_ok=True)
+            if earlier:
+                _replace(earlier, draft / folder.relative_to(root), written.with_suffix(".json"))
+            else:
+                (draft / folder.relative_to(root)).rename(folder)
     except OSError as error:
         raise InvadersError(
             f"Cannot export to {root}: {error.strerror or error}. Give --out another folder."
         ) from error
-    notes = list(session.warnings)
+    note_made("export", folder.parent, [session.pseudonym])
     if origin.simulated:
         notes.append("Its EEG is simulated. The sidecar says so; do not publish it as a person's.")
     if even.to_microvolts is None:
         notes.append("The stream's unit could not be told from its size, so its values are written as microvolts.")
-    return Exported(root / written.relative_to(draft), True, tuple(notes))
+    return Exported(root / written.relative_to(draft), True, (*notes, *row.warnings))
+
+
+@contextlib.contextmanager
+def _scratch(root: Path) -> Iterator[Path]:
+    """Not one of `tempfile`'s: what is made there keeps permissions that shut out all but its owner."""
+    (folder := root / f".export-{secrets.token_hex(4)}").mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _start_digest(session: Session) -> str:
+    """Tells a session from others however much of it has been recorded."""
+    first = session.stretches[0].data
+    if session.description:
+        when = f"{session.description.folder_name} {float(first.stamps_s[0])}"
+    else:
+        when = " ".join(f"{time_s:.0f}" for _, time_s in session.events[:1])
+    return hashlib.sha256(first.samples[0].astype("<f8").tobytes() + when.encode()).hexdigest()
+
+
+def _earlier(session: Session, origin: Origin, root: Path) -> _Earlier | None:
+    start = _start_digest(session)
+    # The subject of another recorder's file is named for the file's hash, which changes as it grows.
+    for sidecar in sorted(root.glob(f"sub-{session.pseudonym or 'x*'}/ses-*/eeg/*_eeg.json")):
+        if origin.digest in (text := read_text(sidecar, strict=False)) or start in text:
+            try:
+                return _Earlier(sidecar, dict(json.loads(text)))
+            except (ValueError, TypeError):
+                return _Earlier(sidecar, {})
+    return None
+
+
+def _replace(earlier: _Earlier, new: Path, sidecar: Path) -> None:
+    """What somebody added to the earlier export, as files or to its sidecar, is kept, and so is its channels table."""
+    ours = json.loads(sidecar.read_bytes())
+    _write_json(sidecar, ours | earlier.described | {key: ours[key] for key in _OF_THE_RECORDING if key in ours})
+    for file in earlier.folder.rglob("*"):
+        copy = new / file.relative_to(earlier.folder)
+        if file.is_file() and (not copy.exists() or (file.name.endswith("_channels.tsv") and _alike(file, copy))):
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy2(file, copy)
+    aside = earlier.folder.rename(new.with_name("earlier"))
+    try:
+        new.rename(earlier.folder)
+    except BaseException:
+        aside.rename(earlier.folder)
+        raise
+
+
+def _alike(*tables: Path) -> bool:
+    """Whether they have the same first column."""
+    return len({tuple(re.findall(r"^[^\t\n]+", read_text(table, strict=False), re.M)) for table in tables}) == 1
 
 
 def _check_root(root: Path) -> None:
@@ -102,6 +193,7 @@ def _write(even: EvenSession, sidecar: dict[str, Any], root: Path, subject: str,
 
 def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, Any]:
     ours = msgspec.to_builtins(origin) | {"StreamUnitInMicrovolts": even.to_microvolts or "n/a"}
+    ours["StartDigest"] = _start_digest(session)
     if described := session.description:
         ours["Settings"] = {name: getattr(described.settings, name) for name in _PLAYED_WITH}
         ours["DatabaseDigest"] = described.database_digest
@@ -120,27 +212,17 @@ def _table(rows: Sequence[Row]) -> str:
     return "".join("\t".join(line) + "\n" for line in lines)
 
 
-def _add_top_files(draft: Path, root: Path, participant: str) -> None:
-    participants = root / "participants.tsv"
-    if not (root / _DESCRIPTION).exists():
-        (root / "README").write_text(
-            "\n\n".join([*_texts()["readme"], (draft / "README").read_text(encoding="utf-8-sig")]), encoding="utf-8"
-        )
-        participants.write_text("participant_id\n", encoding="utf-8", newline="\n")
-        described = json.loads((draft / _DESCRIPTION).read_text(encoding="utf-8-sig"))
-        ours = {"Name": "Brain Invaders", "Version": __version__}
-        _write_json(
-            root / _DESCRIPTION,
-            {"Name": "Brain Invaders sessions", "BIDSVersion": described["BIDSVersion"], "DatasetType": "raw"}
-            | {"GeneratedBy": [ours, {"Name": "MNE-BIDS", "Version": mne_bids.__version__}]},
-        )
-    if participants.exists():
-        text = read_text(participants, strict=False)
-        lines = [line.split("\t") for line in text.splitlines()] or [[]]
-        if all(participant not in cells for cells in lines):
-            row = "\t".join([participant] + ["n/a"] * (len(lines[0]) - 1))
-            with participants.open("a", encoding="utf-8", newline="\n") as file:
-                file.write("\n" * (not text.endswith("\n")) + row + "\n")
+def _begin_data_set(draft: Path, root: Path, participant: str) -> None:
+    described = json.loads((draft / _DESCRIPTION).read_text(encoding="utf-8-sig"))
+    ours = {"Name": "Brain Invaders", "Version": __version__}
+    _write_json(
+        root / _DESCRIPTION,
+        {"Name": "Brain Invaders sessions", "BIDSVersion": described["BIDSVersion"], "DatasetType": "raw"}
+        | {"GeneratedBy": [ours, {"Name": "MNE-BIDS", "Version": mne_bids.__version__}]},
+    )
+    readme = "\n\n".join([*_texts()["readme"], (draft / "README").read_text(encoding="utf-8-sig")])
+    (root / "README").write_text(readme, encoding="utf-8", newline="\n")
+    (root / participants.NAME).write_bytes(f"{participants.COLUMN}\n{participant}\n".encode())
 
 
 def _write_json(path: Path, document: dict[str, Any]) -> None:

@@ -24,7 +24,7 @@ from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.session import layout
 from invaders.session.journal import Frames, SwitchTraining
 from invaders.session.logged import Session
-from invaders.session.players import all_players
+from invaders.session.players import all_players, note_made
 
 
 def write_report(session: Session, out: Path | None = None, *, named: bool = False) -> Path:
@@ -38,6 +38,7 @@ def write_report(session: Session, out: Path | None = None, *, named: bool = Fal
         write_atomically(path, page.encode(errors="replace"))
     except OSError as error:
         raise InvadersError(f"Cannot write {path}: {error.strerror}. Choose another place with --out.") from error
+    note_made("report", path, [session.pseudonym])
     return path
 
 

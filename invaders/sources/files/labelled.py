@@ -11,7 +11,7 @@ from typing import TypeAlias
 import msgspec
 
 from invaders.eeg.cap import Cap, identify
-from invaders.errors import InvadersError
+from invaders.errors import InvadersError, in_plain_words
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS
 from invaders.sources.files.events_table import NoFlashesError, RecordedFlash, events_path, read_events
 from invaders.sources.files.marked_flashes import marked_flashes
@@ -120,7 +120,7 @@ def _origin_of(path: Path) -> Origin | None:
             raise InvadersError(f"{sidecar} was exported by a newer version. Upgrade Brain Invaders.")
         return msgspec.convert(described, Origin)
     except (msgspec.DecodeError, KeyError, TypeError) as error:
-        raise InvadersError(f"{sidecar} is damaged ({error}). Export the session again.") from error
+        raise InvadersError(f"{sidecar} is damaged: {in_plain_words(error)}. Export the session again.") from error
 
 
 def selections_of(flashes: Sequence[RecordedFlash], origin: str) -> tuple[Selection, ...]:

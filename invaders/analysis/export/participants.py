@@ -1,0 +1,81 @@
+"""Add a row to `participants.tsv` as its owner last saved it: in its encoding, with its separator and line ends."""
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from invaders.errors import InvadersError
+from invaders.textfile import encoding_of, folded, read_text
+
+NAME = "participants.tsv"
+COLUMN = "participant_id"
+
+_ORDERS = {"utf-16": ("utf-16-le", "utf-16-be"), "utf-32": ("utf-32-le", "utf-32-be")}
+
+
+@dataclass(frozen=True)
+class Addition:
+    """What is to be appended. No byte that is there changes."""
+
+    path: Path
+    content: bytes = b""
+    warnings: tuple[str, ...] = ()
+
+    def write(self) -> None:
+        if not self.content:
+            return
+        try:
+            with self.path.open("ab") as file:
+                file.write(self.content)
+        except OSError as error:
+            raise InvadersError(
+                f"Cannot add a row to {self.path}: {error.strerror}. Close it in any spreadsheet, and export again."
+            ) from error
+
+
+def row_for(participant: str, path: Path) -> Addition:
+    """Nothing, if the table has them or was removed. Raises InvadersError if a row cannot be added safely."""
+    if not path.exists():
+        return Addition(path)
+    text, content = read_text(path, strict=False), path.read_bytes()
+    if not content:
+        return Addition(path, f"{COLUMN}\n{participant}\n".encode())
+    encoding = encoding_of(content)
+    if encoding in _ORDERS:
+        encoding = _ORDERS[encoding][not content.startswith(codecs.BOM_UTF16_LE)]
+    separator, header, rows = _table(text, path)
+    column, warnings = header.index(COLUMN), []
+    if encoding != "utf-8" or separator != "\t" or column or "\N{REPLACEMENT CHARACTER}" in text:
+        warnings.append(f"{path} is kept as it was saved. BIDS wants UTF-8, tabs, and {COLUMN} as the first column.")
+    if any(_label(row[column]) == _label(participant) for row in rows if len(row) > column):
+        return Addition(path, b"", tuple(warnings))
+    try:
+        saved = content.decode("latin-1" if encoding == "utf-8" else encoding)
+    except UnicodeError:
+        raise InvadersError(f"{path} mixes two encodings, and is left as it is. Save it again as UTF-8.") from None
+    line_end = found[0] if (found := re.search(r"\r*\n|\r", saved)) else "\n"
+    cells = [participant if at == column else "n/a" if name else "" for at, name in enumerate(header)]
+    row = line_end * (not saved.endswith(("\n", "\r"))) + separator.join(cells) + line_end
+    return Addition(path, row.encode(encoding), tuple(warnings))
+
+
+def _table(text: str, path: Path) -> tuple[str, list[str], list[list[str]]]:
+    """Its separator, its column names, and the rows below them."""
+    # A quote that opens a cell and never closes would swallow the rows below.
+    quote = "\0" if text.count('"') % 2 else '"'
+    for separator in "\t;,|":
+        try:
+            rows = list(csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, quotechar=quote))
+        except csv.Error:
+            continue
+        for at, row in enumerate(rows):
+            if COLUMN in (header := [folded(cell) for cell in row]):
+                return separator, [name or cell.strip() for name, cell in zip(header, row, strict=True)], rows[at + 1 :]
+    raise InvadersError(f"{path} has no {COLUMN} column, so nothing was exported. Give the subjects' column that name.")
+
+
+def _label(cell: str) -> str:
+    return folded(cell).removeprefix("sub_")

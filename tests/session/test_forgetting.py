@@ -1,0 +1,158 @@
+"""Every session can be found, and `forget` never says that it is done while EEG remains."""
+
+import json
+import os
+import shutil
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from invaders.analysis.recordings import find_recordings
+from invaders.session import register
+from invaders.session.players import PlayerStore, find_player, player_named
+from invaders.session.reading import read_session
+from invaders.sources.simulated.brain import SimulatedBrain
+from tests.commands import INVADERS, refusal
+from tests.in_process import invoke, invoke_json, refused
+from tests.sessions import Rehearsal
+
+needs_permissions = pytest.mark.skipif(os.name == "nt" or os.geteuid() == 0, reason="any folder can be read")
+
+
+@pytest.fixture
+def lab(tmp_path, monkeypatch):
+    """Deep enough that the folders near it are this test's own."""
+    (folder := tmp_path / "disk" / "lab").mkdir(parents=True)
+    monkeypatch.chdir(folder)
+    return folder
+
+
+@pytest.fixture
+def record(database):
+    def record(out, name="Ada"):
+        player = player_named(name) if name else None
+        if player:
+            PlayerStore(player, out).flush()
+        rehearsal = Rehearsal(out, database=database, pseudonym=player and player.pseudonym, decoder="paper")
+        rehearsal.connect(SimulatedBrain(0, labels=("Cz", "Pz"), rate_hz=128.0))
+        return rehearsal.close()
+
+    return record
+
+
+def move(source, to):
+    to.parent.mkdir(parents=True, exist_ok=True)
+    return source.rename(to)
+
+
+def as_an_older_release_left_it(home):
+    shutil.rmtree(home / "register")
+
+
+@pytest.mark.parametrize("older", [False, True])
+@pytest.mark.parametrize("to", ["out/pilot/a/renamed", "archive/2026/renamed"])
+def test_a_session_that_was_moved_nearby_is_deleted(lab, home, record, to, older):
+    moved, other = move(record(lab / "out"), lab / to), record(lab / "out", "Grace")
+    if older:
+        as_an_older_release_left_it(home)
+    assert "and 1 session." in invoke("forget", "Ada", "--yes").stderr
+    assert (moved.exists(), find_player("Ada"), other.exists()) == (False, None, True)
+
+
+@pytest.mark.parametrize("older", [False, True])
+def test_the_name_is_kept_until_a_session_that_was_moved_away_is_found(lab, home, record, tmp_path, older):
+    here = record(lab / "day1")
+    time.sleep(1 - time.time() % 1)
+    away = record(lab / "day2")
+    moved, pseudonym = move(away, tmp_path / "stick" / "renamed"), find_player("Ada").pseudonym
+    if older:
+        as_an_older_release_left_it(home)
+    for _ in range(2):
+        said = refused("forget", "Ada", "--yes")
+        assert [
+            line.endswith(str(away.parent if older else away)) for line in said.splitlines() if "Not found" in line
+        ] == [True]
+        assert (here.exists(), find_player("Ada").pseudonym) == (False, pseudonym)
+    invoke("forget", "Ada", "--yes", "--in", tmp_path / "stick")
+    assert (moved.exists(), [file for file in home.rglob("*") if file.is_file()]) == (False, [])
+
+
+def test_a_recording_that_was_taken_out_of_its_folder_is_missed(lab, record):
+    move(record(lab / "out") / "recording.xdf", lab / "out" / "recording.xdf")
+    assert f"may be theirs: {lab / 'out' / 'recording.xdf'}" in refused("forget", "Ada", "--yes")
+    assert "Not found" in invoke("forget", "Ada", "--yes", "--anyway").stderr
+    assert (find_player("Ada"), register.pseudonyms()) == (None, [])
+
+
+def test_a_player_who_never_recorded_is_simply_forgotten(lab):
+    PlayerStore(player_named("Ada"), lab / "never").flush()
+    assert "0 sessions" in invoke("forget", "Ada", "--yes").stderr
+
+
+def test_what_was_made_of_their_sessions_is_listed_and_left(lab, record, tmp_path):
+    session, pseudonym = record(lab / "out"), find_player("Ada").pseudonym
+    inside = move(record(lab / "out", None), session / "partner")
+    invoke("export", session / "recording.xdf", "--out", tmp_path / "bids")
+    (archive := lab / "out" / f"{session.name}.zip").touch()
+    said = invoke("forget", "Ada", "--yes").stderr
+    for path in (tmp_path / "bids" / f"sub-{pseudonym}", archive):
+        assert (f": {path}\n" in said, path.exists()) == (True, True)
+    assert list(session.iterdir()) == [inside]
+
+
+@needs_permissions
+def test_what_cannot_be_deleted_keeps_back_nothing_else_but_the_name(lab, record):
+    locked, other = record(lab / "a"), record(lab / "b")
+    locked.chmod(0)
+    said = refused("forget", "Ada", "--yes", "--anyway")
+    assert "Permission denied" in refused("export", lab, "--out", lab / "bids")
+    locked.chmod(0o700)
+    assert (f"Could not delete {locked}" in said, other.exists()) == (True, False)
+    assert "1 session" in invoke("forget", "Ada", "--yes").stderr
+
+
+def test_sessions_lists_guests_drafts_and_nested_folders(lab, record):
+    guest = record(lab / "visitors", None)
+    nested = move(record(lab / "out"), lab / "out" / "a" / "b" / "renamed")
+    draft = record(lab / "visitors", None)
+    draft = draft.rename(draft.with_name(f".{draft.name}"))
+    nameless = move(record(lab / "visitors", None), lab / "visitors" / "odd")
+    (nameless / "session.json").unlink()
+    listed = {Path(one["folder"]): one["pseudonym"] for one in invoke_json("sessions")["sessions"]}
+    assert listed == {
+        guest: guest.name[-9:],
+        nested: find_player("Ada").pseudonym,
+        draft: draft.name[-9:],
+        nameless: None,
+    }
+
+
+def test_every_command_looks_into_nested_folders(lab, record):
+    first = record(lab / "all" / "pilot" / "day1")
+    assert read_session(lab / "all").path == first
+    second = record(lab / "all", None)
+    assert set(find_recordings([lab / "all"])) == {first / "recording.xdf", second / "recording.xdf"}
+    assert len(invoke("export", "all").stdout.splitlines()) == 2
+
+
+@pytest.mark.parametrize(
+    ("edit", "told"),
+    [({"pseudonym": "sub 1"}, '"pseudonym" has a value'), ({"settings": {"levels": 0}}, '"settings.levels"')],
+)
+def test_a_damaged_description_is_told_in_plain_words_and_is_still_theirs(lab, record, edit, told):
+    file = record(lab) / "session.json"
+    file.write_text(json.dumps(json.loads(file.read_bytes()) | edit), encoding="utf-16")
+    assert told in (said := refused("replay", file.parent))
+    assert "`" not in said
+    invoke("forget", "Ada", "--yes")
+    assert not file.exists()
+
+
+def test_an_error_of_the_system_is_one_message():
+    assert "x" * 20 in refusal("db", "info", "x" * 300)
+    if Path("/dev/full").exists():
+        with Path("/dev/full").open("w") as full:
+            done = subprocess.run([*INVADERS, "--version"], stdout=full, stderr=subprocess.PIPE, text=True)
+        assert (done.returncode, done.stderr.count("\n"), "No space" in done.stderr) == (1, 1, True)
