@@ -17,6 +17,7 @@ from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.flash_limit import widest_share
 from invaders.ui.display.inputs import Action, Input, read_inputs
 from invaders.ui.display.pacing import Pacer
+from invaders.ui.display.picture import Picture
 from invaders.ui.display.window import Window
 from invaders.ui.operator.feed import OperatorFeed
 from invaders.ui.screen import Screen
@@ -48,6 +49,7 @@ class App:
         self._passed_s = 0.0
         self._backdrop: tuple[tuple[int, int], Backdrop] | None = None
         self._asked: tuple[PlayerConnection, Watch, Listen] | None = None
+        self._picture, self._renewals = Picture(self.window.surface.size), self.window.renewals
         self._visible, self._place = True, self._window_place
         if settings.operator:
             self.operator.toggle(self.window.display)
@@ -139,9 +141,13 @@ class App:
                 self.screens[-1].hidden()
 
     def _present(self, top: Screen) -> float:
-        canvas = Canvas(self.window.surface)
+        surface = self.window.surface
+        if self._picture.size != surface.size or self._renewals != self.window.renewals:
+            self._picture, self._renewals = Picture(surface.size), self.window.renewals
+        canvas = Canvas(self._picture)
         top.draw(canvas)
         draw_badges(canvas, self.words, self.player, self.warning)
+        self._picture.paint(surface)
         return self.pacer.present()
 
     def _handle(self, given: Input) -> None:

@@ -72,10 +72,8 @@ def test_repainting_only_what_changed_gives_the_whole_picture(database, size):
             game.press(("down", "right", "up")[step % 3])
         window = game.app.window.surface
         whole = pygame.Surface(window.size, 0, window)
-        for surface in (window, whole):
-            game.top.draw(Canvas(surface))
-            draw_badges(Canvas(surface), game.app.words, game.app.player, "")
-            game.top._scenery.forget()
+        game.top.draw(Canvas(whole))
+        draw_badges(Canvas(whole), game.app.words, game.app.player, "")
         assert pygame.image.tobytes(window, "RGB") == pygame.image.tobytes(whole, "RGB")
 
 

@@ -5,12 +5,14 @@ import math
 import numpy as np
 import pygame
 
-from invaders.game.colours import mix
+from invaders.game.colours import Colour, mix
 from invaders.ui.art.sky import hang, nebula
 from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import NIGHT
+from invaders.ui.display.picture import Paintable
 
 _FAINT, _BRIGHT = (44, 50, 92), (170, 190, 240)
+_STEP_S = 0.1
 _COMET_EVERY_S, _COMET_S = 9.0, 1.1
 
 
@@ -23,12 +25,21 @@ class Stars:
         self._left, self._width = float(x.min()), float(np.ptp(x))
         low, high = (0, y.min(), 0, 0), (self._width, min(y.max(), floor), 1, math.tau)
         self._stars = np.random.default_rng(300).uniform(low, high, (count, 4)).tolist()
+        self._looks: dict[int, tuple[float, Colour, list[pygame.Rect]]] = {}
 
-    def draw(self, surface: pygame.Surface, time_s: float, speed: float = 0) -> None:
-        for x, y, nearness, phase in self._stars:
-            light = (0.25 + 0.75 * nearness**2) * (0.6 + 0.4 * math.sin(phase + time_s * (1 + phase / 4)))
-            place = self._left + (x - time_s * speed * (0.2 + nearness**2)) % self._width, y
-            self._stage.sparkle(surface, mix(_FAINT, _BRIGHT, light), place, int(light > 0.7), 0.5 + nearness / 4)
+    def draw(self, surface: Paintable, time_s: float, speed: float = 0) -> None:
+        """They take their steps in turn, so that few need repainting in any one frame."""
+        for index, (x, y, nearness, phase) in enumerate(self._stars):
+            step_s = _STEP_S * ((time_s / _STEP_S + phase) // 1)
+            if (look := self._looks.get(index)) is None or look[0] != step_s:
+                light = (0.25 + 0.75 * nearness**2) * (0.6 + 0.4 * math.sin(phase + step_s * (1 + phase / 4)))
+                place = self._left + (x - step_s * speed * (0.2 + nearness**2)) % self._width, y
+                thin = 0.5 + nearness / 4
+                sides = [(3 * thin, thin), (thin, 3 * thin)] if light > 0.7 else [(thin, thin)]
+                blocks = [self._stage.block(place, across, down) for across, down in sides]
+                look = self._looks[index] = step_s, mix(_FAINT, _BRIGHT, light), blocks
+            for block in look[2]:
+                surface.fill(look[1], block)
 
 
 class Backdrop:
@@ -41,7 +52,7 @@ class Backdrop:
         self._sky = stage.enlarged(picture)
         self._stars = Stars(stage, 90)
 
-    def draw(self, surface: pygame.Surface, time_s: float) -> None:
+    def draw(self, surface: Paintable, time_s: float) -> None:
         surface.blit(self._sky, (0, 0))
         self._stars.draw(surface, time_s, speed=9)
         number, age_s = divmod(time_s + 6, _COMET_EVERY_S)

@@ -18,8 +18,8 @@ from invaders.ui.art.land import raise_land
 from invaders.ui.art.sky import dithered, hang, nebula, tinted
 from invaders.ui.art.sprites import BLINK, alien_sprite, lit_sprite, resting_sprite, ship_sprite
 from invaders.ui.art.stage import Stage
-from invaders.ui.display.canvas import HEIGHT, MIDDLE, Point
-from invaders.ui.display.still_picture import Blit
+from invaders.ui.display.canvas import GOLD, HEIGHT, MIDDLE, Point
+from invaders.ui.display.picture import Blit, Paintable
 
 IMPACT = 0.3
 
@@ -47,6 +47,9 @@ class Battlefield:
         self._world = _paint_world(stage, design.scenery)
         self._stars = Stars(stage, 46, floor=330)
         self._calm: dict[tuple[str, Colour], _CalmLook] = {}
+        # What has been drawn over the world in this frame, for the spotlight to dim.
+        self._lively: list[tuple[pygame.Surface, Point]] = []
+        self._marked: Point | None = None
         whole = pygame.Surface(size, 0, 32)
         self._mark = _quick(whole.subsurface(marks.draw_corners(whole, stage, (MIDDLE, HEIGHT / 2))))
 
@@ -59,27 +62,30 @@ class Battlefield:
 
     def draw(
         self,
-        surface: pygame.Surface,
+        surface: Paintable,
         *,
         time_s: float,
         alive: Collection[int],
         target: int | None,
         lit: Collection[int] = (),
         calm: bool = True,
+        charge: float | None = None,
     ) -> None:
         """The whole window. With `calm`, the aliens are dimmed and nothing moves but the drift."""
         self.draw_world(surface, None if calm else time_s)
         if calm:
-            for sprite in self.calm_aliens(time_s=time_s, alive=alive, target=target, lit=lit):
+            for sprite in self.calm_aliens(time_s=time_s, alive=alive, target=target, lit=lit, charge=charge):
                 surface.blit(*sprite)
             return
         if target is not None:
-            marks.draw_corners(surface, self._stage, self.place_of(target, time_s))
+            self._marked = self.place_of(target, time_s)
+            marks.draw_corners(surface, self._stage, self._marked)
         for alien in alive:
             self._draw_lively(surface, alien, time_s)
 
-    def draw_world(self, surface: pygame.Surface, time_s: float | None = None) -> None:
+    def draw_world(self, surface: Paintable, time_s: float | None = None) -> None:
         """All but the aliens. With no time, it stands still."""
+        self._lively, self._marked = [], None
         surface.blit(self._world, (0, 0))
         if time_s is not None:
             self._stars.draw(surface, time_s)
@@ -113,7 +119,7 @@ class Battlefield:
         return blits + [blit(look.lit if alien in lit else look.resting, alien) for alien, look in looks.items()]
 
     def draw_shot(
-        self, surface: pygame.Surface, *, time_s: float, alien: int, target: int, progress: float, calm: bool = False
+        self, surface: Paintable, *, time_s: float, alien: int, target: int, progress: float, calm: bool = False
     ) -> None:
         """Over a field drawn as `calm` says: the ship fires, and `alien` explodes when `progress` reaches `IMPACT`."""
         if not 0 <= progress < 1:
@@ -135,12 +141,12 @@ class Battlefield:
             shot.draw_puff(surface, stage, victim, blast)
         shot.draw_shards(surface, stage, self._sprite(alien, 0, 1), victim, 260 if hit else 60, blast)
 
-    def draw_target_intro(self, surface: pygame.Surface, *, time_s: float, target: int, progress: float) -> None:
+    def draw_target_intro(self, surface: Paintable, *, time_s: float, target: int, progress: float) -> None:
         if 0 <= progress < 1:
             self._spotlight(surface, {target}, time_s, progress)
             marks.draw_homing(surface, self._stage, self.place_of(target, time_s), progress)
 
-    def _draw_fire(self, surface: pygame.Surface, victim: Point, progress: float) -> None:
+    def _draw_fire(self, surface: Paintable, victim: Point, progress: float) -> None:
         stage = self._stage
         muzzle = _SHIP[0], _SHIP[1] - 8 * stage.dot / stage.scale
         if progress < _FIRE:
@@ -148,23 +154,29 @@ class Battlefield:
         elif (flight := (progress - _FIRE) / (IMPACT - _FIRE)) < 2:
             shot.draw_beam(surface, stage, muzzle, victim, head=min(1, flight), tail=max(0, flight - 1))
 
-    def _spotlight(self, surface: pygame.Surface, aliens: Collection[int], time_s: float, progress: float) -> None:
-        """Everything but `aliens` and the ship fades down and, at the end, up again, so that effects stand out."""
+    def _spotlight(self, surface: Paintable, aliens: Collection[int], time_s: float, progress: float) -> None:
+        """All aliens but these fade down and, at the end, up again, so that effects stand out."""
         # It starts as dim as resting aliens are, or the whole field would blink between the flashes and the shot.
-        light = round(255 - 135 * min(1, 0.65 + 1.5 * progress, (1 - progress) / 0.2))
-        surface.fill((light, light, (255 + 3 * light) // 4), special_flags=pygame.BLEND_RGB_MULT)
-        self._draw_ship(surface, time_s)
+        light = 255 - 15 * round(9 * min(1, 0.65 + 1.5 * progress, (1 - progress) / 0.2))
+        if self._marked:
+            marks.draw_corners(surface, self._stage, self._marked, colour=mix((0, 0, 0), GOLD, light / 255))
+        for sprite, place in self._lively:
+            self._stage.stamp(surface, _faded(sprite, light), place)
         for alien in aliens:
             self._draw_lively(surface, alien, time_s)
 
-    def _draw_ship(self, surface: pygame.Surface, time_s: float) -> None:
+    def _draw_ship(self, surface: Paintable, time_s: float) -> None:
         self._stage.stamp(surface, ship_sprite(self._stage.dot, int(5 * time_s)), _SHIP)
 
-    def _draw_lively(self, surface: pygame.Surface, alien: int, time_s: float) -> None:
+    def _draw_lively(self, surface: Paintable, alien: int, time_s: float) -> None:
         x, y = self.place_of(alien, time_s)
         beat = 2.4 * time_s + 0.22 * sum(divmod(alien, SIDE))
         frame = BLINK if (time_s + 1.37 * alien) % 4.3 < 0.16 else int(beat) % 2
-        self._stage.stamp(surface, self._sprite(alien, frame, self._stage.dot), (x, y + 3 * math.sin(math.pi * beat)))
+        # It moves by half dots, so that in most frames it needs no repainting.
+        place = 2 * round(x / 2), 2 * round((y + 3 * math.sin(math.pi * beat)) / 2)
+        sprite = self._sprite(alien, frame, self._stage.dot)
+        self._lively.append((sprite, place))
+        self._stage.stamp(surface, _faded(sprite, 255), place)
 
     def _look(self, alien: int) -> tuple[str, Colour]:
         return self._design.aliens[alien // SIDE], self._design.colours[alien // SIDE]
@@ -191,6 +203,13 @@ def _charge_bar(length: int, height: int, filled: int) -> pygame.Surface:
     bar.fill(_BAR_EMPTY)
     bar.fill(_BAR_FULL, (0, 0, filled, height))
     return bar
+
+
+@functools.lru_cache(maxsize=256)
+def _faded(sprite: pygame.Surface, light: int) -> pygame.Surface:
+    faded = sprite.copy()
+    faded.fill((light, light, (255 + 3 * light) // 4), special_flags=pygame.BLEND_RGB_MULT)
+    return _quick(faded)
 
 
 def _way(start: int, end: int) -> list[int]:

@@ -14,7 +14,7 @@ from invaders.ui.art.battlefield import IMPACT, Battlefield
 from invaders.ui.art.sprites import dome_sprite, paint
 from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import EDGE, GOLD, MIDDLE, PANEL, Canvas, Point
-from invaders.ui.display.still_picture import Blit
+from invaders.ui.display.picture import Blit, Paintable
 
 COLOURS: dict[Role, Colour] = {
     "drone": (92, 200, 255),
@@ -49,14 +49,14 @@ class InvasionField(Battlefield):
         row = invader.row + self._sunk * min(rows_a_march(invader), SIDE - invader.row) if invader else SIDE
         return _across(alien % SIDE), _TOP + _ROW_GAP * row
 
-    def draw_world(self, surface: pygame.Surface, time_s: float | None = None) -> None:
+    def draw_world(self, surface: Paintable, time_s: float | None = None) -> None:
         super().draw_world(surface, time_s)
         for column in range(SIDE):
             self._stage.stamp(surface, dome_sprite(self._stage.dot, column in self._domes), (_across(column), _DOMES))
             if time_s is not None and column not in self._domes:
                 shot.draw_smoke(surface, self._stage, (_across(column), _DOMES + 10), time_s + 0.37 * column)
 
-    def draw_arrival(self, surface: pygame.Surface, time_s: float, progress: float) -> None:
+    def draw_arrival(self, surface: Paintable, time_s: float, progress: float) -> None:
         """The whole window. The aliens swoop down to their places, and are all there when `progress` reaches 1."""
         self.draw_world(surface, time_s)
         for alien in self._invaders:
@@ -73,7 +73,7 @@ class InvasionField(Battlefield):
             if away < 1:
                 self._stage.stamp(surface, self._sprite(alien, 1, self._stage.dot), head)
 
-    def draw_cheer(self, surface: pygame.Surface, time_s: float, progress: float) -> None:
+    def draw_cheer(self, surface: Paintable, time_s: float, progress: float) -> None:
         """The whole window. Each dome that stands sends up a rocket, and the friends are beamed home."""
         self.draw_world(surface, time_s)
         for alien in self._invaders:
@@ -88,8 +88,14 @@ class InvasionField(Battlefield):
             elif 0.3 <= share < 1:
                 shot.draw_firework(surface, self._stage, (_across(column), top), colour, (share - 0.3) / 0.7)
 
-    def calm_wave(self, lit: Group | None, charge: float | None) -> list[Blit]:
-        """What lies over the still world during flashes. A group with no alien is a decoy, and lights a dome."""
+    def draw_calm(self, surface: Paintable, lit: Group | None, charge: float | None) -> None:
+        """The whole window, during flashes."""
+        self.draw_world(surface)
+        for sprite in self._calm_wave(lit, charge):
+            surface.blit(*sprite)
+
+    def _calm_wave(self, lit: Group | None, charge: float | None) -> list[Blit]:
+        """A group with no alien is a decoy, and lights a dome."""
         aliens = self.calm_aliens(
             time_s=0, alive=self._invaders, target=None, lit=lit.aliens if lit else (), charge=charge
         )
@@ -107,7 +113,7 @@ class InvasionField(Battlefield):
         return [(sign, self._stage.pixel((x + 48, y - 18)), None, 0) for x, y in places]
 
     def draw_blast(
-        self, surface: pygame.Surface, *, time_s: float, alien: int, struck: Sequence[Invader], progress: float
+        self, surface: Paintable, *, time_s: float, alien: int, struck: Sequence[Invader], progress: float
     ) -> None:
         """Over a drawn field: the shot at `alien`, which hits all of `struck` when `progress` reaches `IMPACT`."""
         stage = self._stage
@@ -125,7 +131,7 @@ class InvasionField(Battlefield):
                 sprite = pygame.transform.scale_by(self._sprite(one.alien, 0, 1), 1 if one.alien == alien else 0.5)
                 shot.draw_shards(surface, stage, sprite, self.place_of(one.alien, time_s), 130, blast)
 
-    def draw_landings(self, surface: pygame.Surface, aliens: Collection[int], progress: float) -> None:
+    def draw_landings(self, surface: Paintable, aliens: Collection[int], progress: float) -> None:
         for column in {alien % SIDE for alien in aliens}:
             shot.draw_fireball(surface, self._stage, (_across(column), _DOMES - 10), 0.7 * progress)
 

@@ -9,8 +9,10 @@ import pygame
 from invaders.game.colours import Colour, mix
 from invaders.ui.art.sprites import paint, picture
 from invaders.ui.display.canvas import CYAN, GOLD
+from invaders.ui.display.picture import Paintable
 
 _ACROSS, _DOWN = 126, 36  # in the logo's own pixels
+_WAVE_LEFT, _SWEEP = 96, 38
 _BRAIN = {"#": (255, 150, 196), "+": (255, 208, 226), "-": (206, 92, 160), "f": (132, 48, 124)}
 # Each word's left and top, and the colours at the top of its letters, at their foot and in their shadow.
 _WORDS = (
@@ -19,20 +21,27 @@ _WORDS = (
 )
 
 
-def draw_logo(surface: pygame.Surface, centre: tuple[int, int], width: int, time_s: float) -> None:
+def draw_logo(surface: Paintable, centre: tuple[int, int], width: int, time_s: float) -> None:
     """At the whole-number scale that comes nearest to `width`."""
-    image = pygame.Surface((_ACROSS, _DOWN), pygame.SRCALPHA)
-    brain = paint(picture("logo", "brain"), _BRAIN, 1)
-    image.blit(brain, (1, 3 + round(1.2 * math.sin(2 * time_s))))
+    scale = max(1, round(width / _ACROSS - 0.2))
+    left, top = centre[0] - _ACROSS * scale // 2, centre[1] - _DOWN * scale // 2
+
+    def stamp(image: pygame.Surface, x: int, y: int) -> None:
+        surface.blit(_enlarged(image, scale), (left + x * scale, top + y * scale))
+
+    stamp(paint(picture("logo", "brain"), _BRAIN, 1), 1, 3 + round(1.2 * math.sin(2 * time_s)))
     for word, x, y, colours in _WORDS:
         for letter in word:
             glyph = _glyph(letter, *colours)
             hop = 0 < (0.45 * time_s - x / 260) % 1.5 < 0.09
-            image.blit(glyph, (x, y - hop))
+            stamp(glyph, x, y - hop)
             x += glyph.width
-    _draw_wave(image, time_s)
-    large = pygame.transform.scale_by(image, max(1, round(width / _ACROSS - 0.2)))
-    surface.blit(large, large.get_rect(center=centre))
+    stamp(_wave(int(20 * time_s) % _SWEEP), _WAVE_LEFT, 0)
+
+
+@functools.lru_cache(maxsize=64)
+def _enlarged(image: pygame.Surface, scale: int) -> pygame.Surface:
+    return pygame.transform.scale_by(image, scale)
 
 
 @functools.cache
@@ -46,12 +55,14 @@ def _glyph(letter: str, top: Colour, foot: Colour, shadow: Colour) -> pygame.Sur
     return image
 
 
-def _draw_wave(image: pygame.Surface, time_s: float) -> None:
+@functools.cache
+def _wave(head: int) -> pygame.Surface:
     """A trace with a P300 in it, swept as on an oscilloscope."""
-    x = np.arange(96, _ACROSS - 2)
+    image = pygame.Surface((_ACROSS - _WAVE_LEFT, 20), pygame.SRCALPHA)
+    x = np.arange(_WAVE_LEFT, _ACROSS - 2)
     height = 1.4 * np.sin(1.1 * x) + 9 * np.exp(-(((x - 112) / 2.6) ** 2)) - 3 * np.exp(-(((x - 106) / 1.5) ** 2))
-    points = list(zip(x.tolist(), (12 - height).round().tolist(), strict=True))
-    head = int(20 * time_s) % (len(points) + 10)
+    points = list(zip((x - _WAVE_LEFT).tolist(), (12 - height).round().tolist(), strict=True))
     for index in range(len(points) - 1):
-        age = (head - index) % (len(points) + 10) / (len(points) + 10)
+        age = (head - index) % _SWEEP / _SWEEP
         pygame.draw.line(image, mix(GOLD if age < 0.08 else CYAN, (44, 80, 170), age), points[index], points[index + 1])
+    return image

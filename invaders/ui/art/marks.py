@@ -4,26 +4,30 @@ import math
 
 import pygame
 
-from invaders.game.colours import mix
+from invaders.game.colours import Colour, mix
 from invaders.game.formation import CELL_HEIGHT, CELL_WIDTH
 from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import GOLD, NIGHT, Point
+from invaders.ui.display.picture import Paintable
 
 _GAZE = (150, 196, 226)
 
 
-def draw_corners(surface: pygame.Surface, stage: Stage, centre: Point, spread: float = 0) -> pygame.Rect:
+def draw_corners(
+    surface: Paintable, stage: Stage, centre: Point, spread: float = 0, colour: Colour = GOLD
+) -> pygame.Rect:
     """With no `spread`, they just clear a lit alien."""
     arm, thickness = round(22 * stage.scale), round(5 * stage.scale)
     size = round((CELL_WIDTH + 2 + 2 * spread) * stage.scale), round((CELL_HEIGHT + 2 + 2 * spread) * stage.scale)
     frame = pygame.Rect((0, 0), size).move_to(center=stage.pixel(centre))
     for corner in ("topleft", "topright", "bottomleft", "bottomright"):
         for bar in ((arm, thickness), (thickness, arm)):
-            pygame.draw.rect(surface, GOLD, pygame.Rect((0, 0), bar).move_to(**{corner: getattr(frame, corner)}))
+            block = pygame.Rect((0, 0), bar).move_to(**{corner: getattr(frame, corner)})
+            surface.fill(colour, block.clip((0, 0), stage.size))
     return frame
 
 
-def draw_homing(surface: pygame.Surface, stage: Stage, centre: Point, progress: float) -> None:
+def draw_homing(surface: Paintable, stage: Stage, centre: Point, progress: float) -> None:
     """Rings close in on the target, and four arrows point at it."""
     for start in (0.0, 0.14, 0.28):
         if 0 < (share := (progress - start) / 0.4) < 1:
@@ -38,8 +42,7 @@ def draw_homing(surface: pygame.Surface, stage: Stage, centre: Point, progress: 
             stage.speck(surface, GOLD, place, *((1, breadth) if across else (breadth, 1)))
 
 
-def draw_oval(surface: pygame.Surface, stage: Stage, centre: Point) -> pygame.Rect:
+def draw_oval(surface: Paintable, stage: Stage, centre: Point) -> None:
     for step in range(24):
         angle = math.tau * step / 24
         stage.speck(surface, _GAZE, (centre[0] + 51 * math.cos(angle), centre[1] + 45 * math.sin(angle)), 0.75)
-    return pygame.Rect(0, 0, 110 * stage.scale + 4, 98 * stage.scale + 4).move_to(center=stage.pixel(centre))

@@ -14,13 +14,14 @@ import pygame
 from invaders.game.colours import Colour, mix
 from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import CYAN, GOLD, GREEN, NIGHT, WHITE, Point
+from invaders.ui.display.picture import Paintable
 
 _PINK = (255, 150, 214)
 _SMOKE = (96, 100, 140)
 FIREWORKS = (GOLD, CYAN, _PINK, GREEN, WHITE)
 
 
-def draw_aim(surface: pygame.Surface, stage: Stage, muzzle: Point, victim: Point, progress: float) -> None:
+def draw_aim(surface: Paintable, stage: Stage, muzzle: Point, victim: Point, progress: float) -> None:
     """The ship draws in a charge while its sight swings onto the victim."""
     swing = 1 - (1 - progress) ** 3
     sight = muzzle[0] + (victim[0] - muzzle[0]) * swing, victim[1]
@@ -33,7 +34,7 @@ def draw_aim(surface: pygame.Surface, stage: Stage, muzzle: Point, victim: Point
     stage.ring(surface, WHITE, muzzle, 4 + 10 * progress, 0)
 
 
-def draw_beam(surface: pygame.Surface, stage: Stage, muzzle: Point, victim: Point, head: float, tail: float) -> None:
+def draw_beam(surface: Paintable, stage: Stage, muzzle: Point, victim: Point, head: float, tail: float) -> None:
     """A brain wave that reaches from `tail` to `head`, as shares of the way."""
     length = math.dist(muzzle, victim)
     sideways = math.atan2(victim[1] - muzzle[1], victim[0] - muzzle[0]) + math.pi / 2
@@ -51,7 +52,7 @@ def draw_beam(surface: pygame.Surface, stage: Stage, muzzle: Point, victim: Poin
 
 
 def draw_shards(
-    surface: pygame.Surface, stage: Stage, sprite: pygame.Surface, centre: Point, reach: float, progress: float
+    surface: Paintable, stage: Stage, sprite: pygame.Surface, centre: Point, reach: float, progress: float
 ) -> None:
     """The alien's own pixels fly apart and fall. `sprite` is at scale 1."""
     chances = iter(_chances())
@@ -66,7 +67,7 @@ def draw_shards(
             stage.speck(surface, (red, green, blue), (place[0], place[1] + 90 * progress**2), size)
 
 
-def draw_triumph(surface: pygame.Surface, stage: Stage, centre: Point, progress: float) -> None:
+def draw_triumph(surface: Paintable, stage: Stage, centre: Point, progress: float) -> None:
     """A fireball, shock waves, streaks and a crown of fireworks."""
     for start, colour, reach in ((0.0, WHITE, 330), (0.14, GOLD, 250), (0.3, _PINK, 180)):
         if 0 <= (share := (progress - start) / 0.55) < 1:
@@ -84,22 +85,22 @@ def draw_triumph(surface: pygame.Surface, stage: Stage, centre: Point, progress:
             draw_firework(surface, stage, place, FIREWORKS[index % len(FIREWORKS)], share)
 
 
-def draw_puff(surface: pygame.Surface, stage: Stage, centre: Point, progress: float) -> None:
+def draw_puff(surface: Paintable, stage: Stage, centre: Point, progress: float) -> None:
     _draw_cloud(surface, stage, centre, (WHITE, CYAN, _SMOKE, _SMOKE), 0.9, progress / 0.5)
 
 
-def draw_fireball(surface: pygame.Surface, stage: Stage, centre: Point, progress: float) -> None:
+def draw_fireball(surface: Paintable, stage: Stage, centre: Point, progress: float) -> None:
     _draw_cloud(surface, stage, centre, (WHITE, GOLD, _PINK, _SMOKE), 1.2, progress / 0.7)
 
 
-def draw_smoke(surface: pygame.Surface, stage: Stage, source: Point, time_s: float) -> None:
+def draw_smoke(surface: Paintable, stage: Stage, source: Point, time_s: float) -> None:
     for index, (speed, life, _) in enumerate(_chances()[:7]):
         age = (0.45 * time_s + index / 7) % 1
         place = source[0] + 44 * (speed - 0.5) + 18 * age**2, source[1] - 70 * age
         stage.speck(surface, mix(_SMOKE, NIGHT, 0.7 * age), place, (2 + 2 * life) * math.sin(math.pi * age))
 
 
-def draw_trail(surface: pygame.Surface, stage: Stage, stops: Sequence[Point], progress: float) -> None:
+def draw_trail(surface: Paintable, stage: Stage, stops: Sequence[Point], progress: float) -> None:
     """From the alien that was shot to the target, with a ring at each alien on the way, so that they can be counted."""
     legs = len(stops) - 1
     reached = legs * min(1, progress / 0.45)
@@ -118,7 +119,7 @@ def draw_trail(surface: pygame.Surface, stage: Stage, stops: Sequence[Point], pr
 
 
 def _draw_cloud(
-    surface: pygame.Surface, stage: Stage, centre: Point, colours: Sequence[Colour], size: float, progress: float
+    surface: Paintable, stage: Stage, centre: Point, colours: Sequence[Colour], size: float, progress: float
 ) -> None:
     """Puffs that swell, part and cool through `colours`."""
     if progress >= 1:
@@ -134,7 +135,7 @@ def _draw_cloud(
         stage.sparkle(surface, WHITE, centre, round(9 * size * (1 - progress / 0.3)), 1.5)
 
 
-def draw_firework(surface: pygame.Surface, stage: Stage, centre: Point, colour: Colour, progress: float) -> None:
+def draw_firework(surface: Paintable, stage: Stage, centre: Point, colour: Colour, progress: float) -> None:
     for spoke, (reach, size) in itertools.product(range(12), ((92, 2.6), (78, 1.9), (64, 1.3), (36, 1.3))):
         x, y = _around(centre, math.tau * spoke / 12, reach * _burst(progress))
         stage.speck(surface, colour, (x, y + 26 * progress**2), size * (1 - progress**3))

@@ -1,12 +1,15 @@
 """Drawing on a 1280x720 stage that is fitted to the window, at the window's own resolution."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Literal, TypeAlias
 
+import numpy as np
 import pygame
 
+from invaders.arrays import Array
 from invaders.config.paths import ASSETS
+from invaders.ui.display.picture import Picture
 
 Colour: TypeAlias = tuple[int, int, int]
 Point: TypeAlias = tuple[float, float]
@@ -30,11 +33,12 @@ _ALIGNS = {"left": (pygame.FONT_LEFT, 0.0), "centre": (pygame.FONT_CENTER, 0.5),
 
 
 class Canvas:
-    def __init__(self, surface: pygame.Surface) -> None:
+    def __init__(self, surface: pygame.Surface | Picture) -> None:
         self.surface = surface
-        self.scale = min(surface.width / WIDTH, surface.height / HEIGHT)
-        self._left = (surface.width - WIDTH * self.scale) / 2
-        self._top = (surface.height - HEIGHT * self.scale) / 2
+        width, height = surface.size
+        self.scale = min(width / WIDTH, height / HEIGHT)
+        self._left = (width - WIDTH * self.scale) / 2
+        self._top = (height - HEIGHT * self.scale) / 2
 
     def pixel(self, point: Point) -> tuple[int, int]:
         return round(self._left + point[0] * self.scale), round(self._top + point[1] * self.scale)
@@ -66,9 +70,9 @@ class Canvas:
 
     def panel(self, box: Box, fill: Colour = PANEL, edge: Colour | None = EDGE) -> None:
         radius = self.pixels(min(8, box[3] / 3))
-        pygame.draw.rect(self.surface, fill, self.rect(box), border_radius=radius)
-        if edge:
-            pygame.draw.rect(self.surface, edge, self.rect(box), self.pixels(2), border_radius=radius)
+        rect = self.rect(box)
+        solid = rect.inflate(-2 * radius, -2 * radius)
+        self._shape(rect, solid, _paint_panel, tuple(rect), fill, edge, self.pixels(2), radius)
 
     def bar(self, box: Box, share: float, colour: Colour) -> None:
         self.panel(box, EDGE, None)
@@ -77,17 +81,52 @@ class Canvas:
 
     def disc(self, centre: Point, radius: float, colour: Colour, outline: float = 0) -> None:
         width = self.pixels(outline) if outline else 0
-        pygame.draw.aacircle(self.surface, colour, self.pixel(centre), self.pixels(radius), width)
+        at, reach = self.pixel(centre), self.pixels(radius)
+        bounds = pygame.Rect(at, (0, 0)).inflate(2 * reach + 4, 2 * reach + 4)
+        solid = None if outline else pygame.Rect(at, (0, 0)).inflate(1.4 * reach - 2, 1.4 * reach - 2)
+        self._shape(bounds, solid, pygame.draw.aacircle, colour, at, reach, width)
 
-    def line(self, points: Sequence[Point], colour: Colour, width: float = 1) -> None:
-        pixels = [(self._left + x * self.scale, self._top + y * self.scale) for x, y in points]
-        if (thickness := self.pixels(width)) > 1:
-            pygame.draw.lines(self.surface, colour, False, pixels, thickness)
-        else:
-            pygame.draw.aalines(self.surface, colour, False, pixels)
+    def line(self, points: Sequence[Point] | Array, colour: Colour, width: float = 1) -> None:
+        pixels, thickness = np.asarray(points, float) * self.scale + (self._left, self._top), self.pixels(width)
+        xs, ys = pixels.T
+        left, top = xs.min(), ys.min()
+        bounds = pygame.Rect(left, top, xs.max() - left, ys.max() - top).inflate(thickness + 6, thickness + 6)
+        self._shape(bounds, None, _paint_line, colour, pixels.tobytes(), thickness)
 
     def image(self, image: pygame.Surface, centre: Point) -> None:
-        self.surface.blit(image, image.get_rect(center=self.pixel(centre)))
+        self.surface.blit(image, image.get_rect(center=self.pixel(centre)).topleft)
+
+    def part(self, key: Hashable, draw: Callable[[], None]) -> None:
+        """Something that is slow to lay out. `key` holds all that it depends on."""
+        if isinstance(self.surface, Picture):
+            self.surface.part(key, draw)
+        else:
+            draw()
+
+    def _shape(
+        self, bounds: pygame.Rect, solid: pygame.Rect | None, paint: Callable[..., object], *given: Hashable
+    ) -> None:
+        if isinstance(self.surface, Picture):
+            covered = (*solid.topleft, *solid.size) if solid and min(solid.size) > 0 else None
+            self.surface.shape((*bounds.topleft, *bounds.size), covered, paint, *given)
+        else:
+            paint(self.surface, *given)
+
+
+def _paint_panel(
+    surface: pygame.Surface, rect: Box, fill: Colour, edge: Colour | None, thickness: int, radius: int
+) -> None:
+    pygame.draw.rect(surface, fill, rect, border_radius=radius)
+    if edge:
+        pygame.draw.rect(surface, edge, rect, thickness, border_radius=radius)
+
+
+def _paint_line(surface: pygame.Surface, colour: Colour, points: bytes, thickness: int) -> None:
+    pixels = np.frombuffer(points).reshape(-1, 2).tolist()
+    if thickness > 1:
+        pygame.draw.lines(surface, colour, False, pixels, thickness)
+    else:
+        pygame.draw.aalines(surface, colour, False, pixels)
 
 
 @functools.lru_cache(maxsize=64)

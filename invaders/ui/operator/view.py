@@ -3,6 +3,7 @@
 Its argument is the number of the game's display, which it keeps off if there is another.
 """
 
+import functools
 import json
 import os
 import queue
@@ -89,6 +90,7 @@ def main() -> None:
     window = Window("Brain Invaders: operator", vsync=False, display=max(others, default=0))
     if not others:
         window.step_aside()
+    words = functools.cache(Words)
     while (line := lines.get()).endswith(b"\n"):
         for event in pygame.event.get():
             if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
@@ -98,7 +100,7 @@ def main() -> None:
             elif event.type in (pygame.KEYDOWN, pygame.KEYUP) and not is_for_the_desktop(event):
                 print(json.dumps([event.type, event.key, event.unicode]), flush=True)
         state = msgspec.json.decode(line, type=OperatorState)
-        draw_state(Canvas(window.surface), state, Words(state.language))
+        draw_state(Canvas(window.surface), state, words(state.language))
         window.flip()
 
 

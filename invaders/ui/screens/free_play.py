@@ -36,10 +36,10 @@ class FreePlay(GameScreen):
         self._view: FreeView
         self.match: FreeMatch
         if mode == "invasion":
-            self._view = InvasionView(app, self._scenery)
+            self._view = InvasionView(app)
             self.match = InvasionMatch(player, app.pacer, self._emit, waves, app.words.language)
         else:
-            self._view = PickView(app, self._scenery, player.settings.levels)
+            self._view = PickView(app, player.settings.levels)
             self.match = PickMatch(player, app.pacer, self._emit)
         self._trouble: str | None = None  # as shown
         self._attended_s = 0.0  # how far into this pick somebody last showed that they were there
@@ -64,9 +64,7 @@ class FreePlay(GameScreen):
             app.sound.hush()
         spoiled = seeker.unused // len(ROWS_AND_COLUMNS)
         # A short loss is not worth a line of text, which would be a stimulus.
-        if (trouble := seeker.trouble if spoiled else None) != self._trouble:
-            self._trouble = trouble
-            self._scenery.forget()
+        trouble = self._trouble = seeker.trouble if spoiled else None
         self._attended_s = min(self._attended_s, picker.seconds)
         if self.match.over:
             app.sound.play("game_over")
@@ -85,7 +83,6 @@ class FreePlay(GameScreen):
     def covered(self) -> None:
         self.match.picker.interrupt()
         self._attended_s = self.match.picker.seconds
-        self._scenery.forget()
 
     def closed(self) -> None:
         self.match.end()

@@ -7,7 +7,6 @@ from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S, SHOT_S, STILL_S
 from invaders.game.grid import Group
 from invaders.ui.app import App
 from invaders.ui.display.canvas import Canvas
-from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.widgets.free_view import FreeView, PickView
 from invaders.ui.widgets.invasion_view import InvasionView
 
@@ -21,9 +20,9 @@ class FreeReplay:
         self._events = events
         self._view: FreeView
         if any(isinstance(event, FieldChanged) for event in events):
-            self._view = InvasionView(app, StillPicture())
+            self._view = InvasionView(app)
         else:
-            self._view = PickView(app, StillPicture(), sum(isinstance(event, LevelStarted) for event in events))
+            self._view = PickView(app, sum(isinstance(event, LevelStarted) for event in events))
         self._index, self._since_s = 0, 0.0
         self._view.hear(events[0])
         self.over = False
@@ -49,5 +48,4 @@ class FreeReplay:
         lit = None
         if isinstance(event, Flashed) and self._since_s < self._settings.flash_ms / 1000:
             lit = Group(event.group, event.aliens)
-        self._view.forget()
         self._view.draw(canvas, lit, None, lambda: None)

@@ -10,12 +10,10 @@ from invaders.errors import InvadersError
 from invaders.ui.app import App
 from invaders.ui.display.canvas import DIM, GOLD, MIDDLE, Canvas, Point
 from invaders.ui.display.inputs import Action, Input
-from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.screen import Screen
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.message import Message
-from invaders.ui.widgets.badges import badge_boxes
 from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item
 
@@ -37,7 +35,6 @@ class GameScreen(Screen, abc.ABC):
         self._leave = leave
         self._gaze = Gaze(player)
         self._outage_s = 0.0
-        self._scenery = StillPicture()
 
     @abc.abstractmethod
     def _places(self, canvas: Canvas) -> Mapping[int, Point]:
@@ -90,14 +87,12 @@ class GameScreen(Screen, abc.ABC):
 
     def _draw_over(self, canvas: Canvas, *, lit: bool) -> None:
         """What lies over the game's own picture."""
-        self._scenery.covered += map(canvas.rect, badge_boxes(self._player, self._app.warning))
         if self._player.keyboard_brain:
-            self._scenery.covered += self._gaze.draw(canvas, self._places(canvas))
+            self._gaze.draw(canvas, self._places(canvas))
         if self._app.settings.photodiode:
             patch = pygame.Rect(0, 0, canvas.pixels(_PATCH), canvas.pixels(_PATCH))
-            canvas.surface.fill("white" if lit else "black", patch.move_to(bottomright=canvas.surface.size))
+            canvas.surface.fill((255, 255, 255) if lit else (0, 0, 0), patch.move_to(bottomright=canvas.surface.size))
         if not self._player.live:
-            self._scenery.forget()
             self._draw_outage(canvas)
 
     def _draw_outage(self, canvas: Canvas) -> None:

@@ -74,7 +74,6 @@ class Play(GameScreen):
 
     def covered(self) -> None:
         self.match.interrupt("pause")
-        self._scenery.forget()
 
     def closed(self) -> None:
         self.match.end()
@@ -107,7 +106,6 @@ class Play(GameScreen):
         if self.match.phase in (Phase.STILL, Phase.FLASHING, Phase.WAITING):
             self._draw_calm(canvas)
         else:
-            self._scenery.forget()
             self._draw_lively(canvas)
         self._draw_over(canvas, lit=bool(self.match.lit))
 
@@ -115,16 +113,12 @@ class Play(GameScreen):
         match, words, field = self.match, self._app.words, self._view.fitted(canvas)
         level, lit = match.game.level, match.lit.aliens if match.lit else ()
 
-        def paint() -> None:
-            field.draw_world(canvas.surface)
-            self._draw_margins(canvas, match.game.score)
-            if match.spoiled and match.spoiled[-1] not in UNEXPLAINED:
-                canvas.text(words(f"spoiled.{match.spoiled[-1]}") + " " + words("spoiled.again"), (MIDDLE, 12), 18, DIM)
-            elif level.shots:
-                self._draw_outcome(canvas)
-
-        aliens = field.calm_aliens(time_s=self._level_s, alive=level.alive, target=level.target, lit=lit)
-        self._scenery.show(canvas.surface, len(match.spoiled), paint, aliens)
+        field.draw(canvas.surface, time_s=self._level_s, alive=level.alive, target=level.target, lit=lit)
+        self._draw_margins(canvas, match.game.score)
+        if match.spoiled and match.spoiled[-1] not in UNEXPLAINED:
+            canvas.text(words(f"spoiled.{match.spoiled[-1]}") + " " + words("spoiled.again"), (MIDDLE, 12), 18, DIM)
+        elif level.shots:
+            self._draw_outcome(canvas)
 
     def _draw_lively(self, canvas: Canvas) -> None:
         match, words, view, time_s = self.match, self._app.words, self._view, self._level_s

@@ -10,8 +10,6 @@ from invaders.game.grid import ALIENS
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, GOLD, MIDDLE, Canvas
 from invaders.ui.display.inputs import Input
-from invaders.ui.display.still_picture import StillPicture
-from invaders.ui.widgets.badges import badge_boxes
 from invaders.ui.widgets.battle_view import BattleView
 from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item, MenuScreen
@@ -32,7 +30,6 @@ class Tutorial(MenuScreen):
         self._mode = mode
         self._done = done
         self._view = BattleView(app.designs[0])
-        self._scenery = StillPicture()
         self._gaze = Gaze(player)
         self._practice = Practice(player, app.pacer, app.emit)
         self._time_s = self._fired_s = 0.0
@@ -67,7 +64,6 @@ class Tutorial(MenuScreen):
 
     def covered(self) -> None:
         self._practice.interrupt()
-        self._scenery.forget()
 
     def closed(self) -> None:
         self._practice.end()
@@ -75,25 +71,18 @@ class Tutorial(MenuScreen):
     def draw(self, canvas: Canvas) -> None:
         practice, time_s, field = self._practice, self._time_s, self._view.fitted(canvas)
 
-        def paint() -> None:
-            field.draw_world(canvas.surface)
-            self._draw_words(canvas)
-
         if self._step in ("count", "still"):
             lit = practice.loop.lit.aliens if practice.loop.lit else ()
-            aliens = field.calm_aliens(time_s=time_s, alive=_EVERYONE, target=TARGET, lit=lit)
-            self._scenery.show(canvas.surface, practice.done, paint, aliens)
-            self._scenery.covered += map(canvas.rect, badge_boxes(self._player, self.app.warning))
+            field.draw(canvas.surface, time_s=time_s, alive=_EVERYONE, target=TARGET, lit=lit)
         elif self._step == "watch":
             field.draw(canvas.surface, time_s=time_s, alive=_EVERYONE, target=TARGET, calm=False)
             field.draw_target_intro(canvas.surface, time_s=time_s, target=TARGET, progress=time_s / 2 % 1)
-            self._draw_words(canvas)
         else:
             self._view.draw_shot(
                 canvas, time_s, _EVERYONE - {practice.guess}, TARGET, practice.guess, self._fired_s - 0.5
             )
-            self._draw_words(canvas)
-        self._scenery.covered += self._gaze.draw(canvas, self._view.places(canvas, time_s))
+        self._draw_words(canvas)
+        self._gaze.draw(canvas, self._view.places(canvas, time_s))
 
     def _draw_words(self, canvas: Canvas) -> None:
         words, step, done = self.app.words, self._step, self._practice.done

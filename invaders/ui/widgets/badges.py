@@ -1,14 +1,8 @@
 """What must be in view on every screen: that the EEG is simulated, that it is recorded, and faults."""
 
 from invaders.engine.player_connection import PlayerConnection
-from invaders.ui.display.canvas import CORAL, GOLD, MIDDLE, NIGHT, WIDTH, Box, Canvas
+from invaders.ui.display.canvas import CORAL, GOLD, MIDDLE, NIGHT, WIDTH, Canvas
 from invaders.ui.words import Words
-
-
-def badge_boxes(player: PlayerConnection, warning: str) -> list[Box]:
-    """Where they are drawn, for a screen that does not repaint everything."""
-    banner = [(18, 678, WIDTH - 36, 42)] if warning or player.session.warning or player.session.notice else []
-    return [(20, 10, 210, 38), (WIDTH - 240, 10, 220, 38), *banner]
 
 
 def draw_badges(canvas: Canvas, words: Words, player: PlayerConnection | None, warning: str) -> None:

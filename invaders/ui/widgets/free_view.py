@@ -9,16 +9,14 @@ from invaders.game.grid import ALIENS, Group
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import CYAN, DIM, GREEN, MIDDLE, Canvas, Point
-from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.widgets.battle_view import BattleView, draw_tally
 
 _EVERYONE = frozenset(range(ALIENS))
 
 
 class FreeView(abc.ABC):
-    def __init__(self, app: App, scenery: StillPicture) -> None:
+    def __init__(self, app: App) -> None:
         self._app = app
-        self._scenery = scenery
         self._time_s = 0.0
         self._since_s = 0.0  # since the last event that is animated
         self._shot: Shot | None = None  # the one that is being shown
@@ -30,10 +28,7 @@ class FreeView(abc.ABC):
 
     @abc.abstractmethod
     def draw(self, canvas: Canvas, lit: Group | None, charge: float | None, captions: Callable[[], None]) -> None:
-        """`captions` draws what the screen adds. When that changes, the screen must `forget` the scenery."""
-
-    def forget(self) -> None:
-        self._scenery.forget()
+        """`captions` draws what the screen adds."""
 
     def hear(self, event: Event) -> None:
         if isinstance(event, Shot):
@@ -49,8 +44,8 @@ class FreeView(abc.ABC):
 
 
 class PickView(FreeView):
-    def __init__(self, app: App, scenery: StillPicture, length: int) -> None:
-        super().__init__(app, scenery)
+    def __init__(self, app: App, length: int) -> None:
+        super().__init__(app)
         self._view = BattleView(app.designs[0])
         self._length = length
         self._level = 1
@@ -72,16 +67,11 @@ class PickView(FreeView):
             canvas.text(words("free.charge"), (1252, 184), 16, DIM, align="right", width=200)
             captions()
 
-        def paint() -> None:
-            field.draw_world(canvas.surface)
-            margins()
-
         if not (shot := self._shot):
             flashing = lit.aliens if lit else ()
-            aliens = field.calm_aliens(time_s=self._time_s, alive=_EVERYONE, target=None, lit=flashing, charge=charge)
-            self._scenery.show(canvas.surface, self._level, paint, aliens)
+            field.draw(canvas.surface, time_s=self._time_s, alive=_EVERYONE, target=None, lit=flashing, charge=charge)
+            margins()
             return
-        self._scenery.forget()
         self._view.draw_shot(canvas, self._time_s, _EVERYONE - {shot.alien}, shot.alien, shot.alien, self._since_s)
         margins()
         if self._since_s >= IMPACT * SHOT_S:

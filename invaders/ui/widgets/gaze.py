@@ -3,8 +3,6 @@
 import math
 from collections.abc import Mapping
 
-import pygame
-
 from invaders.engine.player_connection import PlayerConnection
 from invaders.ui.art.marks import draw_oval
 from invaders.ui.art.stage import Stage
@@ -39,12 +37,10 @@ class Gaze:
         if player.gaze is not None:
             self._last = places.get(player.gaze, self._last)
 
-    def draw(self, canvas: Canvas, places: Mapping[int, Point]) -> list[pygame.Rect]:
-        """Returns what it covered."""
+    def draw(self, canvas: Canvas, places: Mapping[int, Point]) -> None:
         gaze = self._player.gaze
-        if not self._player.keyboard_brain or gaze is None or gaze not in places:
-            return []
-        return [draw_oval(canvas.surface, Stage(canvas.surface.size), places[gaze])]
+        if self._player.keyboard_brain and gaze is not None and gaze in places:
+            draw_oval(canvas.surface, Stage(canvas.surface.size), places[gaze])
 
 
 def _next(start: int, way: tuple[int, int], places: Mapping[int, Point]) -> int:

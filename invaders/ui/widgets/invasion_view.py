@@ -12,7 +12,6 @@ from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.art.invasion_field import COLOURS, InvasionField
 from invaders.ui.art.sprites import alien_sprite
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, NIGHT, WHITE, Canvas, Colour, Point
-from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.widgets.battle_view import draw_tally
 from invaders.ui.widgets.free_view import FreeView
 
@@ -26,8 +25,8 @@ _LEGEND: tuple[Role, ...] = ("bomb", "diver", "armoured", "friend")
 
 
 class InvasionView(FreeView):
-    def __init__(self, app: App, scenery: StillPicture) -> None:
-        super().__init__(app, scenery)
+    def __init__(self, app: App) -> None:
+        super().__init__(app)
         self._wave = WaveStarted(1, "")
         self._art: tuple[object, InvasionField] | None = None
         self._field = self._before = Field(())  # now, and before the shot or the march that is being shown
@@ -76,22 +75,13 @@ class InvasionView(FreeView):
 
     def draw(self, canvas: Canvas, lit: Group | None, charge: float | None, captions: Callable[[], None]) -> None:
         art = self._fitted(canvas)
-        if self._draw_event(canvas, art):
-            self._scenery.forget()
-            self._draw_margins(canvas)
-            captions()
-        else:
-
-            def paint() -> None:
-                art.draw_world(canvas.surface)
-                self._draw_margins(canvas)
-                captions()
-
+        if not self._draw_event(canvas, art):
             art.arrange(self._field, self._sunk if self._creeping else 0.0)
-            self._scenery.show(canvas.surface, 0, paint, art.calm_wave(lit, charge))
+            art.draw_calm(canvas.surface, lit, charge)
+        self._draw_margins(canvas)
+        captions()
         # A bar, since figures that tick would be a stimulus.
         canvas.bar(_CLOCK, self._left_s / GAME_S, _CLOCK_COLOUR)
-        self._scenery.covered.append(canvas.rect(_CLOCK))
 
     def _fitted(self, canvas: Canvas) -> InvasionField:
         designs, key = self._app.designs, (canvas.surface.size, self._wave.wave)

@@ -1,7 +1,8 @@
 """The plots that the game's screens and the operator's view share."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Concatenate, ParamSpec
 
 import numpy as np
 
@@ -13,8 +14,23 @@ from invaders.ui.words import Words
 
 GRADE_COLOURS = {"good": GREEN, "noisy": GOLD, "bad": CORAL}
 _MOST_TRACES = 16
+_Given = ParamSpec("_Given")
 
 
+def _laid_out_once(draw: Callable[Concatenate[Canvas, _Given], None]) -> Callable[Concatenate[Canvas, _Given], None]:
+    """A plot is not laid out again while its arguments stay the same."""
+
+    def plot(canvas: Canvas, /, *given: _Given.args, **named: _Given.kwargs) -> None:
+        key = [
+            (one.shape, one.tobytes()) if isinstance(one, np.ndarray) else tuple(one) if isinstance(one, list) else one
+            for one in (*given, *named, *named.values())
+        ]
+        canvas.part((draw, *key), lambda: draw(canvas, *given, **named))
+
+    return plot
+
+
+@_laid_out_once
 def draw_head(
     canvas: Canvas, centre: Point, radius: float, labels: Sequence[str | None], grades: Sequence[str] | None
 ) -> None:
@@ -47,6 +63,7 @@ def draw_grade(canvas: Canvas, at: Point, size: float, grade: str | None) -> Non
             canvas.line([(at[0] - arm, at[1] - slope * arm), (at[0] + arm, at[1] + slope * arm)], NIGHT, size / 4)
 
 
+@_laid_out_once
 def draw_traces(canvas: Canvas, box: Box, labels: Sequence[str | None], grades: Sequence[str], traces: Array) -> None:
     """All on one scale. Of a large cap, the worst channels and an even choice of the rest."""
     left, top, width, height = box
@@ -62,9 +79,10 @@ def draw_traces(canvas: Canvas, box: Box, labels: Sequence[str | None], grades: 
         canvas.text(labels[channel] or f"#{channel + 1}", (left, middle - 10), 15, colour, align="left")
         ys = middle - np.clip(traces[channel] / full_scale, -1, 1) * min(step, 60) * 0.8
         if len(xs) > 1:
-            canvas.line(list(zip(xs.tolist(), ys.tolist(), strict=True)), colour, 1)
+            canvas.line(np.column_stack([xs, ys]), colour, 1)
 
 
+@_laid_out_once
 def draw_responses(canvas: Canvas, box: Box, means: Array, counts: Sequence[int], words: Words) -> None:
     """The mean EEG after unwatched and watched flashes. Streams' units cannot be trusted, so it has no scale."""
     left, top, width, height = box

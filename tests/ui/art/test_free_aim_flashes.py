@@ -14,7 +14,6 @@ from invaders.game.flashes import SpacedOrder
 from invaders.game.grid import Group
 from invaders.game.waves import load_waves
 from invaders.ui.display.canvas import Canvas
-from invaders.ui.display.still_picture import StillPicture
 from invaders.ui.screens.initials import Initials
 from invaders.ui.widgets.free_view import PickView
 from invaders.ui.widgets.invasion_view import InvasionView
@@ -33,7 +32,6 @@ def app():
 
 def frame(view, lit=None, size=SIZE):
     surface = pygame.Surface(size, 0, 32)
-    view.forget()
     view.draw(Canvas(surface), lit, 0.5, lambda: None)
     return surface
 
@@ -43,7 +41,7 @@ def changed(field, landed=()):
 
 
 def arrived(app, field, wave=1):
-    view = InvasionView(app, StillPicture())
+    view = InvasionView(app)
     view.hear(WaveStarted(wave, "A wave"))
     view.hear(changed(field))
     view.update(3)
@@ -99,7 +97,7 @@ def test_the_spectacles_of_the_worst_wave_file_do_not_flicker(app, spectacle):
 
 
 def test_pick_is_within_the_limit(app):
-    view = PickView(app, StillPicture(), 9)
+    view = PickView(app, 9)
     view.hear(LevelStarted(1, None, "pick"))
     dark = frame(view)
     assert all(0 < flashing_share(dark, frame(view, group)) <= LIMIT for group in GROUPS)
