@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from invaders.cli.options import ChannelsOption
+from invaders.cli.options import AddressOption, BoardOption, ChannelsOption, PortOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
 from invaders.cli.wildcards import matches, one_match
+from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
+from invaders.sources.boards.catalogue import BoardChoice
+from invaders.sources.choice import board_of
 
 if TYPE_CHECKING:
     from invaders.sources.source import Source
@@ -24,13 +27,22 @@ _StreamOption = Annotated[str | None, typer.Option(metavar="NAME", help="Which s
 
 @app.command()
 def check(
-    target: _Target = None, stream: _StreamOption = None, channels: ChannelsOption = None, json: JsonFlag = False
+    target: _Target = None,
+    stream: _StreamOption = None,
+    board: BoardOption = None,
+    port: PortOption = None,
+    address: AddressOption = None,
+    channels: ChannelsOption = None,
+    json: JsonFlag = False,
 ) -> None:
     """Grade each electrode of a live stream or a recording, and say what to do about it."""
     from invaders.analysis.diagnostics.cap_check import check_file, check_live
+    from invaders.sources.boards.board_source import BoardSource
     from invaders.sources.live.sender import printable
 
-    if path := _file(target):
+    if choice := _board(target or stream, board, port, address):
+        result = check_live(BoardSource(choice, channels), channels)
+    elif path := _file(target):
         result = check_file(path, stream, channels)
     else:
         result = check_live(_source(target or stream, channels), channels)
@@ -61,6 +73,9 @@ def check(
 def timing(
     target: _Target = None,
     stream: _StreamOption = None,
+    board: BoardOption = None,
+    port: PortOption = None,
+    address: AddressOption = None,
     flashes: Annotated[int, typer.Option(min=12, max=2000, help="How many flashes to listen to, live.")] = 96,
     markers: Annotated[
         list[str] | None,
@@ -74,13 +89,14 @@ def timing(
     from invaders.analysis.diagnostics.timing import time_file, time_live
     from invaders.sources.live.sender import printable
 
+    choice = _board(target or stream, board, port, address)
     if path := _file(target):
         result = time_file(path, stream, markers or ())
     else:
         from invaders.sources.live.markers import MarkerInlet
 
-        source = _source(target or stream)
-        say(f"Waiting for {flashes} flashes. Play with `invaders --photodiode`, the sensor over the corner patch.")
+        source, flags = _shared_with_game(choice) if choice else (_source(target or stream), "")
+        say(f"Waiting for {flashes} flashes. Play with `invaders --photodiode{flags}`, the sensor over its patch.")
         result = time_live(source, lambda sensor: MarkerInlet(sensor, say, markers[0] if markers else None), flashes)
     light = result.light
     if json:
@@ -108,6 +124,23 @@ def timing(
     )
     for warning in result.warnings:
         warn(printable(warning))
+
+
+def _board(other: str | None, board: str | None, port: str | None, address: str | None) -> BoardChoice | None:
+    if board and other:
+        raise InvadersError("--board opens a headset itself. Leave out either that, or the stream or file.")
+    return board_of(load_settings(board=board, port=port, address=address))
+
+
+def _shared_with_game(choice: BoardChoice) -> tuple["Source", str]:
+    """The source, and the flags that the game then needs. Whichever starts first has the board, and publishes it."""
+    from invaders.sources.boards.board_source import BoardSource
+    from invaders.sources.boards.publishing import is_published
+    from invaders.sources.live.lsl import LslSource
+
+    if is_published(choice):
+        return LslSource(choice.stream_key), ""
+    return BoardSource(choice), f" --stream {choice.stream_name}"
 
 
 def _file(target: str | None) -> Path | None:

@@ -24,6 +24,18 @@ ChannelsOption: TypeAlias = Annotated[
     str | None,
     typer.Option(metavar="NAMES", help="The electrode on each channel, such as `Fz,Cz,-,Pz`; `-` skips one."),
 ]
+BoardOption: TypeAlias = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="Open a headset directly, such as `cyton`. `invaders boards` lists them."),
+]
+PortOption: TypeAlias = Annotated[
+    str | None,
+    typer.Option("--port", metavar="PORT", help="The board's serial port, such as `COM3` or `/dev/ttyUSB0`."),
+]
+AddressOption: TypeAlias = Annotated[
+    str | None,
+    typer.Option("--address", metavar="ADDRESS", help="The board's Bluetooth address, IP address or serial number."),
+]
 DelayOption: TypeAlias = Annotated[
     float | None, typer.Option(help="A known delay from marker to signal, as `invaders timing` measures it.")
 ]

@@ -11,7 +11,17 @@ from typing import Annotated, Literal
 import typer
 from msgspec.structs import replace
 
-from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption, database_of
+from invaders.cli.options import (
+    AdaptOption,
+    AddressOption,
+    BoardOption,
+    ChannelsOption,
+    DatabaseOption,
+    DecoderOption,
+    DelayOption,
+    PortOption,
+    database_of,
+)
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
 from invaders.config.settings import DetectorName, Mode, Settings
@@ -19,6 +29,7 @@ from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.game.pick import Pick
 from invaders.game.rules import Game
+from invaders.sources.choice import board_of, stream_of
 from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 app = typer.Typer()
@@ -34,6 +45,9 @@ def _option(help: str, *names: str, metavar: str | None = None) -> object:
 def play(
     context: typer.Context,
     stream: Annotated[str | None, _option("Play with this LSL stream.", metavar="NAME")] = None,
+    board: BoardOption = None,
+    port: PortOption = None,
+    address: AddressOption = None,
     simulate: Annotated[bool | None, _option("Steer a simulated brain's gaze by keys or mouse.", "--simulate")] = None,
     strength: Annotated[float | None, _option("The size of the simulated response; 1 is like real people.")] = None,
     channels: ChannelsOption = None,
@@ -67,7 +81,7 @@ def play(
     language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
     config: Annotated[Path | None, _option("A TOML file of these settings; flags win.", metavar="FILE")] = None,
 ) -> None:
-    """Play the game. With neither --stream nor --simulate, the title screen offers both."""
+    """Play the game. With no --stream, --board or --simulate, the title screen asks."""
     from invaders.ui.display.window import start_video
 
     settings = load_settings(config, **{name: value for name, value in context.params.items() if name != "config"})
@@ -78,6 +92,7 @@ def play(
             f"The paper decoder cannot tell whether anybody is watching, which --mode {settings.mode} needs. "
             "Leave out --decoder paper, or play --mode classic."
         )
+    board_of(settings)  # its refusals come before the window
     if settings.out and settings.record:
         _check_out(Path(settings.out).expanduser())
     if settings.seed is None:
@@ -85,7 +100,7 @@ def play(
     if not start_video():
         settings = _without_display(settings, levels_given=bool(levels or config))
     if settings.autoplay:
-        settings = replace(settings, simulate=settings.stream is None, menu="keyboard")
+        settings = replace(settings, simulate=not settings.has_headset, menu="keyboard")
     _run(settings)
 
 
@@ -96,12 +111,12 @@ def _check_out(out: Path) -> None:
 
 
 def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
-    if settings.stream is None:
+    if not settings.has_headset:
         keep_lsl_on_loopback()
     if settings.autoplay:
         say("There is no display, so nobody can see this game.")
         return settings
-    if settings.stream or settings.booth:
+    if settings.has_headset or settings.booth:
         cure = "" if settings.booth else ", or add --autoplay to test it"
         raise InvadersError(f"There is no display to play on. Run the game on a desktop{cure}.")
     say("There is no display, so here is a short automatic game with a simulated brain.")
@@ -127,7 +142,7 @@ def _run(settings: Settings) -> None:
     sys.setswitchinterval(0.0005)
     # Ended from outside, the game still closes its log.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    headsets = [settings.stream] if settings.stream else [] if settings.simulate or settings.autoplay else None
+    headsets = [stream] if (stream := stream_of(settings)) else [] if settings.simulate or settings.autoplay else None
     with closing(App(settings, designs, MarkerOutlet(headsets))) as window:
         flow = (BoothFlow if settings.booth else Flow)(window, database)
         flow.start()

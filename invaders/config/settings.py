@@ -14,6 +14,9 @@ class Settings(Struct, frozen=True, kw_only=True):
     """A flag of `invaders play` and a key of the settings file have the same name."""
 
     stream: str | None = None
+    board: str | None = None
+    port: str | None = None
+    address: str | None = None
     channels: str | None = None
     delay_ms: Annotated[float, Meta(ge=-150, le=500)] | None = None
     simulate: bool = False
@@ -50,3 +53,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     photodiode: bool = False
     mute: bool = False
     language: Literal["en", "fr"] = "en"
+
+    @property
+    def has_headset(self) -> bool:
+        return bool(self.stream or self.board)

@@ -18,7 +18,9 @@ from invaders.textfile import excerpt, folded, line_of, nearest, number, read_to
 MAX_SETTING_CHARACTERS = 10_000
 
 _PATHS = ("db", "level_file", "wave_file", "out")
-_OF_A_HEADSET = ("stream", "channels", "delay_ms")
+_SOURCES = {"simulate": "plays with no headset", "stream": "names a stream", "board": "names a board"}
+_OF_A_BOARD = ("port", "address")
+_OF_A_HEADSET = ("channels", "delay_ms", *_OF_A_BOARD)
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
@@ -30,11 +32,7 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
     flags = {name: flag for name, flag in flags.items() if flag is not None}
     config = typed_path(config) if config else None
     written = _read(config, kinds) if config else {}
-    # A flag that chooses one source of EEG overrides a file that chooses the other.
-    if flags.get("simulate") and "stream" in written:
-        written = {name: value for name, value in written.items() if name not in _OF_A_HEADSET}
-    if flags.get("stream"):
-        written.pop("simulate", None)
+    written = _without_other_source(written, flags)
 
     def place(name: str) -> str:
         if name in flags or name not in written or not config:
@@ -58,11 +56,22 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
             f"{place('flash_ms')} is {settings.flash_ms:g} and {place('interval_ms')} is {settings.interval_ms:g}, "
             "so a flash would last into the next. Make the flash shorter than the interval."
         )
-    if settings.simulate and settings.stream:
-        raise InvadersError(
-            f"{place('simulate')} plays with no headset, and {place('stream')} names one. Leave out one of the two."
-        )
+    if len(sources := [f"{place(name)} {does}" for name, does in _SOURCES.items() if getattr(settings, name)]) > 1:
+        raise InvadersError(f"{sources[0]}, and {sources[1]}. Leave out one of the two.")
+    if not settings.board and (stray := [name for name in _OF_A_BOARD if getattr(settings, name)]):
+        raise InvadersError(f"{place(stray[0])} needs --board, to say which headset it is. `invaders boards` has them.")
     return settings
+
+
+def _without_other_source(written: dict[str, Any], flags: dict[str, object]) -> dict[str, Any]:
+    """A flag that chooses one source of EEG overrides a file that chooses another, and what it says of that one."""
+    if not any(map(flags.get, _SOURCES)):
+        return written
+    dropped = {name for name in _SOURCES if name in written and not flags.get(name)}
+    other_board = "board" in written and folded(str(written["board"])) != folded(str(flags.get("board")))
+    if other_board or "stream" in dropped:
+        dropped.update(_OF_A_HEADSET)
+    return {name: value for name, value in written.items() if name not in dropped}
 
 
 def _read(config: Path, kinds: dict[str, inspect.Type]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief
 from invaders.p300.responses import Responses
+from invaders.sources.choice import source_of
 from invaders.sources.live.own_headset import OwnHeadset
 from invaders.sources.live.sender import Sender
 
@@ -24,10 +25,11 @@ class PlayerConnection:
 
         self.settings = settings
         self.keyboard_brain: SimulatedHeadset | None = None
-        if settings.stream is None:
+        if not settings.has_headset:
             self.keyboard_brain = SimulatedHeadset(SimulatedBrain(settings.seed or 0, settings.strength), now_s)
-        self._stream = LslSource(settings.stream or "", headset)
-        self.session = PlayerSession(settings, database, self.keyboard_brain or self._stream)
+        source = self.keyboard_brain or source_of(settings, headset)
+        self._stream = source if isinstance(source, LslSource) else None
+        self.session = PlayerSession(settings, database, source)
         self.connection: Connected | None = None
         self.outage: Lost | None = None
         self.failure: Failed | None = None
@@ -51,7 +53,7 @@ class PlayerConnection:
     @property
     def headset(self) -> OwnHeadset | None:
         """Known once an LSL stream has been opened."""
-        return self._stream.own
+        return self._stream.own if self._stream else None
 
     @property
     def namesakes(self) -> tuple[Sender, ...]:

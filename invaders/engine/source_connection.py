@@ -11,7 +11,7 @@ from invaders.engine.messages import Connected, Lost
 from invaders.errors import InvadersError
 from invaders.sources.live.own_headset import NamesakeError
 from invaders.sources.live.remembered import identify_as_chosen
-from invaders.sources.source import Source, SourceLostError
+from invaders.sources.source import DiagnosedError, Source, SourceLostError
 
 # A probe ends after this long even if the stamps say that no time has passed.
 _LONGEST_PROBE_S = 3 * PROBE_S
@@ -45,7 +45,7 @@ class SourceConnection:
                 raise InvadersError(str(error)) from error
             # A stream that is back but cannot be used needs another cure than one that is gone.
             lost = Lost(str(error), error.namesakes if isinstance(error, NamesakeError) else ())
-            is_new_cause = isinstance(error, InvadersError) and lost != self._told
+            is_new_cause = isinstance(error, InvadersError | DiagnosedError) and lost != self._told
             if self._told and not is_new_cause and lost.namesakes == self._told.namesakes:
                 time.sleep(timeout_s)
                 return []
@@ -58,11 +58,12 @@ class SourceConnection:
     def _advance(self, timeout_s: float) -> list[Connected | Lost | Chunk]:
         if self._header is None:
             self._header, self._probe = self._source.connect(), []
-            self._probe_until_s = time.monotonic() + _LONGEST_PROBE_S
         if (chunk := self._source.pull(timeout_s)) is None:
             return []
         if self._probe is None:
             return [chunk]
+        if not self._probe:
+            self._probe_until_s = time.monotonic() + _LONGEST_PROBE_S
         self._probe.append(chunk)
         if not _is_enough(self._probe, self._header.rate_hz) and time.monotonic() < self._probe_until_s:
             return []

@@ -62,7 +62,7 @@ def describe(settings: Settings, pseudonym: str, database_digest: str, *, return
     files: dict[str, Any] = {
         name: _printable(PurePath(path).name) for name in ("db", "level_file") if (path := getattr(settings, name))
     }
-    public = msgspec.structs.replace(settings, player=None, out=None, **files)
+    public = msgspec.structs.replace(settings, player=None, out=None, port=None, address=None, **files)
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)

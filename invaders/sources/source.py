@@ -9,6 +9,10 @@ class SourceLostError(Exception):
     """The source cannot be reached, or has fallen silent. The message says which, and what to do."""
 
 
+class DiagnosedError(SourceLostError):
+    """The source knows why it is away. When that changes in the course of an outage, the player is told again."""
+
+
 class Source(Protocol):
     """No call waits for more than a few seconds. After `SourceLostError`, `connect` may be called again."""
 

@@ -49,7 +49,7 @@ class Flow:
         self.failure: str | None = None  # why the program ends in failure
         self._database = database
         self._settings = app.settings  # of the next session
-        self._source_given = bool(app.settings.stream or app.settings.simulate)
+        self._source_given = app.settings.has_headset or app.settings.simulate
         self._offers_modes = app.settings.mode is None and app.settings.decoder != "paper"
         self._mode: Mode = app.settings.mode or "classic"
         self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -111,7 +111,7 @@ def time_live(source: Source, markers_for: Callable[[Sender], Markers], flashes:
         except SourceLostError as error:
             raise InvadersError(str(error)) from error
         markers, game = markers_for(Sender.of(header)), None
-        with contextlib.suppress(KeyboardInterrupt, SourceLostError):
+        with contextlib.suppress(KeyboardInterrupt), _until_lost(chunks):
             until_s = time.monotonic() + _PATIENCE_S
             while time.monotonic() < until_s:
                 if chunk := source.pull(0.05):
@@ -135,6 +135,16 @@ def time_live(source: Source, markers_for: Callable[[Sender], Markers], flashes:
     data = Chunk(np.concatenate([one.samples for one in chunks]), np.concatenate([one.stamps_s for one in chunks]))
     trains = [Train(MARKER_STREAM, {"flash": np.array(flashes_s)})]
     return _best([_Sensor(header.name, Recording(header, data, warnings=tuple(notes)), trains)], f'"{header.name}"')
+
+
+@contextlib.contextmanager
+def _until_lost(chunks: Sequence[Chunk]) -> Iterator[None]:
+    """What has come by then is used. If nothing has, the cause is the answer."""
+    try:
+        yield
+    except SourceLostError as error:
+        if not chunks:
+            raise InvadersError(str(error)) from error
 
 
 def _is_signal(stream: XdfStream) -> bool:

@@ -7,10 +7,11 @@ import json
 from pathlib import Path
 
 import msgspec
+import numpy as np
 
 from invaders.config.paths import home, write_atomically
 from invaders.eeg.cap import Cap, identify
-from invaders.eeg.layout import AUTOMATIC
+from invaders.eeg.layout import AUTOMATIC, find_layout
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
 
@@ -31,6 +32,19 @@ def identify_as_chosen(header: Header, probe: Chunk, channels: str | None, *, re
             cap = identify(header, probe, remembered)
             return _warned(cap, f"Using --channels {remembered}, as last time. --channels auto forgets it.")
     return identify(header, probe)
+
+
+def names_as_chosen(header: Header, channels: str | None) -> list[str | None] | None:
+    """The electrode that the user has put on each channel, now or last time, for a source that labels its own stream.
+
+    None if they have made no choice.
+    """
+    choice, electrodes = channels or _remembered(header) or AUTOMATIC, None
+    if choice.strip().lower() != AUTOMATIC:
+        electrodes = find_layout(header, np.zeros((2, len(header.labels))), choice).electrodes
+    if channels:
+        _remember(header, channels)
+    return [electrodes.get(index) for index in range(len(header.labels))] if electrodes else None
 
 
 def _warned(cap: Cap, warning: str | None) -> Cap:

@@ -1,0 +1,66 @@
+"""BrainFlow is an optional extra. What it says of a board, or else how to install it."""
+
+import importlib.util
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+from invaders.errors import InvadersError
+
+
+class Description(NamedTuple):
+    board_id: int
+    rate_hz: float
+    eeg_rows: list[int]
+    names: tuple[str, ...]  # one an EEG row; empty where BrainFlow has none
+    counter_row: int
+    stamp_row: int
+
+
+def missing_brainflow() -> str | None:
+    """The cause and the cure, if no board can be opened."""
+    if importlib.util.find_spec("brainflow"):
+        return None
+    return f"A board needs BrainFlow, which is not installed. Install it with: {install_command()}"
+
+
+def install_command() -> str:
+    """It never names this project to an installer's index, where the name is not ours."""
+    prefix, python = Path(sys.prefix), sys.executable.replace("pythonw.exe", "python.exe")
+    if (prefix / "pipx_metadata.json").is_file():
+        words = ["pipx", "runpip", prefix.name, "install"]
+    elif importlib.util.find_spec("pip"):
+        words = [python, "-m", "pip", "install"]
+    else:
+        words = ["uv", "pip", "install", "--python", python]
+    words += ["--upgrade", "brainflow"]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
+
+
+def describe(brainflow_name: str) -> Description:
+    if missing := missing_brainflow():
+        raise InvadersError(missing)
+    try:
+        from brainflow.board_shim import BoardIds, BoardShim
+
+        BoardShim.disable_board_logger()
+        board_id = BoardIds[brainflow_name].value
+        described = BoardShim.get_board_descr(board_id)
+    except KeyError:
+        raise InvadersError(f"This BrainFlow is too old for that board. Run: {install_command()}") from None
+    except (ImportError, OSError) as error:
+        raise InvadersError(
+            f"BrainFlow cannot be loaded ({error}). Build it for this computer as brainflow.readthedocs.io says, "
+            "or use the headset's LSL app with --stream."
+        ) from error
+    rows, names = described["eeg_channels"], described.get("eeg_names", "").split(",")
+    return Description(
+        board_id,
+        float(described["sampling_rate"]),
+        rows,
+        (*names, *[""] * len(rows))[: len(rows)],
+        described["package_num_channel"],
+        described["timestamp_channel"],
+    )

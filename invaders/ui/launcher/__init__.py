@@ -1,0 +1,1 @@
+"""The game in the desktop's menu. Start with `menu_entry`."""

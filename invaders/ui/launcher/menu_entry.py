@@ -1,0 +1,101 @@
+"""Put a launcher with an icon in this user's menu, or take it out."""
+
+import io
+import os
+import re
+import struct
+import sys
+from pathlib import Path
+
+import pygame
+
+from invaders.config.paths import write_atomically
+from invaders.errors import InvadersError
+from invaders.ui.art.sprites import icon
+from invaders.ui.launcher.windows_shortcut import write_shortcut
+from invaders.ui.words import Words
+
+_NAME = "Brain Invaders"
+_ID = "brain-invaders"
+# -P keeps a folder named `invaders`, where the launcher starts, from being taken for the game.
+_ARGUMENTS = ("-P", "-m", "invaders")
+_ICON_SIZES = (32, 64, 256)
+
+
+def add_launcher() -> Path:
+    """It starts the Python that is running now, so it works whether or not `invaders` is on the desktop's PATH."""
+    launcher, picture = _places()
+    python = Path(sys.executable)
+    try:
+        if launcher.suffix == ".lnk":
+            write_atomically(picture, windows_icon())
+            launcher.parent.mkdir(parents=True, exist_ok=True)
+            windowed = python.with_name("pythonw.exe")
+            program = windowed if windowed.is_file() else python
+            write_shortcut(launcher, program, " ".join(_ARGUMENTS), picture, Words("en")("title.tagline"))
+        else:
+            write_atomically(picture, _png(_ICON_SIZES[-1]))
+            write_atomically(launcher, os.fsencode(_desktop_entry(python, picture)))
+    except OSError as error:
+        raise InvadersError(
+            f"The launcher cannot be written to {launcher.parent} ({error.strerror}). Check that the folder is yours."
+        ) from error
+    return launcher
+
+
+def remove_launcher() -> Path | None:
+    """Where it was, if there was one."""
+    launcher, picture = _places()
+    was_there = launcher.exists()
+    try:
+        launcher.unlink(missing_ok=True)
+        picture.unlink(missing_ok=True)
+    except OSError as error:
+        raise InvadersError(f"{error.filename} cannot be removed ({error.strerror}). Delete it by hand.") from error
+    return launcher if was_there else None
+
+
+def windows_icon() -> bytes:
+    """An .ico file is a table of pictures, which may be PNGs."""
+    pictures = [_png(size) for size in _ICON_SIZES]
+    table, at = struct.pack("<3H", 0, 1, len(pictures)), 6 + 16 * len(pictures)
+    for size, picture in zip(_ICON_SIZES, pictures, strict=True):
+        table += struct.pack("<4B2H2I", size % 256, size % 256, 0, 0, 1, 32, len(picture), at)
+        at += len(picture)
+    return table + b"".join(pictures)
+
+
+def _places() -> tuple[Path, Path]:
+    """The launcher and its icon."""
+    if sys.platform == "darwin":
+        raise InvadersError("There is no launcher for macOS. Start the game from a terminal with `invaders`.")
+    if sys.platform == "win32":
+        roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
+        return roaming / "Microsoft/Windows/Start Menu/Programs" / f"{_NAME}.lnk", roaming / _ID / f"{_ID}.ico"
+    given = Path(os.environ.get("XDG_DATA_HOME", ""))
+    data = given if given.is_absolute() else Path.home() / ".local/share"
+    return data / "applications" / f"{_ID}.desktop", data / "icons/hicolor/256x256/apps" / f"{_ID}.png"
+
+
+def _png(size: int) -> bytes:
+    content = io.BytesIO()
+    pygame.image.save(pygame.transform.scale(icon(), (size, size)), content, "icon.png")
+    return content.getvalue()
+
+
+def _desktop_entry(python: Path, picture: Path) -> str:
+    """By freedesktop.org's specification, which escapes a command once as a command and again as a value."""
+    quoted = '"' + re.sub(r'(["`$\\])', r"\\\1", str(python)).replace("%", "%%") + '"'
+    keys = {
+        "Type": "Application",
+        "Name": _NAME,
+        "Comment": Words("en")("title.tagline"),
+        "Comment[fr]": Words("fr")("title.tagline"),
+        "Exec": " ".join((quoted, *_ARGUMENTS)),
+        "Icon": str(picture),
+        "Terminal": "false",
+        "Categories": "Game;ArcadeGame;",
+        "Keywords": "EEG;BCI;P300;",
+    }
+    lines = [f"{key}={value}".replace("\\", r"\\").replace("\n", r"\n") for key, value in keys.items()]
+    return "\n".join(["[Desktop Entry]", *lines, ""])
