@@ -53,7 +53,7 @@ class Board(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
 
     @property
     def address_in_words(self) -> str:
-        return ", or ".join(_ADDRESSES[kind] for kind in self.address)
+        return ", ".join(_ADDRESSES[kind] for kind in self.address)
 
 
 @functools.cache

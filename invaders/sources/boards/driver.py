@@ -8,6 +8,7 @@ Standard input gives one line of JSON. Standard output gives lines of JSON too: 
 again, or the name of an error.
 """
 
+import importlib.resources
 import json
 import os
 import signal
@@ -16,6 +17,14 @@ import threading
 
 _POLL_S = 0.015
 _BUFFER_SAMPLES = 60_000
+
+
+def load_brainflow() -> None:
+    """On Python 3.11 BrainFlow looks for its library with pkg_resources, which setuptools no longer has."""
+    from brainflow import board_shim
+
+    board_shim.files = lambda _: importlib.resources.files("brainflow")
+    board_shim.BoardShim.disable_board_logger()
 
 
 def main() -> None:
@@ -28,6 +37,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
 
     # Before the thread: Windows may not load a library while another thread reads standard input.
+    load_brainflow()
     from brainflow.board_shim import BoardShim, BrainFlowInputParams
     from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
@@ -37,7 +47,6 @@ def main() -> None:
         if not prepared.is_set():
             os._exit(0)
 
-    BoardShim.disable_board_logger()
     threading.Thread(target=wait_for_the_end, daemon=True).start()
     parameters = BrainFlowInputParams()
     vars(parameters).update(order["parameters"])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from invaders.errors import InvadersError
+from invaders.sources.boards.driver import load_brainflow
 
 
 class Description(NamedTuple):
@@ -26,7 +27,7 @@ def missing_brainflow() -> str | None:
     return f"A board needs BrainFlow, which is not installed. Install it with: {install_command()}"
 
 
-def install_command() -> str:
+def install_command(*options: str) -> str:
     """It never names this project to an installer's index, where the name is not ours."""
     prefix, python = Path(sys.prefix), sys.executable.replace("pythonw.exe", "python.exe")
     if (prefix / "pipx_metadata.json").is_file():
@@ -35,7 +36,7 @@ def install_command() -> str:
         words = [python, "-m", "pip", "install"]
     else:
         words = ["uv", "pip", "install", "--python", python]
-    words += ["--upgrade", "brainflow"]
+    words += [*options, "brainflow"]
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
@@ -45,11 +46,11 @@ def describe(brainflow_name: str) -> Description:
     try:
         from brainflow.board_shim import BoardIds, BoardShim
 
-        BoardShim.disable_board_logger()
+        load_brainflow()
         board_id = BoardIds[brainflow_name].value
         described = BoardShim.get_board_descr(board_id)
     except KeyError:
-        raise InvadersError(f"This BrainFlow is too old for that board. Run: {install_command()}") from None
+        raise InvadersError(f"This BrainFlow is too old for that board. Run: {install_command('--upgrade')}") from None
     except (ImportError, OSError) as error:
         raise InvadersError(
             f"BrainFlow cannot be loaded ({error}). Build it for this computer as brainflow.readthedocs.io says, "

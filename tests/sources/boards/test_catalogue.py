@@ -107,8 +107,8 @@ def test_the_install_command_fits_the_installer_and_asks_only_for_brainflow(tmp_
     monkeypatch.setattr(sys, "executable", "python3")
     monkeypatch.setattr(sys, "prefix", str(tmp_path))
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: True)
-    assert install_command() == "python3 -m pip install --upgrade brainflow"
+    assert install_command() == "python3 -m pip install brainflow"
     monkeypatch.setattr(importlib.util, "find_spec", lambda name: None)
-    assert install_command() == "uv pip install --python python3 --upgrade brainflow"
+    assert install_command() == "uv pip install --python python3 brainflow"
     (tmp_path / "pipx_metadata.json").touch()
-    assert install_command() == f"pipx runpip {tmp_path.name} install --upgrade brainflow"
+    assert install_command() == f"pipx runpip {tmp_path.name} install brainflow"

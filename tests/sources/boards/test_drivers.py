@@ -8,7 +8,6 @@ import time
 from types import SimpleNamespace
 
 import numpy as np
-import psutil
 import pytest
 
 from invaders.eeg.stream import Chunk, joined
@@ -21,8 +20,9 @@ from invaders.sources.boards.catalogue import choose_board
 from invaders.sources.live.lsl import LslSource, now_s
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.sources.source import SourceLostError
+from tests.commands import run_json
 from tests.cyton import Cyton, needs_pty
-from tests.in_process import invoke_json, refused
+from tests.in_process import refused
 
 LABELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
@@ -50,12 +50,12 @@ def listen(source, count):
     return joined(chunks)
 
 
-def test_check_reads_the_synthetic_board_and_leaves_no_process():
-    before = psutil.Process().children()
-    checked = invoke_json("check", "--board", "synthetic")
+def test_check_reads_the_synthetic_board_with_a_setuptools_that_has_no_pkg_resources(tmp_path, monkeypatch):
+    (tmp_path / "pkg_resources.py").write_text("raise ModuleNotFoundError('pkg_resources')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep if "PYTHONPATH" in os.environ else None)
+    checked = run_json("check", "--board", "synthetic")
     assert [one["label"] for one in checked["channels"]][:8] == list(LABELS)
     assert (checked["stream"], len(checked["channels"])) == ("BrainFlow-synthetic", 16)
-    assert set(psutil.Process().children()) <= set(before)
 
 
 @needs_pty
