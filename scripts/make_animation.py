@@ -16,6 +16,8 @@ from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 SIZE = (854, 480)
 FRAME_MS = 90  # under a flash's 100 ms, so that none is missed
+LONGEST_S = 30
+FIRST = 18  # the wave has arrived
 
 
 def film(stream: str) -> list[bytes]:
@@ -36,8 +38,9 @@ def film(stream: str) -> list[bytes]:
         if app.window.surface.size != SIZE:
             app.window.resize(SIZE)
         frame(app)
-        if len(waves_s) == 1 and (due := int(1000 * (time.monotonic() - waves_s[0]) / FRAME_MS) + 1 - len(frames)):
-            frames.extend([pygame.image.tobytes(app.window.surface, "RGB")] * due)
+        if len(waves_s) == 1 and (since_s := time.monotonic() - waves_s[0]) < LONGEST_S:
+            due = int(1000 * since_s / FRAME_MS) + 1 - len(frames)
+            frames.extend(pygame.image.tobytes(app.window.surface, "RGB") for _ in range(due))
 
     App.emit, App.frame = noted, filmed
     sys.argv = ["invaders", "play", "--mode", "invasion", "--stream", stream, "--autoplay", "--no-record", "--mute"]
@@ -64,4 +67,6 @@ if __name__ == "__main__":
     keep_lsl_on_loopback()
     with amplifier(sys.argv[1]) as name:
         pictures = film(name)
+    # Where a picture is shown still, it is the first.
+    pictures = pictures[FIRST:] + pictures[:FIRST]
     save([Image.frombytes("RGB", SIZE, picture) for picture in pictures], Path("docs/images/play.gif"))

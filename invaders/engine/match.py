@@ -9,7 +9,7 @@ from invaders.game.events import Event, GameOver, Spoiled
 from invaders.game.flasher import Flasher
 from invaders.game.frames import MISS_S, SHOT_S, STILL_S, FrameTiming, Pacing
 from invaders.game.grid import Group
-from invaders.game.rules import Game
+from invaders.game.rules import Game, seems_unwatched
 from invaders.p300.decoder import Flash
 
 # How long a level's target is pointed out.
@@ -19,10 +19,6 @@ _STILL_AFTER_MISS_S = 0.45
 _OUTCOME_S = 0.4
 # A decoder that has not answered by now never will.
 _ANSWER_S = 20.0
-# Nobody seems to be watching when the chance that somebody is has been below this after some repetitions running.
-_UNWATCHED = 0.2
-# How many: at first, and after each time that the player has shown that they are there.
-_UNWATCHED_RUNS = (2, 4, 6)
 
 
 class Phase(enum.Enum):
@@ -47,7 +43,7 @@ class Match:
         player.gaze = 0
         self.spoiled: list[str] = []  # why, for each repetition since the last that counted
         self.adaptations: list[float] = []  # at each level's last shot
-        self._vouched = 0
+        self._vouched = False
         self._watching: list[float] = []  # after each repetition of the level
         self._still_s = STILL_S
         self._flasher: Flasher | None = None  # while aliens flash
@@ -71,8 +67,7 @@ class Match:
 
     @property
     def unwatched(self) -> bool:
-        run = _UNWATCHED_RUNS[min(self._vouched, len(_UNWATCHED_RUNS) - 1)]
-        return len(self._watching) >= run and max(self._watching[-run:]) < _UNWATCHED
+        return seems_unwatched(self._watching, vouched=self._vouched)
 
     @property
     def brief_shot(self) -> bool:
@@ -81,7 +76,7 @@ class Match:
 
     def vouch(self) -> None:
         """The player has shown that they are there, so their signal may be weak. It takes more to doubt them again."""
-        self._vouched, self._watching = self._vouched + 1, []
+        self._vouched, self._watching = True, []
 
     def hear(self, report: Report) -> None:
         if isinstance(report, Verdict | Unusable) and report.ticket == self._player.tickets:

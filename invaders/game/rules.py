@@ -10,6 +10,15 @@ from invaders.game.grid import ALIENS, Group
 SHOTS_PER_LEVEL = 8
 TOP_POINTS = 16_000
 
+# A level seems unwatched when the chance that it is watched is below this, after enough repetitions.
+_UNWATCHED = 0.3
+_ENOUGH, _ENOUGH_IF_VOUCHED = 4, 7
+
+
+def seems_unwatched(watching: Sequence[float], *, vouched: bool = False) -> bool:
+    """From that chance after each repetition. A player has `vouched` once they have shown that they are there."""
+    return len(watching) >= (_ENOUGH_IF_VOUCHED if vouched else _ENOUGH) and watching[-1] < _UNWATCHED
+
 
 class Level:
     """One target. It ends when the target is hit or the shots run out."""

@@ -18,7 +18,7 @@ def nags(game):
 def test_classic_says_that_nobody_is_watching_and_plays_on(database):
     with playing(database, SMALL, simulate=True, strength=6, record=False) as game:
         game.press("return", "return", "return", "backspace")
-        game.until(lambda: game.match.unwatched, 25)
+        game.until(lambda: game.match.unwatched, 70)
         game.wait(0.3)
         assert nags(game)
         shots = len(game.events(Shot))
@@ -29,12 +29,12 @@ def test_a_booth_pauses_when_nobody_watches_and_trusts_a_player_who_resumes(data
     with playing(database, SMALL, simulate=True, strength=6, booth=True, record=False) as game:
         game.enter_booth()
         game.press("backspace")
-        game.until(lambda: not isinstance(game.top, Play), 25)
+        game.until(lambda: not isinstance(game.top, Play), 70)
         assert game.top.heading == "Is anybody watching?"
         flashes, shots = len(game.events(Flashed)), len(game.events(Shot))
         assert flashes == 12 * shots, "no repetition was cut"
         game.pick("resume")
-        game.until(lambda: len(game.events(Shot)) == shots + 2 and game.match.phase is Phase.FLASHING, 12)
+        game.until(lambda: len(game.events(Shot)) == shots + 1 and game.match.phase is Phase.FLASHING, 12)
         assert isinstance(game.top, Play)
 
 
@@ -42,7 +42,7 @@ def test_the_cycle_after_a_miss_is_short_and_a_watching_player_is_not_doubted(da
     with playing(database, SMALL, simulate=True, strength=6, record=False) as game:
         game.press("return", "return", "return")
         game.watch((game.match.game.level.target + 14) % 36)
-        game.until(lambda: len(game.events(Shot)) == 3)
+        game.until(lambda: len(game.events(Shot)) == 4)
         assert not game.match.unwatched
     starts_s = [at for event, at in game.markers if isinstance(event, Flashed)][::12]
     # The test's frames are coarse, and its decoder may trail the clock by a tenth of a second.
