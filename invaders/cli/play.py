@@ -63,7 +63,10 @@ def play(
     flash_ms: Annotated[float | None, _option("How long a flash is lit; 100 unless given.")] = None,
     interval_ms: Annotated[float | None, _option("From one flash to the next; 188 unless given.")] = None,
     seed: Annotated[int | None, _option("Fixes the targets and the order of flashes.")] = None,
-    menu: Annotated[Literal["keyboard", "brain"] | None, _option("`brain` adds the brain-switch to menus.")] = None,
+    menu: Annotated[
+        Literal["keyboard", "brain", "hybrid"] | None,
+        _option("`brain` adds the brain-switch to menus. With `hybrid` it wakes them, and they flash."),
+    ] = None,
     detector: Annotated[DetectorName | None, _option("The brain-switch's detector.")] = None,
     caution: CautionOption = None,
     player: Annotated[str | None, _option("Keep what is learnt under this name.", metavar="NAME")] = None,
@@ -93,6 +96,11 @@ def play(
             "Leave out --decoder paper, or play --mode classic."
         )
     board_of(settings)  # its refusals come before the window
+    if settings.decoder == "paper" and settings.menu == "hybrid":
+        raise InvadersError(
+            "The paper decoder cannot tell whether anybody is watching, which --menu hybrid needs. "
+            "Leave out --decoder paper, or use --menu brain."
+        )
     if settings.out and settings.record:
         _check_out(Path(settings.out).expanduser())
     if settings.seed is None:

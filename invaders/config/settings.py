@@ -35,7 +35,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     interval_ms: Annotated[float, Meta(ge=60, le=1000)] = 188.0
     seed: Annotated[int, Meta(ge=0)] | None = None
 
-    menu: Literal["keyboard", "brain"] = "keyboard"
+    menu: Literal["keyboard", "brain", "hybrid"] = "keyboard"
     detector: DetectorName = "default"
     caution: Annotated[float, Meta(ge=-0.5, le=2)] | None = None
 

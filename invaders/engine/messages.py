@@ -43,6 +43,13 @@ class Seek:
 
 
 @dataclass(frozen=True)
+class MenuSeek:
+    """A flash of a menu. It is answered as a `Seek` is, but the game's decoder neither hears it nor learns from it."""
+
+    seek: Seek
+
+
+@dataclass(frozen=True)
 class PickOver:
     """The game has fired at `alien`, or has left off with None. The evidence is dropped; what was watched is learnt."""
 
@@ -107,7 +114,7 @@ class Failed:
     message: str
 
 
-Command: TypeAlias = Aim | LevelOver | Seek | PickOver | Watch | SwitchCommand
+Command: TypeAlias = Aim | LevelOver | Seek | MenuSeek | PickOver | Watch | SwitchCommand
 Report: TypeAlias = Connected | Lost | Verdict | Leaning | Unusable | SignalPreview | Failed | SwitchReport
 # What the stages of the decoder thread hear.
 Message: TypeAlias = Command | Connected | Lost | Chunk

@@ -6,12 +6,14 @@ from invaders.config.settings import Adaptation
 from invaders.eeg.cap import Cap
 from invaders.eeg.signal import Signal
 from invaders.eeg.stream import Chunk
+from invaders.engine.menu_decoder import MenuDecoder
 from invaders.engine.messages import (
     Aim,
     Connected,
     Leaning,
     LevelOver,
     Lost,
+    MenuSeek,
     Message,
     PickOver,
     Seek,
@@ -42,11 +44,17 @@ class P300Stage:
         self._memory = memory
         self._remember = remember
         self._pipeline: Pipeline | None = None
+        self._menu = MenuDecoder()
         self._live = False
         self._aim: Aim | None = None
         self._waited_s = 0.0
 
     def handle(self, message: Message) -> list[Verdict | Leaning | Unusable]:
+        if isinstance(message, MenuSeek) and self._live and self._pipeline:
+            self._menu.see(message.seek, self._pipeline)
+        return [*self._for_the_game(message), *self._menu.leanings()]
+
+    def _for_the_game(self, message: Message) -> list[Verdict | Leaning | Unusable]:
         match message:
             case Connected(cap=cap):
                 self._connect(cap)

@@ -18,7 +18,13 @@ _CHARGE_PER_S = 0.5
 
 class Picker:
     def __init__(
-        self, player: PlayerConnection, pacer: Pacing, seed: int, announce: Callable[[int, Group, float], None]
+        self,
+        player: PlayerConnection,
+        pacer: Pacing,
+        seed: int,
+        announce: Callable[[int, Group, float], None],
+        *,
+        in_menu: bool = False,
     ) -> None:
         """`announce` is given each flash for its marker: the repetition, the group and the time of the flip."""
         self._player = player
@@ -26,7 +32,7 @@ class Picker:
         self._alive: frozenset[int] = frozenset()
         self._still_s = 0.0
         self.loop = FlashLoop(player.settings, pacer, seed, player.log_frames)
-        self.seeker = Seeker(player)
+        self.seeker = Seeker(player, in_menu=in_menu)
         self.repetition = 0  # of this pick's latest flash
         self.seconds = 0.0  # of flashing in this pick
         self.charge = 0.0  # from 0 to 1, for showing

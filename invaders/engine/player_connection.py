@@ -24,6 +24,7 @@ class PlayerConnection:
         from invaders.sources.simulated.headset import SimulatedHeadset
 
         self.settings = settings
+        self.menu = settings.menu  # a player whose switch does not work may change "brain" to "hybrid"
         self.keyboard_brain: SimulatedHeadset | None = None
         if not settings.has_headset:
             self.keyboard_brain = SimulatedHeadset(SimulatedBrain(settings.seed or 0, settings.strength), now_s)
@@ -66,7 +67,14 @@ class PlayerConnection:
 
     @property
     def switch_ready(self) -> bool:
-        return bool(self.switch and self.switch.state == "ready")
+        """Whether the switch picks the items of menus."""
+        return self.menu == "brain" and bool(self.switch and self.switch.state == "ready")
+
+    @property
+    def switch_wakes(self) -> bool:
+        """Whether it wakes flashing menus. An unreliable one would only stand in the way."""
+        result = self.switch.result if self.switch else None
+        return self.menu == "hybrid" and bool(result and result.usable)
 
     @property
     def labels(self) -> tuple[str | None, ...]:

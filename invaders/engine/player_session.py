@@ -41,7 +41,7 @@ class PlayerSession:
         slot = decoder_slot(settings.decoder, database)
         p300_stage = MemoryKeeper(partial(_p300_stage, settings, database), player, slot, self._keep)
         stages: list[Stage] = [p300_stage, MonitorStage()]
-        if settings.menu == "brain":
+        if settings.menu != "keyboard":
             # Only a player who asked for the switch waits for its imports.
             from invaders.engine.switch_stage import SwitchStage
 

@@ -1,15 +1,19 @@
 """One player's side of a pick in free aim: the decoder is told of each flash, and its answers are judged."""
 
-from invaders.engine.messages import Leaning, PickOver, Report, Seek, Unusable
+from invaders.engine.messages import Leaning, MenuSeek, PickOver, Report, Seek, Unusable
 from invaders.engine.player_connection import PlayerConnection
 from invaders.game.free_aim import SURE, sure_of
 from invaders.game.grid import Group
+from invaders.game.menu_aim import MENU_SURE
 from invaders.p300.decoder import Flash
 
 
 class Seeker:
-    def __init__(self, player: PlayerConnection) -> None:
+    def __init__(self, player: PlayerConnection, *, in_menu: bool = False) -> None:
+        """A pick `in_menu` needs more certainty, and leaves no trace in the decoder or in what is shown of it."""
         self._player = player
+        self._in_menu = in_menu
+        self._sure = MENU_SURE if in_menu else SURE
         self._ticket: int | None = None
         self.picked: int | None = None  # the first alien that the decoder was sure of
         self.certainty = 0.0  # 1 is sure
@@ -24,12 +28,14 @@ class Seeker:
     def begin(self) -> None:
         self._player.tickets += 1
         self._ticket = self._player.tickets
-        self._player.target, self._player.probabilities = None, ()
+        if not self._in_menu:
+            self._player.target, self._player.probabilities = None, ()
 
     def see(self, group: Group, flip_s: float, alive: frozenset[int]) -> None:
         assert self._ticket is not None
         self._player.see(group.aliens, flip_s)
-        self._player.session.decoder.send(Seek(self._ticket, Flash(flip_s, group.aliens), alive))
+        seek = Seek(self._ticket, Flash(flip_s, group.aliens), alive)
+        self._player.session.decoder.send(MenuSeek(seek) if self._in_menu else seek)
         self.unanswered += 1
         self.unused += 1
 
@@ -42,11 +48,12 @@ class Seeker:
             return
         self.unused, self.trouble = 0, None
         chances = tuple(map(float, report.belief.chances))
-        self._player.belief, self._player.probabilities = report.belief, chances
-        self.picked, self.certainty = sure_of(chances), min(1.0, max(chances) / SURE)
+        if not self._in_menu:
+            self._player.belief, self._player.probabilities = report.belief, chances
+        self.picked, self.certainty = sure_of(chances, self._sure), min(1.0, max(chances) / self._sure)
 
     def end(self, alien: int | None) -> None:
         """With the alien that was fired at, or None to leave off."""
-        if self.open:
+        if self.open and not self._in_menu:
             self._player.session.decoder.send(PickOver(alien))
         self._ticket, self.picked, self.certainty = None, None, 0.0

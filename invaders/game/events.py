@@ -101,17 +101,19 @@ class PracticeOver(_Event, frozen=True, tag="practice_over"):
 
 
 class MenuFlashed(_Event, frozen=True, tag="menu_flash"):
-    """A flash of free aim outside a game, as when initials are spelt. `aliens` are places on the grid."""
+    """A flash of free aim outside a game, in a menu or as initials are spelt. `aliens` are places on the grid."""
 
     repetition: int
     group: int
     aliens: tuple[int, ...]
+    items: tuple[str, ...] | None = None  # that a menu has at those places; None for initials
 
 
 class MenuPicked(_Event, frozen=True, tag="menu_pick"):
-    """It ends a run of `menu_flash`. `alien` is None if the screen was left first."""
+    """It ends a run of `menu_flash`. `alien` is None if the screen was left, or the menu went to sleep, first."""
 
     alien: int | None
+    item: str | None = None  # None for a blank, and for initials
 
 
 class TrialStarted(_Event, frozen=True, tag="imagery_start"):
@@ -133,7 +135,7 @@ class RestEnded(_Event, frozen=True, tag="rest_end"):
 
 
 class Triggered(_Event, frozen=True, tag="trigger"):
-    """The brain-switch fired. `item` is the menu item that it picked, or None in training."""
+    """The brain-switch fired. `item` is the menu item that it picked, or None if it picked none."""
 
     item: str | None
 

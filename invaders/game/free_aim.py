@@ -6,7 +6,7 @@ from collections.abc import Sequence
 SURE = 0.8
 
 
-def sure_of(chances: Sequence[float]) -> int | None:
+def sure_of(chances: Sequence[float], sure: float = SURE) -> int | None:
     """The alien to shoot, given the chance that each is being watched; None to hold fire."""
     alien = max(range(len(chances)), key=chances.__getitem__)
-    return alien if chances[alien] >= SURE else None
+    return alien if chances[alien] >= sure else None

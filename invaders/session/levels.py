@@ -169,7 +169,8 @@ class Played:
                 self._repetition.shot, self._repetition = event, None
             case Spoiled() if self._repetition:
                 self._repetition.spoiled, self._repetition = event.reason, None
-            case PracticeFlashed() | PracticeOver() | MenuFlashed() | MenuPicked():
+            case PracticeFlashed() | PracticeOver() | MenuFlashed(items=None) | MenuPicked():
+                # Not the flashes of a menu, which may pause a level, and which the game's decoder does not hear.
                 self._outside_a_game(event, time_s)
             case WaveOver() | GameOver():
                 self._close(time_s)

@@ -151,7 +151,7 @@ class App:
         return self.pacer.present()
 
     def _handle(self, given: Input) -> None:
-        brain = self.player.keyboard_brain if self.player and self.settings.menu == "brain" else None
+        brain = self.player.keyboard_brain if self.player and self.settings.menu != "keyboard" else None
         match given.action:
             case Action.CLOSE:
                 self.quit()

@@ -106,7 +106,7 @@ class Flow:
 
     def _arrive(self) -> None:
         """The source is known."""
-        if self.app.settings.menu == "brain":
+        if self.app.settings.menu != "keyboard":
             self._check_cap_then(lambda: self.app.show(Training(self.app, self._player, self._home, if_needed=True)))
         elif self._source_given or self._offers_modes:
             self._home()
@@ -132,7 +132,7 @@ class Flow:
             # A false trigger may have closed them.
             items.append(Item("results", lambda: app.show(results)))
         items.append(Item("cap_check", check_cap, by_switch=False))
-        if app.settings.menu == "brain":
+        if app.settings.menu != "keyboard":
             items.append(Item("train", lambda: app.push(Training(app, player, app.pop)), by_switch=False))
         if not self._source_given:
             items.append(Item("change_source", self._choose_source, by_switch=False))
@@ -162,7 +162,7 @@ class Flow:
     def _start_game(self) -> None:
         if self._player.games:
             self._get_ready()
-        elif self.app.settings.menu == "brain":
+        elif self.app.settings.menu != "keyboard":
             self._explain()
         else:
             self._check_cap_then(self._explain)
@@ -225,9 +225,15 @@ class BoothFlow(Flow):
 
     def __init__(self, app: App, database: Database) -> None:
         super().__init__(app, database)
-        name = "leaderboard.jsonl" if self._mode == "classic" else f"leaderboard-{self._mode}.jsonl"
-        self._board = Leaderboard(paths.home() / name, app.settings.levels)
+        self._offers_modes &= app.settings.menu == "hybrid"
+        modes = MODES if self._offers_modes else (self._mode,)
+        names = {mode: "leaderboard.jsonl" if mode == "classic" else f"leaderboard-{mode}.jsonl" for mode in modes}
+        self._boards = {mode: Leaderboard(paths.home() / name, app.settings.levels) for mode, name in names.items()}
         self._delays_ms: deque[float] = deque(maxlen=9)
+
+    @property
+    def _board(self) -> Leaderboard:
+        return self._boards[self._mode]
 
     def _connect_player(self) -> None:
         """Nobody is recorded until a visitor has come."""
@@ -238,7 +244,7 @@ class BoothFlow(Flow):
     def _home(self) -> None:
         self.app.quit()
         self.app.disconnect_player()
-        self.app.show(Attract(self.app, self._board, self._welcome, self._ask_to_quit))
+        self.app.show(Attract(self.app, self._board, self._mode, self._welcome, self._ask_to_quit))
 
     def _welcome(self) -> None:
         """A fresh decoder. Of earlier visitors it gets only the set-up's delay, unless that was given."""
@@ -249,9 +255,16 @@ class BoothFlow(Flow):
         super()._connect_player()
 
         def train() -> None:
-            app.show(Training(app, self._player, self._explain))
+            app.show(Training(app, self._player, self._choose_mode if self._offers_modes else self._explain))
 
-        app.show(CapCheck(app, self._player, self._home, train if app.settings.menu == "brain" else self._explain))
+        app.show(CapCheck(app, self._player, self._home, train if app.settings.menu != "keyboard" else self._explain))
+
+    def _choose_mode(self) -> None:
+        def start(mode: Mode) -> None:
+            self._mode = mode
+            self._explain()
+
+        self.app.show(Title(self.app, [Item(mode, partial(start, mode)) for mode in MODES], self._home))
 
     def _finish(self, match: Match | FreeMatch) -> None:
         app, player = self.app, self._player
@@ -261,7 +274,7 @@ class BoothFlow(Flow):
         def rank(initials: str) -> None:
             entry = None if player.simulated else self._board.add(initials, match.score)
             app.warning = self._board.warning
-            app.show(Scores(app, self._board, entry, self._home))
+            app.show(Scores(app, self._board, self._mode, entry, self._home))
             app.disconnect_player()
 
         def go_on() -> None:

@@ -4,7 +4,7 @@ import pygame
 import pytest
 
 from invaders.engine.switch_messages import SwitchReading
-from invaders.game.events import Flashed, LevelStarted, RestEnded, RestStarted, TrialStarted, Triggered
+from invaders.game.events import Flashed, LevelStarted, MenuFlashed, RestEnded, RestStarted, TrialStarted, Triggered
 from invaders.session.journal import SwitchTraining
 from invaders.session.players import PlayerStore, player_named, switch_slot
 from invaders.session.reading import read_session
@@ -13,7 +13,6 @@ from invaders.ui.screens.message import Message
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
-from invaders.ui.widgets.menu import MenuScreen
 from invaders.ui.widgets.scanning import DWELL_S, Scanner
 from tests.driver import playing
 from tests.imagining import Player
@@ -173,11 +172,13 @@ def test_while_eeg_is_recorded_nothing_on_the_screen_tells_a_trial_from_a_rest_b
         assert during.mean() == pytest.approx(rest.mean(), rel=0.01)
 
 
-def test_a_player_with_no_response_is_told_so_and_keeps_the_keyboard(database):
+def test_a_player_with_no_response_is_told_so_and_is_offered_flashing_menus(database):
     with playing(database, record=False, **QUICK) as game:
         train(game, 12, imagine=False)
         assert "will not work" in game.top.heading
-        game.press("return")
-        game.wait(1)
-        assert isinstance(game.top, MenuScreen)
+        game.wait(4)
+        assert not game.events(MenuFlashed)
+        game.pick("flashing_menus")
+        game.until(lambda: game.events(MenuFlashed), 5)
+        assert isinstance(game.top, Title)
         assert not game.top.uses_switch

@@ -15,6 +15,7 @@ from invaders.sources.files.labelled import LabelledRecording, RecordedRepetitio
 
 # What a level is charged for the shot and for choosing the next alien.
 BETWEEN_PICKS_S = 2.0
+_EVERYONE = frozenset(range(ALIENS))
 
 
 @dataclass(frozen=True)
@@ -79,15 +80,17 @@ def play_pick(selection: Selection, pipeline: Pipeline, playback: Playback) -> P
     return Pick(selection.number, selection.target, shot, until_s - repetitions[0][0].onset_s, chance)
 
 
-def leanings(repetitions: Sequence[RecordedRepetition], pipeline: Pipeline, playback: Playback) -> Iterator[Leaning]:
+def leanings(
+    repetitions: Sequence[RecordedRepetition], pipeline: Pipeline, playback: Playback, alive: frozenset[int] = _EVERYONE
+) -> Iterator[Leaning]:
     """Each belief that a live game would have had during these flashes."""
-    everyone = frozenset(range(ALIENS))
     flashes = [flash for repetition in repetitions for flash in repetition]
     shown = 0
     for flash in flashes:
         # The belief that is due after this flash rests on the flashes shown until then, and on no later one.
         while shown < len(flashes) and flashes[shown].onset_s <= flash.onset_s + LAG_S:
-            pipeline.see(Seek(0, Flash(flashes[shown].onset_s, flashes[shown].aliens), everyone))
+            lit = tuple(alien for alien in flashes[shown].aliens if alien in alive)
+            pipeline.see(Seek(0, Flash(flashes[shown].onset_s, lit), alive))
             shown += 1
         playback.play((flash,))
         if isinstance(answer := next(pipeline.leanings(), None), Leaning):

@@ -7,6 +7,7 @@ from typing import Any
 from invaders.game.events import (
     FieldChanged,
     GameOver,
+    MenuFlashed,
     MenuPicked,
     RestEnded,
     RestStarted,
@@ -85,6 +86,10 @@ def event_rows(session: Session, onset_of: Callable[[float], float]) -> Iterator
     for one in (one for menu in played.menus for one in menu.repetitions):
         yield from flashes(one, (MENU_FLASH, MENU_FLASH))
     for event, time_s in session.events:
-        if type(event) in _OTHER_EVENTS:
+        if isinstance(event, MenuFlashed) and event.items is not None:
+            yield Row(
+                onset_of(time_s), flash_s, MENU_FLASH, event.group, aliens=event.aliens, repetition=event.repetition
+            )
+        elif type(event) in _OTHER_EVENTS:
             there = sorted(invader.alien for invader in event.invaders) if isinstance(event, FieldChanged) else ()
             yield Row(onset_of(time_s), 0.0, _OTHER_EVENTS[type(event)], aliens=tuple(there))

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Callable
 
+from invaders.config.settings import Mode
 from invaders.game.grid import ALIENS
 from invaders.session.leaderboard import Entry, Leaderboard
 from invaders.ui.app import App
@@ -20,9 +21,12 @@ _SHOTS = 4
 class Attract(MenuScreen):
     """The logo and the best scores, in turn with a show of shots. Nothing flashes: passers-by did not ask for it."""
 
-    def __init__(self, app: App, board: Leaderboard, start: Callable[[], None], back: Callable[[], None]) -> None:
+    def __init__(
+        self, app: App, board: Leaderboard, mode: Mode, start: Callable[[], None], back: Callable[[], None]
+    ) -> None:
         super().__init__(app, [Item("next_player", start, by_switch=False)], row(1, 590), back)
         self._board = board
+        self._mode = mode
         self._view = BattleView(app.designs[0])
         self.elapsed_s = 0.0
 
@@ -50,16 +54,19 @@ class Attract(MenuScreen):
         draw_menu_aliens(
             canvas, [(130, 350), (270, 430), (130, 510), (1150, 350), (1010, 430), (1150, 510)], app.time_s
         )
-        _draw_board(canvas, app, self._board, (400, 310, 480, 260), 5)
+        _draw_board(canvas, app, self._board, self._mode, (400, 310, 480, 260), 5)
         self.draw_menu(canvas)
         canvas.text(words("notice.short"), (MIDDLE, 650), 19, WHITE)
 
 
 class Scores(MenuScreen):
-    def __init__(self, app: App, board: Leaderboard, entry: Entry | None, go_on: Callable[[], None]) -> None:
+    def __init__(
+        self, app: App, board: Leaderboard, mode: Mode, entry: Entry | None, go_on: Callable[[], None]
+    ) -> None:
         """`entry` is the visitor's; a simulated game has none."""
         super().__init__(app, [Item("next_visitor", go_on, by_switch=False)], row(1, 612), go_on)
         self._board = board
+        self._mode = mode
         self._entry = entry
 
     def draw(self, canvas: Canvas) -> None:
@@ -69,14 +76,16 @@ class Scores(MenuScreen):
         line = words("booth.rank", rank=ranks[0], players=len(entries)) if ranks else words("booth.not_ranked")
         canvas.text(line, (MIDDLE, 56), 34, GOLD)
         draw_menu_aliens(canvas, [(190, 240), (190, 460), (1090, 240), (1090, 460)], self.app.time_s)
-        _draw_board(canvas, self.app, self._board, (360, 120, 560, 470), 10, self._entry)
+        _draw_board(canvas, self.app, self._board, self._mode, (360, 120, 560, 470), 10, self._entry)
         self.draw_menu(canvas)
 
 
-def _draw_board(canvas: Canvas, app: App, board: Leaderboard, box: Box, rows: int, own: Entry | None = None) -> None:
+def _draw_board(
+    canvas: Canvas, app: App, board: Leaderboard, mode: Mode, box: Box, rows: int, own: Entry | None = None
+) -> None:
     left, top, width, height = box
     canvas.panel(box)
-    heading = app.words("booth.best") + "  ·  " + app.words(f"menu.{app.settings.mode or 'classic'}")
+    heading = app.words("booth.best") + "  ·  " + app.words(f"menu.{mode}")
     canvas.text(heading, (left + width / 2, top + 10), 26, CYAN, width=width - 30, height=38)
     if not board.entries:
         canvas.text(app.words("booth.empty"), (left + width / 2, top + height / 2 - 10), 24, DIM, width=width - 40)

@@ -24,6 +24,12 @@ class CapCheck(MenuScreen):
         super().__init__(app, items, row(len(items), 608), back)
         self._player = player
 
+    @property
+    def may_flash(self) -> bool:
+        """Not while the cap is still being fitted."""
+        grades = [quality.grade for quality in self._player.preview.quality] if self._player.preview else []
+        return 2 * grades.count("bad") < len(grades)
+
     def draw(self, canvas: Canvas) -> None:
         words, player = self.app.words, self._player
         self.app.draw_backdrop(canvas)

@@ -37,6 +37,7 @@ class Initials(MenuScreen):
         self._gaze = Gaze(player)
         self._picker = Picker(player, app.pacer, player.settings.seed or 0, self._announce)
         self._by_brain = player.settings.decoder != "paper"
+        self._hands_free = player.menu == "hybrid"
         self._rest_s = _FIRST_S
         self._spelt: int | None = None
         self.letters = ""
@@ -63,6 +64,8 @@ class Initials(MenuScreen):
         if (place := picker.picked) is not None:
             self._end_pick(place)
             self._spell(place)
+        elif picker.seconds > _DESERTED_S and self._hands_free:
+            self._finish()
         elif picker.seconds > _DESERTED_S:
             self._by_brain = False
             self._end_pick(None)

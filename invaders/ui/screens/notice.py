@@ -20,6 +20,10 @@ class Notice(Message):
         self._go_on = go_on
         self._shown_s = 0.0
 
+    @property
+    def may_flash(self) -> bool:
+        return False
+
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
         self._shown_s += passed_s

@@ -19,7 +19,8 @@ class Title(MenuScreen):
     ) -> None:
         """Items named after `MODES` come first, and stand side by side."""
         games = sum(item.key in MODES for item in items)
-        super().__init__(app, items, row(games, 335) + column(len(items) - games, 428 if games else 345), back)
+        others = column(len(items) - games, 428 if games else 345) if len(items) > games else []
+        super().__init__(app, items, row(games, 335) + others, back)
         self._cap_check = cap_check
 
     def handle(self, given: Input) -> None:
@@ -37,5 +38,5 @@ class Title(MenuScreen):
         self.draw_menu(canvas)
         if (key := self.items[self.chosen].key) in MODES:
             canvas.text(app.words(f"title.{key}"), (MIDDLE, 390), 20, CYAN, height=32)
-        if not self.uses_switch:
+        if not self.by_brain:
             canvas.text(app.words("hint.menu", fullscreen=FULLSCREEN_KEYS), (MIDDLE, 682), 17, DIM)

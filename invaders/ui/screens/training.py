@@ -6,6 +6,7 @@ that follows the detector is shown only in breaks, in which nothing is recorded.
 """
 
 import cmath
+import random
 from collections.abc import Callable
 
 from invaders.engine.messages import Report
@@ -31,13 +32,16 @@ from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, NI
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 from invaders.ui.screens.message import Message
-from invaders.ui.screens.training_result import result_message
+from invaders.ui.screens.training_result import flashing_offer, result_message
 from invaders.ui.widgets.menu import Item
 
 _FEWEST_TRIALS = 6
 _TRIALS_TO_A_BREAK = 5
 # After the screen has changed, nothing is recorded for this long.
 _SETTLING_S = 2.0
+# With no hand to pace them, trials come after a rest that is longer by up to this, so that none can be foreseen.
+_JITTER_S = 2.0
+_BREAK_S = 15.0
 
 
 class Training(Screen):
@@ -51,19 +55,25 @@ class Training(Screen):
         self._player = player
         self._done = done
         self._if_needed = if_needed
+        self._random = random.Random(f"trials {player.settings.seed}")
         self._reset()
 
     def _reset(self) -> None:
         # Then explaining; long_rest; blocks of settling, resting and imagining in turn, and practising; scoring.
         self.stage = "connecting"
         self.trials = 0
-        self._stage_s = 0.0
+        self._stage_s = self._cue_s = 0.0
         self._wanted = False  # Enter was pressed, and a trial starts once the player has rested
         self._break_at = _TRIALS_TO_A_BREAK
         self._reading = SwitchReading(0.0, False)
 
     def _enter(self, stage: str) -> None:
         self.stage, self._stage_s = stage, 0.0
+        self._cue_s = LEAST_REST_S + self._random.uniform(0, _JITTER_S)
+
+    @property
+    def _hands_free(self) -> bool:
+        return self._player.menu == "hybrid"
 
     @property
     def rested(self) -> bool:
@@ -75,8 +85,7 @@ class Training(Screen):
         elif given.action is Action.BACK and self.stage != "scoring":
             (self._finish if self.trials >= _FEWEST_TRIALS else self._done)()
         elif given.action is Action.SELECT and self.stage == "explaining":
-            self._send(BeginTraining(), Practise(True))
-            self._enter("before_long_rest")
+            self._begin()
         elif given.action is Action.SELECT and self.stage == "practising":
             self._enter("settling")
         elif given.action is Action.SELECT and self.stage in ("settling", "resting"):
@@ -88,7 +97,7 @@ class Training(Screen):
             if report.fired:
                 self._app.emit(Triggered(None))
         elif isinstance(report, TrainingResult) and self.stage == "scoring":
-            self._app.push(result_message(self._app, report, self._leave_message, self._train_again))
+            self._app.push(result_message(self._app, self._player, report, self._leave_message, self._train_again))
 
     def update(self, passed_s: float) -> None:
         # A rest counts only while there is EEG of it.
@@ -96,15 +105,39 @@ class Training(Screen):
         status, app = self._player.switch, self._app
         if status and status.state == "unavailable":
             body = app.words(f"training.{status.reason}", detail=status.detail)
-            items = [Item("continue", self._leave_message)]
+            items = [*flashing_offer(self._player, self._leave_message), Item("continue", self._leave_message)]
             app.push(Message(app, app.words("training.unavailable"), body, items, self._leave_message, CORAL))
         elif self.stage == "connecting" and status:
             if self._if_needed and status.state == "ready":
                 self._done()
+            elif self._hands_free:
+                self._ask()
             else:
                 self._enter("explaining")
         else:
             self._follow_protocol()
+
+    def _explanation(self) -> str:
+        words, simulated = self._app.words, "_simulated" if self._player.keyboard_brain else ""
+        body = words(f"training.explain{simulated}", seconds=round(TRIAL_S), trials=TRAINING_TRIALS)
+        other_cap = self._player.switch and self._player.switch.reason == "other_cap"
+        return words("training.other_cap") + "\n\n" + body if other_cap else body
+
+    def _ask(self) -> None:
+        """Flashing menus work with no switch, so the player may do without the training."""
+        app = self._app
+
+        def begin() -> None:
+            app.pop()
+            self._begin()
+
+        body = app.words("training.optional") + " " + self._explanation()
+        items = [Item("begin_training", begin), Item("skip", self._leave_message)]
+        app.push(Message(app, app.words("training.heading"), body, items, self._leave_message))
+
+    def _begin(self) -> None:
+        self._send(BeginTraining(), Practise(True))
+        self._enter("before_long_rest")
 
     def _follow_protocol(self) -> None:
         if self.stage == "before_long_rest" and self._stage_s >= _SETTLING_S:
@@ -127,7 +160,9 @@ class Training(Screen):
             self._wanted, self._reading = False, SwitchReading(0.0, False)
             self._send(Practise(True))
             self._enter("practising")
-        elif self.rested and self._wanted:
+        elif self.stage == "practising" and self._hands_free and self._stage_s >= _BREAK_S:
+            self._enter("settling")
+        elif self.rested and (self._wanted or (self._hands_free and self._stage_s >= self._cue_s)):
             self._wanted = False
             self.trials += 1
             self._send(Trial(True))
@@ -182,24 +217,23 @@ class Training(Screen):
             canvas.text(words("training.scoring"), (MIDDLE, 300), 36, GOLD)
         elif self.stage == "explaining":
             canvas.panel((170, 140, 940, 400))
-            body = words(f"training.explain{simulated}", trials=TRAINING_TRIALS, seconds=round(TRIAL_S))
-            if self._player.switch and self._player.switch.reason == "other_cap":
-                body = words("training.other_cap") + "\n\n" + body
-            canvas.text(body, (MIDDLE, 180), 28, width=840, height=330)
+            canvas.text(self._explanation(), (MIDDLE, 180), 28, width=840, height=330)
             canvas.text(words("training.begin"), (MIDDLE, 575), 30, GOLD)
         elif self.stage == "practising":
             canvas.text(words(f"training.practise{simulated}"), (MIDDLE, 190), 30, width=840, height=130)
             level = self._reading.level
             canvas.bar((290, 345, 700, 48), level, GREEN if level >= 1 else GOLD)
             canvas.text(words("training.blocked" if self._reading.blocked else "training.bar"), (MIDDLE, 404), 20, DIM)
-            canvas.text(words("training.go_on", trial=self.trials, trials=TRAINING_TRIALS), (MIDDLE, 540), 26, GOLD)
+            go_on = "training.goes_on" if self._hands_free else "training.go_on"
+            canvas.text(words(go_on, trial=self.trials, trials=TRAINING_TRIALS), (MIDDLE, 540), 26, GOLD)
         elif self.stage in ("before_long_rest", "long_rest"):
             canvas.text(words("training.long_rest"), (MIDDLE, 190), 28, width=900, height=110)
             _draw_cross(canvas, turned=False)
             canvas.bar((490, 578, 300, 8), self._stage_s / LONG_REST_S if self.stage == "long_rest" else 0, CYAN)
         else:
             imagining = self.stage == "imagining"
-            canvas.text(words(f"training.legend{simulated}"), (MIDDLE, 190), 28, width=900, height=110)
+            legend = ("" if self._hands_free else words("training.ready") + "\n") + words(f"training.legend{simulated}")
+            canvas.text(legend, (MIDDLE, 190), 28, width=900, height=110)
             _draw_cross(canvas, turned=imagining)
             canvas.bar((490, 578, 300, 8), (self.trials - imagining / 2) / TRAINING_TRIALS, CYAN)
 

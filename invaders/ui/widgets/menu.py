@@ -1,4 +1,7 @@
-"""A screen with a menu, worked by keys, the mouse or the brain-switch."""
+"""A screen with a menu, worked by keys, the mouse or the brain.
+
+With `--menu brain` a highlight steps, and the brain-switch picks. With `--menu hybrid` the items flash.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,6 +13,7 @@ from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
+from invaders.ui.widgets.flashing_menu import FlashingMenu
 from invaders.ui.widgets.scanning import Scanner
 
 _STEPS = {Action.UP: -1, Action.LEFT: -1, Action.DOWN: 1, Action.RIGHT: 1}
@@ -21,7 +25,7 @@ _BY_HAND_S = 5.0
 class Item:
     key: str  # of its text, in the section "menu"
     act: Callable[[], None]
-    by_switch: bool = True  # False for what a false trigger must not do
+    by_switch: bool = True  # False for what a false trigger must not do; a flashing menu offers it all the same
 
 
 def column(count: int, top: float, width: float = 440, left: float | None = None) -> list[Box]:
@@ -34,6 +38,8 @@ def row(count: int, top: float = 600) -> list[Box]:
 
 
 class MenuScreen(Screen):
+    """A screen that flashes things of its own overrides `update` and does not call this one. Its menu is for hands."""
+
     def __init__(self, app: App, items: Sequence[Item], boxes: Sequence[Box], back: Callable[[], None] | None) -> None:
         self.app = app
         self.items = items
@@ -45,6 +51,15 @@ class MenuScreen(Screen):
         self._scanner = Scanner(len(self._scanned))
         self._reading: SwitchReading | None = None
         self._by_hand_s = 0.0
+        self._flashing: FlashingMenu | None = None
+
+    @property
+    def may_flash(self) -> bool:
+        return True
+
+    @property
+    def by_brain(self) -> bool:
+        return self.uses_switch or self._flashing is not None
 
     @property
     def bar_is_rising(self) -> bool:
@@ -54,8 +69,18 @@ class MenuScreen(Screen):
         self._scanner = Scanner(len(self._scanned))
         self._reading = None
         self._by_hand_s = 0.0
-        if self.uses_switch:
+        if self._scans:
             self.chosen = self._scanned[0]
+
+    def covered(self) -> None:
+        self._stop_flashing()
+
+    def closed(self) -> None:
+        self._stop_flashing()
+
+    def shown(self, flip_s: float) -> None:
+        if self._flashing:
+            self._flashing.shown(flip_s)
 
     def handle(self, given: Input) -> None:
         if given.action in _STEPS:
@@ -68,6 +93,10 @@ class MenuScreen(Screen):
                     if given.action is Action.CLICK:
                         self._pick(index)
                     return
+            if self._flashing:
+                self._flashing.point_at(None)
+        elif given.action is Action.ERASE and self._flashing:
+            self._flashing.point_at(None)
         elif given.action is Action.SELECT:
             self._pick(self.chosen)
         elif given.action is Action.BACK and self.back:
@@ -75,16 +104,28 @@ class MenuScreen(Screen):
             self.back()
 
     def hear(self, report: Report) -> None:
+        if self._flashing:
+            self._flashing.hear(report)
         if isinstance(report, SwitchReading) and self.uses_switch and self.app.screens[-1:] == [self]:
             self._reading = report
-            if report.fired:
+            if report.fired and self._flashing:
+                self.app.emit(Triggered(None))
+                self._flashing.wake()
+            elif report.fired and self._scans:
                 lit = None if self._by_hand_s else self._scanner.lit_before(report.began_ago_s)
                 self.app.emit(Triggered(None if lit is None else self.items[self._scanned[lit]].key))
                 if lit is not None:
                     self._pick(self._scanned[lit], by_switch=True)
 
     def update(self, passed_s: float) -> None:
-        self.uses_switch = bool(self._scanned and self.app.player and self.app.player.switch_ready)
+        player = self.app.player
+        if player and player.menu == "hybrid" and self.items and self.may_flash:
+            keys = [item.key for item in self.items]
+            self._flashing = self._flashing or FlashingMenu(self.app, player, keys, self.boxes)
+            self._flash(self._flashing, passed_s)
+            return
+        self._stop_flashing()
+        self.uses_switch = self._scans
         self._by_hand_s = max(0.0, self._by_hand_s - passed_s)
         if self.uses_switch and not self._by_hand_s:
             able = bool(self._reading and not self._reading.needs_rest)
@@ -92,34 +133,67 @@ class MenuScreen(Screen):
             self.chosen = self._scanned[self._scanner.lit]
 
     def draw_menu(self, canvas: Canvas) -> None:
+        flashing = self._flashing
+        if flashing and flashing.awake:
+            flashing.draw(canvas, self.chosen)
+        else:
+            self._draw_items(canvas)
+        if self.by_brain:
+            level = self._reading.level if self.uses_switch and self._reading else flashing.charge if flashing else 0
+            canvas.bar((MIDDLE - 150, 662, 300, 12), level, GOLD if self.uses_switch else CYAN)
+            canvas.text(self.app.words(self._hint()), (MIDDLE, 682), 17, DIM)
+
+    @property
+    def _scans(self) -> bool:
+        return bool(self._scanned and self.app.player and self.app.player.switch_ready)
+
+    def _flash(self, flashing: FlashingMenu, passed_s: float) -> None:
+        picked = flashing.update(passed_s)
+        self.uses_switch = flashing.player.switch_wakes and not flashing.awake
+        if not self.uses_switch:
+            self._reading = None
+        if picked is not None:
+            self.chosen = picked
+            self._pick(picked)
+
+    def _stop_flashing(self) -> None:
+        if self._flashing:
+            self._flashing.sleep()
+        self._flashing = None
+
+    def _draw_items(self, canvas: Canvas) -> None:
         for index, (item, box) in enumerate(zip(self.items, self.boxes, strict=True)):
             lit = index == self.chosen
             left, top, width, height = box
             canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
-            colour = NIGHT if lit else WHITE if item.by_switch or not self.uses_switch else DIM
+            colour = NIGHT if lit else WHITE if item.by_switch or not self._scans else DIM
             at = (left + width / 2, top + height / 2)
             canvas.text(self.app.words(f"menu.{item.key}"), at, 22, colour, width=width - 16, height=36, middle=True)
-            if lit and self.uses_switch:
+            if lit and self.uses_switch and self._scans:
                 canvas.panel((left + 6, top + height - 7, (width - 12) * self._scanner.dwelt + 1, 3), NIGHT, None)
-        if self.uses_switch:
-            canvas.bar((MIDDLE - 150, 662, 300, 12), self._reading.level if self._reading else 0, GOLD)
-            canvas.text(self.app.words(self._switch_hint()), (MIDDLE, 682), 17, DIM)
 
-    def _switch_hint(self) -> str:
+    def _hint(self) -> str:
         simulated = "_simulated" if self.app.player and self.app.player.keyboard_brain else ""
+        if self._flashing and not self.uses_switch:
+            return "hint.deserted" if self._flashing.deserted else f"hint.flashing{simulated}"
         if self._reading and self._reading.blocked:
             return "training.blocked"
-        return f"hint.rest{simulated}" if self._reading and self._reading.needs_rest else f"hint.switch{simulated}"
+        if self._reading and self._reading.needs_rest:
+            return f"hint.rest{simulated}"
+        return f"hint.wake{simulated}" if self._flashing else f"hint.switch{simulated}"
 
     def _choose(self, index: int) -> None:
         if index != self.chosen:
             self.app.sound.play("move")
         self.chosen = index
         self._by_hand_s = _BY_HAND_S
+        if self._flashing:
+            self._flashing.point_at(index)
         if index in self._scanned:
             self._scanner.light(self._scanned.index(index))
 
     def _pick(self, index: int, *, by_switch: bool = False) -> None:
+        self._stop_flashing()
         self.picked_by_switch = by_switch
         self.app.sound.play("select")
         self.items[index].act()
