@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from invaders.game.events import Flashed, GameOver, LevelStarted, Shot, from_marker, to_marker
 from invaders.game.flashes import FlashOrder, FlashTiming
 from invaders.game.grid import ROWS_AND_COLUMNS
-from invaders.game.rules import Game, Level
+from invaders.game.rules import Game, Level, seems_unwatched
 
 seeds = st.integers(0, 10**6)
 
@@ -89,3 +89,17 @@ def test_a_foreign_marker_is_no_event(marker):
 
 def test_an_overlong_marker_is_refused():
     assert from_marker(to_marker(Flashed(1, 1, 1, (1,) * 40_000, False))) is None
+
+
+@pytest.mark.parametrize(
+    ("watching", "vouched", "doubted"),
+    [
+        ([0.0] * 3, False, False),
+        ([0.6, 0.5, 0.4, 0.2], False, True),
+        ([0.1, 0.1, 0.1, 0.9], False, False),
+        ([0.0] * 6, True, False),
+        ([0.0] * 7, True, True),
+    ],
+)
+def test_a_level_seems_unwatched_only_after_enough_repetitions(watching, vouched, doubted):
+    assert seems_unwatched(watching, vouched=vouched) == doubted
