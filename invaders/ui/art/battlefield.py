@@ -47,9 +47,6 @@ class Battlefield:
         self._world = _paint_world(stage, design.scenery)
         self._stars = Stars(stage, 46, floor=330)
         self._calm: dict[tuple[str, Colour], _CalmLook] = {}
-        # What has been drawn over the world in this frame, for the spotlight to dim.
-        self._lively: list[tuple[pygame.Surface, Point]] = []
-        self._marked: Point | None = None
         whole = pygame.Surface(size, 0, 32)
         self._mark = _quick(whole.subsurface(marks.draw_corners(whole, stage, (MIDDLE, HEIGHT / 2))))
 
@@ -70,22 +67,27 @@ class Battlefield:
         lit: Collection[int] = (),
         calm: bool = True,
         charge: float | None = None,
+        effect: float = 1,
     ) -> None:
-        """The whole window. With `calm`, the aliens are dimmed and nothing moves but the drift."""
+        """The whole window. With `calm`, the aliens are dimmed and nothing moves but the drift.
+
+        `effect` is the progress of a shot or an entrance that will be drawn over it, for which the aliens fade.
+        """
         self.draw_world(surface, None if calm else time_s)
         if calm:
             for sprite in self.calm_aliens(time_s=time_s, alive=alive, target=target, lit=lit, charge=charge):
                 surface.blit(*sprite)
             return
+        # They start as dim as resting aliens are, or the whole field would blink between the flashes and the shot.
+        light = 255 - 15 * round(9 * max(0, min(1, 0.65 + 1.5 * effect, (1 - effect) / 0.2))) * (effect >= 0)
         if target is not None:
-            self._marked = self.place_of(target, time_s)
-            marks.draw_corners(surface, self._stage, self._marked)
+            gold = mix((0, 0, 0), GOLD, light / 255)
+            marks.draw_corners(surface, self._stage, self.place_of(target, time_s), colour=gold)
         for alien in alive:
-            self._draw_lively(surface, alien, time_s)
+            self._draw_lively(surface, alien, time_s, light)
 
     def draw_world(self, surface: Paintable, time_s: float | None = None) -> None:
         """All but the aliens. With no time, it stands still."""
-        self._lively, self._marked = [], None
         surface.blit(self._world, (0, 0))
         if time_s is not None:
             self._stars.draw(surface, time_s)
@@ -126,7 +128,7 @@ class Battlefield:
             return
         stage, victim = self._stage, self.place_of(alien, time_s)
         if not calm:
-            self._spotlight(surface, {alien, target} if progress < IMPACT else {target} - {alien}, time_s, progress)
+            self._spotlight(surface, {alien, target} if progress < IMPACT else {target} - {alien}, time_s)
         if progress < IMPACT or alien != target:
             swell = 9 * math.sin(math.pi * max(0, progress - IMPACT) / (1 - IMPACT))
             marks.draw_corners(surface, stage, self.place_of(target, time_s), swell)
@@ -143,7 +145,7 @@ class Battlefield:
 
     def draw_target_intro(self, surface: Paintable, *, time_s: float, target: int, progress: float) -> None:
         if 0 <= progress < 1:
-            self._spotlight(surface, {target}, time_s, progress)
+            self._spotlight(surface, {target}, time_s)
             marks.draw_homing(surface, self._stage, self.place_of(target, time_s), progress)
 
     def _draw_fire(self, surface: Paintable, victim: Point, progress: float) -> None:
@@ -154,29 +156,22 @@ class Battlefield:
         elif (flight := (progress - _FIRE) / (IMPACT - _FIRE)) < 2:
             shot.draw_beam(surface, stage, muzzle, victim, head=min(1, flight), tail=max(0, flight - 1))
 
-    def _spotlight(self, surface: Paintable, aliens: Collection[int], time_s: float, progress: float) -> None:
-        """All aliens but these fade down and, at the end, up again, so that effects stand out."""
-        # It starts as dim as resting aliens are, or the whole field would blink between the flashes and the shot.
-        light = 255 - 15 * round(9 * min(1, 0.65 + 1.5 * progress, (1 - progress) / 0.2))
-        if self._marked:
-            marks.draw_corners(surface, self._stage, self._marked, colour=mix((0, 0, 0), GOLD, light / 255))
-        for sprite, place in self._lively:
-            self._stage.stamp(surface, _faded(sprite, light), place)
+    def _spotlight(self, surface: Paintable, aliens: Collection[int], time_s: float) -> None:
+        """These do not fade with the rest."""
         for alien in aliens:
             self._draw_lively(surface, alien, time_s)
 
     def _draw_ship(self, surface: Paintable, time_s: float) -> None:
         self._stage.stamp(surface, ship_sprite(self._stage.dot, int(5 * time_s)), _SHIP)
 
-    def _draw_lively(self, surface: Paintable, alien: int, time_s: float) -> None:
+    def _draw_lively(self, surface: Paintable, alien: int, time_s: float, light: int = 255) -> None:
         x, y = self.place_of(alien, time_s)
         beat = 2.4 * time_s + 0.22 * sum(divmod(alien, SIDE))
         frame = BLINK if (time_s + 1.37 * alien) % 4.3 < 0.16 else int(beat) % 2
         # It moves by half dots, so that in most frames it needs no repainting.
         place = 2 * round(x / 2), 2 * round((y + 3 * math.sin(math.pi * beat)) / 2)
         sprite = self._sprite(alien, frame, self._stage.dot)
-        self._lively.append((sprite, place))
-        self._stage.stamp(surface, _faded(sprite, 255), place)
+        self._stage.stamp(surface, _faded(sprite, light), place)
 
     def _look(self, alien: int) -> tuple[str, Colour]:
         return self._design.aliens[alien // SIDE], self._design.colours[alien // SIDE]

@@ -117,7 +117,7 @@ class InvasionField(Battlefield):
     ) -> None:
         """Over a drawn field: the shot at `alien`, which hits all of `struck` when `progress` reaches `IMPACT`."""
         stage = self._stage
-        self._spotlight(surface, [one.alien for one in struck if progress < IMPACT], time_s, progress)
+        self._spotlight(surface, [one.alien for one in struck if progress < IMPACT], time_s)
         self._draw_fire(surface, self.place_of(alien, time_s), progress)
         if progress < IMPACT:
             return

@@ -124,8 +124,10 @@ class Play(GameScreen):
         match, words, view, time_s = self.match, self._app.words, self._view, self._level_s
         level, field, score = match.game.level, view.fitted(canvas), match.game.score
         if match.phase is Phase.INTRO:
-            field.draw(canvas.surface, time_s=time_s, alive=level.alive, target=level.target, calm=False)
             progress = match.phase_s / match.intro_s
+            field.draw(
+                canvas.surface, time_s=time_s, alive=level.alive, target=level.target, calm=False, effect=progress
+            )
             field.draw_target_intro(canvas.surface, time_s=time_s, target=level.target, progress=progress)
             canvas.text(words("play.watch"), (MIDDLE, 8), 26, CYAN)
         else:

@@ -75,8 +75,9 @@ class Tutorial(MenuScreen):
             lit = practice.loop.lit.aliens if practice.loop.lit else ()
             field.draw(canvas.surface, time_s=time_s, alive=_EVERYONE, target=TARGET, lit=lit)
         elif self._step == "watch":
-            field.draw(canvas.surface, time_s=time_s, alive=_EVERYONE, target=TARGET, calm=False)
-            field.draw_target_intro(canvas.surface, time_s=time_s, target=TARGET, progress=time_s / 2 % 1)
+            progress = time_s / 2 % 1
+            field.draw(canvas.surface, time_s=time_s, alive=_EVERYONE, target=TARGET, calm=False, effect=progress)
+            field.draw_target_intro(canvas.surface, time_s=time_s, target=TARGET, progress=progress)
         else:
             self._view.draw_shot(
                 canvas, time_s, _EVERYONE - {practice.guess}, TARGET, practice.guess, self._fired_s - 0.5

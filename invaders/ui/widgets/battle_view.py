@@ -50,7 +50,8 @@ class BattleView:
         """
         field, progress = self.fitted(canvas), since_s / (MISS_S if brief else SHOT_S)
         alive = {*left, alien} if progress < IMPACT else left
-        field.draw(canvas.surface, time_s=time_s, alive=alive, target=target if target in alive else None, calm=brief)
+        marked = target if target in alive else None
+        field.draw(canvas.surface, time_s=time_s, alive=alive, target=marked, calm=brief, effect=progress)
         if 0 <= progress < 1:
             field.draw_shot(canvas.surface, time_s=time_s, alien=alien, target=target, progress=progress, calm=brief)
 

@@ -125,13 +125,13 @@ class InvasionView(FreeView):
                 return False
         return True
 
-    def _draw_field(self, canvas: Canvas, art: InvasionField, field: Field, sunk: float) -> None:
+    def _draw_field(self, canvas: Canvas, art: InvasionField, field: Field, sunk: float, effect: float = 1) -> None:
         art.arrange(field, sunk)
-        art.draw(canvas.surface, time_s=self._time_s, alive=field.alive, target=None, calm=False)
+        art.draw(canvas.surface, time_s=self._time_s, alive=field.alive, target=None, calm=False, effect=effect)
 
     def _draw_shot(self, canvas: Canvas, art: InvasionField, shot: Shot) -> None:
         words, progress, struck = self._app.words, self._since_s / SHOT_S, self._before.struck(shot.alien)
-        self._draw_field(canvas, art, self._before if progress < IMPACT else self._field, self._sunk)
+        self._draw_field(canvas, art, self._before if progress < IMPACT else self._field, self._sunk, progress)
         art.arrange(self._before, self._sunk)
         if progress < 1:
             art.draw_blast(canvas.surface, time_s=self._time_s, alien=shot.alien, struck=struck, progress=progress)

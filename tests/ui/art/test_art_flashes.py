@@ -142,9 +142,8 @@ def test_shots_and_the_target_s_entrance_are_within_the_limit(level, alien):
     frames = [frame(field, size, time_s=0)]
     for step in range(steps + 1):
         progress, time_s = step / steps, step / 30
-        surface = frame(
-            field, size, time_s=time_s, alive=EVERYONE - {alien if progress >= IMPACT else None}, calm=False
-        )
+        alive = EVERYONE - {alien if progress >= IMPACT else None}
+        surface = frame(field, size, time_s=time_s, alive=alive, calm=False, effect=progress)
         if alien is None:
             field.draw_target_intro(surface, time_s=time_s, target=14, progress=progress)
         else:

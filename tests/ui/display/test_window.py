@@ -153,3 +153,20 @@ print(os.environ["SDL_RENDER_VSYNC"])
 """
     env = {**os.environ, "SDL_RENDER_VSYNC": "1"}
     assert subprocess.check_output([sys.executable, "-c", script], env=env, text=True).split()[-1] == "0"
+
+
+def test_a_real_window_knows_when_it_is_hidden(display, tool):
+    script = f"""
+import subprocess, time
+from invaders.ui.display.inputs import read_inputs
+from invaders.ui.display.window import Window, start_video
+start_video()
+window = Window("")
+xdotool = {tool("xdotool")!r}
+number = subprocess.check_output([xdotool, "search", "--sync", "--onlyvisible", "--class", "."], text=True).strip()
+for command, visible in (("windowmap", True), ("windowunmap", False), ("windowmap", True)):
+    subprocess.run([xdotool, command, "--sync", number], check=True)
+    while read_inputs(window) or window.visible != visible:
+        time.sleep(0.01)
+"""
+    subprocess.run([sys.executable, "-c", script], env=display, check=True, timeout=60)
