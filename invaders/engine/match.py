@@ -15,7 +15,7 @@ from invaders.p300.decoder import Flash
 # How long a level's target is pointed out.
 INTRO_S, AUTOPLAY_INTRO_S = 3.0, 1.2
 # A miss is a small puff among calm aliens, and the brain's answer to it is over by then.
-_STILL_AFTER_MISS_S = 0.45
+_STILL_AFTER_MISS_S = 0.35
 _OUTCOME_S = 0.4
 # A decoder that has not answered by now never will.
 _ANSWER_S = 20.0

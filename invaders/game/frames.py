@@ -6,7 +6,7 @@ from typing import Literal, Protocol, TypeAlias
 # How long a shot and its explosion are shown.
 SHOT_S = 1.3
 # A classic miss is shown briefly, since the player is waiting to go on.
-MISS_S = 0.65
+MISS_S = 0.6
 # In invasion: a wave's arrival, its march down by one row, and the count of its bonus.
 ARRIVAL_S, MARCH_S, BONUS_S = 2.5, 0.6, 1.8
 # The brain's answer to an explosion has to die away before the next flashes.

@@ -39,13 +39,13 @@ def test_a_booth_pauses_when_nobody_watches_and_trusts_a_player_who_resumes(data
 
 
 def test_the_cycle_after_a_miss_is_short(database):
-    with playing(database, SMALL, simulate=True, strength=6, record=False) as game:
+    with playing(database, SMALL, 32.7, simulate=True, strength=6, record=False) as game:
         game.press("return", "return", "return")
         game.watch((game.match.game.level.target + 14) % 36)
         game.until(lambda: len(game.events(Shot)) == 3)
     starts_s = [at for event, at in game.markers if isinstance(event, Flashed)][::12]
-    # The test's frames are coarse, and its decoder may trail the clock by a tenth of a second.
-    assert starts_s[2] - starts_s[1] < 4.2 + 0.2
+    # The driver's clock waits for the decoder, so this does not depend on the machine.
+    assert starts_s[2] - starts_s[1] < 4.2
 
 
 @pytest.mark.parametrize("how", ["watched", "ignored", "skipped"])
