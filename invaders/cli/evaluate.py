@@ -1,8 +1,9 @@
 """`invaders evaluate`."""
 
 import statistics
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
@@ -19,6 +20,11 @@ from invaders.cli.wildcards import all_matches
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 
+if TYPE_CHECKING:
+    from invaders.analysis.evaluation.evaluate import Evaluation, FreeEvaluation
+
+_Result = TypeVar("_Result", "Evaluation", "FreeEvaluation")
+
 app = typer.Typer()
 
 
@@ -30,6 +36,7 @@ def evaluate(
             callback=all_matches, help="Recordings with markers or events tables, sessions, or folders of either."
         ),
     ],
+    free: Annotated[bool, typer.Option("--free", help="Play with free aim: no target is ever told.")] = False,
     decoder: DecoderOption = None,
     adapt: AdaptOption = None,
     db: DatabaseOption = None,
@@ -39,7 +46,7 @@ def evaluate(
     json: JsonFlag = False,
 ) -> None:
     """Score recordings as if their owners had walked up and played."""
-    from invaders.analysis.evaluation.evaluate import evaluate_all
+    from invaders.analysis.evaluation.evaluate import evaluate_all, evaluate_all_free
     from invaders.analysis.recordings import find_recordings
 
     if jobs == 0:
@@ -47,12 +54,17 @@ def evaluate(
     settings = load_settings(decoder=decoder, adapt=adapt, db=db, channels=channels, delay_ms=delay_ms)
     paths = find_recordings(recordings, warn)
     found = set(paths) - set(recordings)
-    results = list(progress(evaluate_all(paths, settings, database_of(settings), jobs, found), len(paths), "Playing"))
-    for result in results:
-        for warning in result.warnings:
-            warn(f"{result.path}: {warning}")
-    if not any(result.path not in found or result.auc is not None or result.games for result in results):
-        raise InvadersError("None of these recordings has flashes to score. Give one with its events table.")
+    if free:
+        from invaders.cli.evaluate_free import print_free
+
+        picked = evaluate_all_free(paths, settings, database_of(settings), jobs, found)
+        print_free(_gathered(picked, len(paths), lambda result: bool(result.games)), json)
+        return
+    results = _gathered(
+        evaluate_all(paths, settings, database_of(settings), jobs, found),
+        len(paths),
+        lambda result: result.path not in found or result.auc is not None or bool(result.games),
+    )
     played = [result.least_repetitions for result in results if result.least_repetitions is not None]
     mean = statistics.fmean(played) if played else None
     unfinished = any(result.unfinished for result in results)
@@ -92,6 +104,16 @@ def evaluate(
     print_table(
         ["Recording", "AUC", "Levels", "Repetitions a level"], [*rows, ["Mean", "", "", _figure(mean, unfinished)]]
     )
+
+
+def _gathered(coming: Iterator[_Result], count: int, is_scored: Callable[[_Result], bool]) -> list[_Result]:
+    results = list(progress(coming, count, "Playing"))
+    for result in results:
+        for warning in result.warnings:
+            warn(f"{result.path}: {warning}")
+    if not any(map(is_scored, results)):
+        raise InvadersError("None of these recordings has flashes to score. Give one with its events table.")
+    return results
 
 
 def _figure(value: float | None, is_bound: bool = False) -> str:

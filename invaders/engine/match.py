@@ -171,7 +171,7 @@ class Match:
     def _shoot(self, verdict: Verdict) -> None:
         player, level = self._player, self.game.level
         player.belief, player.probabilities = verdict.belief, tuple(map(float, verdict.belief.probabilities))
-        player.responses.add(verdict.repetition, level.target, player.labels)
+        player.averages.add(verdict.repetition, level.target, player.labels)
         self._emit(level.shoot(verdict.belief.probabilities), None)
         self.spoiled = []
         if verdict.belief.watching is not None:

@@ -7,6 +7,7 @@ from invaders.arrays import Array
 from invaders.eeg.stream import Chunk, Header
 from invaders.engine.switch_messages import SwitchCommand, SwitchReport
 from invaders.p300.decoder import Belief, Flash, Repetition
+from invaders.p300.responses import Response
 from invaders.sources.live.sender import Sender
 
 if TYPE_CHECKING:  # these load scipy, which the first screen does not wait for
@@ -115,6 +116,6 @@ class Failed:
 
 
 Command: TypeAlias = Aim | LevelOver | Seek | MenuSeek | PickOver | Watch | SwitchCommand
-Report: TypeAlias = Connected | Lost | Verdict | Leaning | Unusable | SignalPreview | Failed | SwitchReport
+Report: TypeAlias = Connected | Lost | Verdict | Leaning | Unusable | Response | SignalPreview | Failed | SwitchReport
 # What the stages of the decoder thread hear.
 Message: TypeAlias = Command | Connected | Lost | Chunk

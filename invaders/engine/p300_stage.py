@@ -1,6 +1,7 @@
 """The P300 stage of the decoder thread: every `Aim` gets one answer, and so does each `Seek` until its pick is over."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 from invaders.config.settings import Adaptation
 from invaders.eeg.cap import Cap
@@ -21,7 +22,10 @@ from invaders.engine.messages import (
     Verdict,
 )
 from invaders.engine.pipeline import Pipeline
-from invaders.p300.decoder import Decoder, Memory
+from invaders.p300.decoder import Decoder, FreeAimDecoder, Memory
+from invaders.p300.responses import Response
+
+Answer: TypeAlias = Verdict | Leaning | Unusable | Response
 
 # If this much more EEG comes and still does not reach a repetition's end, its clock is not the game's.
 _PATIENCE_S = 5.0
@@ -49,12 +53,12 @@ class P300Stage:
         self._aim: Aim | None = None
         self._waited_s = 0.0
 
-    def handle(self, message: Message) -> list[Verdict | Leaning | Unusable]:
+    def handle(self, message: Message) -> list[Answer]:
         if isinstance(message, MenuSeek) and self._live and self._pipeline:
             self._menu.see(message.seek, self._pipeline)
         return [*self._for_the_game(message), *self._menu.leanings()]
 
-    def _for_the_game(self, message: Message) -> list[Verdict | Leaning | Unusable]:
+    def _for_the_game(self, message: Message) -> list[Answer]:
         match message:
             case Connected(cap=cap):
                 self._connect(cap)
@@ -69,7 +73,7 @@ class P300Stage:
                 self._aim = None
                 self._pipeline.end_level(target)
                 if target is not None:
-                    self._learnt(self._pipeline)
+                    return self._learnt(self._pipeline)
             case Seek() if self._live and self._pipeline:
                 self._waited_s *= bool(self._pipeline.awaited)
                 self._pipeline.see(message)
@@ -77,7 +81,7 @@ class P300Stage:
                 return [Unusable(message.ticket, "stream_lost")]
             case PickOver() if self._pipeline:
                 self._pipeline.end_pick()
-                self._learnt(self._pipeline)
+                return self._learnt(self._pipeline)
         if self._pipeline and self._pipeline.awaited:
             return self._leanings(self._pipeline)
         if self._aim is None or (answer := self._answer(self._aim)) is None:
@@ -85,12 +89,14 @@ class P300Stage:
         self._aim = None
         return [answer]
 
-    def _learnt(self, pipeline: Pipeline) -> None:
+    def _learnt(self, pipeline: Pipeline) -> list[Answer]:
+        decoder = pipeline.decoder
         if self._remember and self._adapt != "off":
-            self._remember(pipeline.decoder.memory())
+            self._remember(decoder.memory())
+        return [response] if isinstance(decoder, FreeAimDecoder) and (response := decoder.response()) else []
 
-    def _leanings(self, pipeline: Pipeline) -> list[Verdict | Leaning | Unusable]:
-        answers: list[Verdict | Leaning | Unusable] = [*pipeline.leanings()]
+    def _leanings(self, pipeline: Pipeline) -> list[Answer]:
+        answers: list[Answer] = [*pipeline.leanings()]
         if answers:
             self._waited_s = 0.0
         if not self._live or self._waited_s > _PATIENCE_S:

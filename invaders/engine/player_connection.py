@@ -8,7 +8,7 @@ from invaders.engine.switch_messages import SwitchStatus
 from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief
-from invaders.p300.responses import Responses
+from invaders.p300.responses import Averages, Response
 from invaders.sources.choice import source_of
 from invaders.sources.live.own_headset import OwnHeadset
 from invaders.sources.live.sender import Sender
@@ -37,7 +37,8 @@ class PlayerConnection:
         self.preview: SignalPreview | None = None
         self.switch: SwitchStatus | None = None
         self.belief: Belief | None = None
-        self.responses = Responses()
+        self.averages = Averages()
+        self._estimate: Response | None = None
         self.target: int | None = None
         self.probabilities: tuple[float, ...] = ()  # of the level in play
         self.gaze: int | None = None  # the alien that a simulated brain watches
@@ -80,6 +81,11 @@ class PlayerConnection:
     def labels(self) -> tuple[str | None, ...]:
         return self.connection.cap.labels if self.connection else ()
 
+    @property
+    def response(self) -> Response | None:
+        is_estimated = self.settings.decoder == "default" and self.settings.adapt != "off"
+        return self._estimate if is_estimated else self.averages.response()
+
     def see(self, lit: Collection[int], flip_s: float) -> None:
         """These aliens have flashed."""
         if self.keyboard_brain and self.gaze in lit:
@@ -101,6 +107,8 @@ class PlayerConnection:
                     self.failure = report
                 case SignalPreview():
                     self.preview = report
+                case Response():
+                    self._estimate = report
                 case SwitchStatus():
                     self.switch = report
         if self.namesakes:

@@ -19,7 +19,7 @@ ORDER = 10
 # How many samples the filter looks back.
 REACH = STEP * ORDER
 
-_LOW_PASS = butter(4, 13, fs=RATE_HZ, output="sos")
+LOW_PASS = butter(4, 13, fs=RATE_HZ, output="sos")
 # Keeps the filter from lifting the stop bands without limit.
 _RIDGE = 3e-3
 # An average reference or a bridge leaves a direction with no signal, which must not be divided by.
@@ -36,7 +36,7 @@ _LOCAL_BLOCKS = 5
 
 
 def low_passed(samples: Array) -> Array:
-    return sosfilt(_LOW_PASS, samples)
+    return sosfilt(LOW_PASS, samples)
 
 
 def calm(aligned: Array) -> Array:

@@ -2,12 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias, runtime_checkable
+from typing import TYPE_CHECKING, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
 from invaders.arrays import Array, Mask
 from invaders.eeg.segment import Segment
+
+if TYPE_CHECKING:
+    from invaders.p300.responses import Response
 
 # How much EEG a repetition holds from before its first flash.
 LEAD_S = 1.0
@@ -84,6 +87,9 @@ class FreeAimDecoder(Decoder, Protocol):
 
         The last flashes' responses may be unfinished, and those flashes are given again with more EEG.
         """
+
+    def response(self) -> "Response | None":
+        """The estimate of this player's response, once they have watched a flash."""
 
 
 class NoSignalError(Exception):

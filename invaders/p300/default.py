@@ -15,6 +15,8 @@ from invaders.p300.delay import DELAYS, DELAYS_S, delay_prior
 from invaders.p300.expectation import beside, expected_sizes
 from invaders.p300.gaze import KEPT_FLASHES, Gaze
 from invaders.p300.response_prior import TIMES, response_prior
+from invaders.p300.responses import Response, sites
+from invaders.p300.unwhitening import on_scalp
 from invaders.p300.waveform import Statistics, Waveform
 
 # Little of a response comes later than this, and only the last flash would lose it.
@@ -49,6 +51,8 @@ class DefaultDecoder:
         self._background = Background(prior.background)
         self._waveform = Waveform(prior, delay_prior(delay_s), earlier)
         self._aligned = Aligned(database, memory)
+        self._labels = [labels[column] for column in self._columns]
+        self._watched = 0.0  # flashes of the watched alien that have been learnt from
         self.next_level()
 
     @property
@@ -122,6 +126,7 @@ class DefaultDecoder:
         otherwise = np.logaddexp(0, _log_mean(self._evidence)) - np.log(2)
         watched = expit(as_told - otherwise + logit(_OBEYS))
         self._waveform.learn(sizes, watched)
+        self._watched += watched.item() * is_target.sum()
         self._set_up = self._waveform.set_up
         if watched.item() > 0.5:
             self._aligned.learn(is_target, *self._likeliest_set_up())
@@ -129,8 +134,17 @@ class DefaultDecoder:
     def learn_unaided(self) -> None:
         if self._chances.size:
             self._waveform.learn(self._sizes(), self._chances, self._gaze.firsts)
+            self._watched += np.sum(self._chances * [self._lit[first:].sum(axis=0) for first in self._gaze.firsts])
         elif len(self._lit):
             self.learn(self._lit[:, self._likeliest_alien])
+
+    def response(self) -> Response | None:
+        if not (model := self._background.model) or self._watched < 1:
+            return None
+        channels = sites([self._labels[row] for row in model.rows])
+        generic, mean, *doubts = on_scalp(model.whitening, self._waveform.response()[model.rows], channels).T
+        deviation = np.linalg.norm(doubts, axis=0)
+        return Response(tuple(mean.tolist()), tuple(deviation.tolist()), round(self._watched), tuple(generic.tolist()))
 
     def _channels(self, repetition: Repetition) -> tuple[Array, Mask]:
         samples = repetition.eeg.samples[self._columns]

@@ -50,7 +50,8 @@ class Gaze:
         if not self._dropped:
             prior[0] = np.logaddexp(prior[0], self._opening)
         prior += (count - firsts) * np.log1p(-_STOP - _MOVE)
-        joint = np.where(alive, evidence + prior[:, None] - np.log(alive.sum()), -np.inf)
+        # Each alien has its share of a full grid, so that noise picks the last one no sooner than any one of many.
+        joint = np.where(alive, evidence + prior[:, None] - np.log(len(alive)), -np.inf)
         self._watching = np.logaddexp.reduce(joint, axis=None)
         total = np.logaddexp(self._watching, self._nothing)
         return joint - total, float(self._nothing - total)

@@ -49,7 +49,8 @@ class Waveform:
         """`earlier` comes from other sessions, so it holds at any delay."""
         self._basis = prior.basis
         self._flat_basis = prior.basis.reshape(-1, len(prior.mean))
-        power = np.sum((prior.basis @ prior.mean) ** 2 + np.sum(prior.basis**2, axis=-1), axis=0)
+        self._generic = prior.basis @ prior.mean
+        power = np.sum(self._generic**2 + np.sum(prior.basis**2, axis=-1), axis=0)
         self._profile = power / power.sum()
         self._log_prior = np.log(np.outer(_SIGN_PRIOR, delay_prior))
         self._earlier = earlier
@@ -140,11 +141,11 @@ class Waveform:
         sign, delay = np.unravel_index(self.set_up.argmax(), self.set_up.shape)
         return Statistics(self._earlier.sums + _SIGNS[sign] * self._sums[delay], self._overlaps.copy())
 
-    def response(self) -> tuple[Array, Array]:
-        """The upright whitened response as `mean + spread @ z`, for a standard normal z: (channels, TIMES, ...)."""
+    def response(self) -> Array:
+        """(channels, TIMES, 2 + rank): a stranger's whitened response, this player's, and its axes of doubt."""
         sign, delay = np.unravel_index(self.set_up.argmax(), self.set_up.shape)
         spread = self._basis @ self._axes
-        return _SIGNS[sign] * spread @ self._responses[sign, delay], spread
+        return np.dstack([self._generic, _SIGNS[sign] * spread @ self._responses[sign, delay], spread])
 
     def _allow_a_jump(self) -> None:
         """A delay that has been ruled out starts again from the likeliest one's response, at the odds of a jump."""

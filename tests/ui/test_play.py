@@ -48,7 +48,7 @@ def test_a_newcomer_goes_from_the_notice_to_the_results(database):
         assert isinstance(game.top, Results)
         assert [shot.level for shot in game.events(Shot) if shot.hit] == [1, 2]
         assert game.events(GameOver) == [GameOver(game.flow.last_game.score)]
-        watched = game.app.player.responses.means[1]
+        watched = np.array(game.app.player.response.mean)
         assert 0.15 < watched.argmax() / 128 < 0.45
         game.pick("title")
         assert isinstance(game.top, Title)

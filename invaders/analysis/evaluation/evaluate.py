@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
+from invaders.analysis.evaluation.free_aim_game import Pick, play_free_games
 from invaders.analysis.evaluation.label_fit import label_warnings
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import (
@@ -21,8 +23,7 @@ from invaders.analysis.evaluation.replay_game import (
 )
 from invaders.analysis.recordings import read_any
 from invaders.config.settings import Settings
-from invaders.eeg.cap import Cap
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.pipeline import NO_FREE_AIM, Pipeline
 from invaders.errors import InvadersError
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.p300.choice import decoder_for
@@ -56,19 +57,60 @@ class Evaluation:
         return None if self.unfinished else self.least_repetitions
 
 
+@dataclass(frozen=True)
+class FreeEvaluation:
+    path: Path
+    games: list[list[Pick]]
+    warnings: list[str]
+
+
 def evaluate_all(
     paths: Sequence[Path], settings: Settings, database: Database, jobs: int, optional: Collection[Path] = ()
 ) -> Iterator[Evaluation]:
     """The recordings' results, in the order given. One in `optional` that has no flashes gets only a warning."""
-    jobs = min(len(paths), jobs if jobs > 0 else max(1, cpu_count() + 1 + jobs))
-    tasks = (delayed(evaluate)(path, settings, database, optional=path in optional) for path in paths)
+    return _run([delayed(evaluate)(path, settings, database, optional=path in optional) for path in paths], jobs)
+
+
+def evaluate_all_free(
+    paths: Sequence[Path], settings: Settings, database: Database, jobs: int, optional: Collection[Path] = ()
+) -> Iterator[FreeEvaluation]:
+    """As `evaluate_all`, with free aim."""
+    if settings.decoder == "paper":
+        raise InvadersError(NO_FREE_AIM)
+    return _run([delayed(_evaluate_free)(path, settings, database, path in optional) for path in paths], jobs)
+
+
+def _run(tasks: Sequence[object], jobs: int) -> Iterator[Any]:
+    jobs = min(len(tasks), jobs if jobs > 0 else max(1, cpu_count() + 1 + jobs))
     return Parallel(jobs or 1, return_as="generator")(tasks)
 
 
-def evaluate(path: Path, settings: Settings, database: Database, *, optional: bool = False) -> Evaluation:
-    def new_pipeline(cap: Cap) -> Pipeline:
-        return Pipeline(cap, decoder_for(settings, database, cap), settings.adapt)
+def _pipelines(settings: Settings, database: Database) -> NewPipeline:
+    return lambda cap: Pipeline(cap, decoder_for(settings, database, cap), settings.adapt)
 
+
+def _evaluate_free(path: Path, settings: Settings, database: Database, optional: bool) -> FreeEvaluation:
+    try:
+        labelled = read_any(path, settings.channels)
+    except NoFlashesError as error:
+        if not optional:
+            raise
+        return FreeEvaluation(path, [], [f"not scored. {error}"])
+    with threadpool_limits(1):
+        try:
+            games = play_free_games(labelled, _pipelines(settings, database))
+        except InvadersError as error:
+            raise InvadersError(f"{path}: {error}") from error
+    warnings = _warnings(labelled, settings, database)
+    if not games:
+        warnings.append(f"not scored: free aim needs a selection with {SHOTS_PER_LEVEL} repetitions of a grid.")
+    elif labelled.origin:
+        warnings.append("a live level ends at its hit, so many have too few flashes for free aim to become sure.")
+    return FreeEvaluation(labelled.path, games, warnings)
+
+
+def evaluate(path: Path, settings: Settings, database: Database, *, optional: bool = False) -> Evaluation:
+    new_pipeline = _pipelines(settings, database)
     try:
         labelled = read_any(path, settings.channels)
     except NoFlashesError as error:
@@ -85,9 +127,9 @@ def evaluate(path: Path, settings: Settings, database: Database, *, optional: bo
                 f"{path}: no flash has usable EEG, for gaps or for bad electrodes. `invaders check` says which."
             )
         games = _play_session(labelled, new_pipeline) if labelled.origin else play_games(labelled, new_pipeline)
-    warnings = [*labelled.warnings, *labelled.cap.warnings, *label_warnings(labelled, (settings.delay_ms or 0) / 1000)]
+    warnings = _warnings(labelled, settings, database)
     result = Evaluation(labelled.path, auc(scores, labels), games, warnings, live=bool(labelled.origin))
-    warnings.extend(_caveats(result, labelled, database, len(scores)))
+    warnings.extend(_caveats(result, labelled, len(scores)))
     return result
 
 
@@ -99,14 +141,19 @@ def _play_session(labelled: LabelledRecording, new_pipeline: NewPipeline) -> lis
     return [game] if game else []
 
 
-def _caveats(result: Evaluation, labelled: LabelledRecording, database: Database, scored: int) -> Iterator[str]:
+def _warnings(labelled: LabelledRecording, settings: Settings, database: Database) -> list[str]:
+    warnings = [*labelled.warnings, *labelled.cap.warnings, *label_warnings(labelled, (settings.delay_ms or 0) / 1000)]
     cure = "so its score is too good. Build a database without this person and pass it with --db."
     if person := database.person_with(labelled.digest):
-        yield f"this recording is in the database (as {person}), {cure}"
+        warnings.append(f"this recording is in the database (as {person}), {cure}")
     elif any(one.name == labelled.person_name for one in database.manifest.people):
-        yield f"another recording of {labelled.person_name} is in the database, {cure}"
+        warnings.append(f"another recording of {labelled.person_name} is in the database, {cure}")
     if labelled.origin and labelled.origin.simulated:
-        yield "its EEG is simulated, so its score says nothing about people."
+        warnings.append("its EEG is simulated, so its score says nothing about people.")
+    return warnings
+
+
+def _caveats(result: Evaluation, labelled: LabelledRecording, scored: int) -> Iterator[str]:
     flashes = sum(len(one) for selection in labelled.selections for one in selection.repetitions)
     if scored < flashes:
         yield (

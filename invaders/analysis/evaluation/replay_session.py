@@ -24,6 +24,7 @@ from invaders.game.rules import Level
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import Database, load_database
 from invaders.p300.decoder import Belief, Memory
+from invaders.p300.responses import Response
 from invaders.session import layout
 from invaders.session.journal import FreeAnswer
 from invaders.session.levels import LoggedLevel, LoggedPick, LoggedRepetition, outcome
@@ -240,7 +241,7 @@ class _Window:
         for answer in self._stage.handle(message):
             if isinstance(answer, Leaning):
                 self._lean(answer)
-            elif self._awaited and self._awaited.ticket == answer.ticket:
+            elif self._awaited and not isinstance(answer, Response) and self._awaited.ticket == answer.ticket:
                 if isinstance(answer, Verdict) and (found := self._repetitions.get(self._awaited.flashes[0].time_s)):
                     found[0].level.shoot(answer.belief.probabilities)
                     found[0].heard.append((found[1], answer.belief))

@@ -93,6 +93,9 @@ class Canvas:
         bounds = pygame.Rect(left, top, xs.max() - left, ys.max() - top).inflate(thickness + 6, thickness + 6)
         self._shape(bounds, None, _paint_line, colour, pixels.tobytes(), thickness)
 
+    def area(self, outline: Sequence[Point], colour: Colour) -> None:
+        pygame.draw.polygon(self.surface, colour, [self.pixel(point) for point in outline])
+
     def image(self, image: pygame.Surface, centre: Point) -> None:
         self.surface.blit(image, image.get_rect(center=self.pixel(centre)).topleft)
 

@@ -2,6 +2,8 @@
 
 import msgspec
 
+from invaders.p300.responses import Response
+
 
 class OperatorState(msgspec.Struct, frozen=True):
     language: str
@@ -12,8 +14,7 @@ class OperatorState(msgspec.Struct, frozen=True):
     traces: bytes = b""  # float32, (channels, times)
     probabilities: tuple[float, ...] = ()
     target: int | None = None
-    responses: list[list[float]] = []
-    counts: list[int] = []
+    response: Response | None = None
     delay_s: float | None = None
     adaptation: float | None = None
     dropped_frames: int = 0

@@ -20,7 +20,7 @@ from invaders.ui.display.canvas import CORAL, CYAN, DIM, EDGE, GOLD, GREEN, NIGH
 from invaders.ui.display.inputs import asks_for_fullscreen, is_for_the_desktop
 from invaders.ui.display.window import Window, start_video
 from invaders.ui.operator.state import OperatorState
-from invaders.ui.widgets.plots import draw_head, draw_responses, draw_traces
+from invaders.ui.widgets.plots import draw_head, draw_response, draw_traces
 from invaders.ui.words import Words
 
 _PANELS: dict[str, Box] = {
@@ -47,8 +47,7 @@ def draw_state(canvas: Canvas, state: OperatorState, words: Words) -> None:
         draw_traces(canvas, (36, 100, 828, 296), state.labels, state.grades, traces)
     draw_head(canvas, (1078, 256), 134, state.labels, state.grades)
     _draw_beliefs(canvas, state)
-    if state.responses:
-        draw_responses(canvas, (360, 454, 496, 244), np.array(state.responses), state.counts, words)
+    draw_response(canvas, (360, 454, 496, 244), state.response, words)
     figures = {
         "watching": "-" if state.watching is None else f"{state.watching:.0%}",
         "delay": "-" if state.delay_s is None else words("plot.ms", ms=round(1000 * state.delay_s)),

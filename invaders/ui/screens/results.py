@@ -10,7 +10,7 @@ from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, Canvas
 from invaders.ui.widgets.menu import Item, MenuScreen, row
-from invaders.ui.widgets.plots import draw_responses
+from invaders.ui.widgets.plots import draw_response
 
 _MOST_BARS = 18
 
@@ -29,14 +29,14 @@ class Results(MenuScreen):
         self._match = match
 
     def draw(self, canvas: Canvas) -> None:
-        words, match, responses = self.app.words, self._match, self._player.responses
+        words, match = self.app.words, self._match
         self.app.draw_backdrop(canvas)
         canvas.text(words("results.score", score=words.number(match.score)), (MIDDLE, 22), 64, GOLD)
         canvas.text(self._summary(), (MIDDLE, 104), 24)
 
         canvas.panel((40, 156, 590, 434))
         canvas.text(words("results.p300_simulated" if self._player.simulated else "results.p300"), (335, 168), 28, CYAN)
-        draw_responses(canvas, (70, 218, 530, 280), responses.means, responses.counts.tolist(), words)
+        draw_response(canvas, (70, 218, 530, 280), self._player.response, words)
         canvas.text(words("results.p300_body"), (335, 510), 18, DIM, width=540, height=74)
 
         canvas.panel((650, 156, 590, 434))

@@ -8,13 +8,14 @@ import numpy as np
 
 from invaders.arrays import Array
 from invaders.eeg.electrodes import positions
-from invaders.p300.responses import SHOWN_S
+from invaders.p300.responses import SHOWN_S, Response
 from invaders.ui.display.canvas import CORAL, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, Box, Canvas, Point
 from invaders.ui.words import Words
 
 GRADE_COLOURS = {"good": GREEN, "noisy": GOLD, "bad": CORAL}
 _MOST_TRACES = 16
 _Given = ParamSpec("_Given")
+_BAND = (92, 78, 52)
 
 
 def _laid_out_once(draw: Callable[Concatenate[Canvas, _Given], None]) -> Callable[Concatenate[Canvas, _Given], None]:
@@ -83,19 +84,29 @@ def draw_traces(canvas: Canvas, box: Box, labels: Sequence[str | None], grades: 
 
 
 @_laid_out_once
-def draw_responses(canvas: Canvas, box: Box, means: Array, counts: Sequence[int], words: Words) -> None:
-    """The mean EEG after unwatched and watched flashes. Streams' units cannot be trusted, so it has no scale."""
+def draw_response(canvas: Canvas, box: Box, response: Response | None, words: Words) -> None:
+    """In a band of two standard deviations. Streams' units cannot be trusted, so it has no scale."""
     left, top, width, height = box
+    if not response:
+        canvas.text(words("plot.no_response"), (left + width / 2, top + height / 2), 20, DIM, middle=True)
+        return
     bottom, zero = top + height - 26, top + 26 + (height - 52) / 2
     for tenths in range(0, round(10 * SHOWN_S), 2):
         x = left + width * tenths / 10 / SHOWN_S
         canvas.line([(x, top + 26), (x, bottom)], EDGE)
         label = words("plot.ms", ms=100 * tenths) if tenths else words("plot.flash")
         canvas.text(label, (x, bottom + 4), 15, DIM, align="centre" if tenths else "left")
+    mean, doubt = np.array(response.mean), 2 * np.array(response.deviation)
+    xs = np.linspace(left, left + width, len(mean)).tolist()
+    scale = (height - 60) / 2 / (np.abs([*(np.abs(mean) + doubt), *response.generic]).max() or 1.0)
+
+    def points(wave: Array) -> list[Point]:
+        return list(zip(xs, (zero - scale * wave).tolist(), strict=True))
+
+    canvas.area([*points(mean + doubt), *reversed(points(mean - doubt))], _BAND)
     canvas.line([(left, zero), (left + width, zero)], EDGE)
-    xs = np.linspace(left, left + width, means.shape[1]).tolist()
-    scaled = means / (np.abs(means).max() or 1.0) * (height - 60) / 2
-    for wave, colour, thickness in zip(scaled, (DIM, GOLD), (2, 4), strict=True):
-        canvas.line(list(zip(xs, (zero - wave).tolist(), strict=True)), colour, thickness)
-    canvas.text(words("plot.watched", count=counts[1]), (left, top), 16, GOLD, align="left")
-    canvas.text(words("plot.unwatched", count=counts[0]), (left + width, top), 16, DIM, align="right")
+    if response.generic:
+        canvas.line(points(np.array(response.generic)), DIM, 2)
+        canvas.text(words("plot.generic"), (left + width, top), 16, DIM, align="right")
+    canvas.line(points(mean), GOLD, 4)
+    canvas.text(words("plot.watched", count=response.flashes), (left, top), 16, GOLD, align="left")
