@@ -52,6 +52,7 @@ class Belief:
     delay_s: float | None = None  # from marker to signal, if the decoder looks for it
     # That the player is watching an alien at all; None if the decoder cannot tell. `probabilities` take it as given.
     watching: float | None = None
+    inverted: float | None = None  # that the signal is upside down, if the decoder looks for that
 
     @property
     def chances(self) -> tuple[float, ...]:

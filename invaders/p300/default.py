@@ -12,7 +12,7 @@ from invaders.p300.background import Background, Whitened
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief, Memory, NoSignalError, Repetition
 from invaders.p300.delay import DELAYS, DELAYS_S, delay_prior
-from invaders.p300.expectation import beside, expected_sizes
+from invaders.p300.expectation import expected_sizes, spill
 from invaders.p300.gaze import KEPT_FLASHES, Gaze
 from invaders.p300.response_prior import TIMES, response_prior
 from invaders.p300.responses import Response, sites
@@ -92,6 +92,7 @@ class DefaultDecoder:
             self._aligned.adaptation,
             self._delay_s(),
             float(expit(_log_mean(self._evidence))),
+            float(self._set_up[1].sum()),
         )
 
     def follow(self, latest: Repetition, alive: Mask) -> Belief:
@@ -113,22 +114,23 @@ class DefaultDecoder:
         given = np.tensordot(self._chances, np.exp(joint - evidence[..., None, None]), 2)
         self._set_up = given + np.exp(log_nothing) * self._waveform.set_up
         probabilities = softmax(log_chances).sum(axis=0)
-        return Belief(
-            tuple(probabilities.tolist()), (), self._aligned.adaptation, self._delay_s(), -float(np.expm1(log_nothing))
-        )
+        watching, inverted = -float(np.expm1(log_nothing)), float(self._set_up[1].sum())
+        return Belief(tuple(probabilities.tolist()), (), self._aligned.adaptation, self._delay_s(), watching, inverted)
+
+    def watched(self, is_target: Mask) -> float:
+        """The chance that the level's flashes were watched as labelled, and not another alien or none."""
+        as_told = _over_set_ups(self._waveform.log_odds(self._labelled_sizes(is_target))).item()
+        otherwise = np.logaddexp(0, _log_mean(self._evidence)) - np.log(2)
+        return float(expit(as_told - otherwise + logit(_OBEYS)))
 
     def learn(self, is_target: Mask) -> None:
         if not len(self._lit):
             return
-        near = np.any(beside(self._lit) & np.all(self._lit == is_target[:, None], axis=0), axis=1, keepdims=True)
-        sizes = expected_sizes(self._waveform.onsets_s, is_target[:, None], near)
-        as_told = _over_set_ups(self._waveform.log_odds(sizes))
-        otherwise = np.logaddexp(0, _log_mean(self._evidence)) - np.log(2)
-        watched = expit(as_told - otherwise + logit(_OBEYS))
-        self._waveform.learn(sizes, watched)
-        self._watched += watched.item() * is_target.sum()
+        watched = self.watched(is_target)
+        self._waveform.learn(self._labelled_sizes(is_target), np.array([[watched]]))
+        self._watched += watched * is_target.sum()
         self._set_up = self._waveform.set_up
-        if watched.item() > 0.5:
+        if watched > 0.5:
             self._aligned.learn(is_target, *self._likeliest_set_up())
 
     def learn_unaided(self) -> None:
@@ -164,7 +166,12 @@ class DefaultDecoder:
         self._lit = self._lit[flashes]
 
     def _sizes(self) -> Array:
-        return expected_sizes(self._waveform.onsets_s, self._lit, beside(self._lit))
+        return expected_sizes(self._waveform.onsets_s, self._lit, spill(self._lit))
+
+    def _labelled_sizes(self, is_target: Mask) -> Array:
+        fits = np.all(self._lit == is_target[:, None], axis=0)
+        near = np.max(spill(self._lit) * fits, axis=1, keepdims=True)
+        return expected_sizes(self._waveform.onsets_s, is_target[:, None], near)
 
     def memory(self) -> Memory:
         learnt, sums, overlaps = self._waveform.statistics(), self._earlier.sums.copy(), self._earlier.overlaps.copy()

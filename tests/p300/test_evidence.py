@@ -9,7 +9,7 @@ from scipy.stats import multivariate_normal
 from invaders.eeg.segment import RATE_HZ
 from invaders.p300 import background
 from invaders.p300.delay import DELAYS, delay_prior
-from invaders.p300.expectation import beside, expected_sizes
+from invaders.p300.expectation import expected_sizes, spill
 from invaders.p300.response_prior import TIMES, ResponsePrior
 from invaders.p300.waveform import Statistics, Waveform
 
@@ -55,7 +55,7 @@ def test_a_flash_is_expected_to_evoke_less_soon_after_another_and_a_little_from_
     lit = np.zeros((5, 36), bool)
     alien = seed % 30
     lit[[0, 1, 4], alien] = lit[2, alien + 6] = True
-    sizes = expected_sizes(np.array([0, 0.2, 0.4, 0.6, 3.0]), lit, beside(lit))
+    sizes = expected_sizes(np.array([0, 0.2, 0.4, 0.6, 3.0]), lit, spill(lit))
     first, soon, neighbour, other, rested = sizes[:, alien]
     assert np.isclose(rested, first, atol=1e-3)
     assert first > soon > neighbour > other

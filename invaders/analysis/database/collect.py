@@ -8,12 +8,14 @@ from pathlib import Path
 import msgspec
 from threadpoolctl import threadpool_limits
 
+from invaders.analysis.database.contradictions import contradicted, without
 from invaders.analysis.database.shared_channels import shared_channels
 from invaders.analysis.database.subjects import Cleaned, UnfitError, clean, pooled
 from invaders.analysis.evaluation.label_fit import label_warnings
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.errors import InvadersError
 from invaders.p300.build import Subject, build_database
-from invaders.p300.database import About, Database
+from invaders.p300.database import About, Database, load_database
 from invaders.sources.files.labelled import LabelledRecording
 
 
@@ -54,7 +56,7 @@ def _sift(
 ) -> tuple[list[_Kept], int]:
     """The recordings that are new and sound, and the number that `base` already holds."""
     kept: dict[str, _Kept] = {}
-    held = 0
+    held, judge = 0, base or load_database(GENERIC_DATABASE)
     for labelled in recordings:
         try:
             if labelled.origin and labelled.origin.simulated:
@@ -66,11 +68,16 @@ def _sift(
                 raise UnfitError(f"it is the same recording as {kept[labelled.digest].path}")
             if not any(labelled.cap.labels):
                 raise UnfitError("its electrodes have no known position; name them with --channels")
-            kept[labelled.digest] = _Kept(
-                labelled.path, labelled.person, labelled.person_name, clean(labelled, scratch)
-            )
+            cleaned = clean(labelled, scratch)
             for warning in (*labelled.warnings, *labelled.cap.warnings, *label_warnings(labelled)):
                 tell(f"Warning: {labelled.path}: {warning}")
+            if numbers := contradicted(labelled, judge):
+                named = f"selection{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+                if len(numbers) == sum(not one.idle for one in labelled.selections):
+                    raise UnfitError(f"its EEG contradicts all its labels ({named})")
+                tell(f"Left out {named} of {labelled.path}: the EEG says that the target was not watched.")
+                cleaned = clean(without(labelled, numbers), scratch)
+            kept[labelled.digest] = _Kept(labelled.path, labelled.person, labelled.person_name, cleaned)
         except UnfitError as reason:
             tell(f"Left out {labelled.path}: {reason}.")
     return list(kept.values()), held

@@ -1,0 +1,45 @@
+"""Find the selections whose labels the EEG contradicts, by the test that keeps the game from learning them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from invaders.analysis.evaluation.playback import Playback
+from invaders.eeg.montage import match
+from invaders.engine.messages import Aim, Verdict
+from invaders.engine.pipeline import Pipeline
+from invaders.game.grid import ALIENS
+from invaders.game.rules import SHOTS_PER_LEVEL
+from invaders.p300.database import Database
+from invaders.p300.default import DefaultDecoder
+from invaders.sources.files.labelled import LabelledRecording, Selection
+
+# A selection stays unless the chance that it was watched as labelled is below this.
+_LEAST = 0.01
+
+
+def contradicted(labelled: LabelledRecording, database: Database) -> list[int]:
+    """The numbers of those selections. Flashes with no grid are not tested."""
+    if not match(labelled.cap.labels, database.manifest.channels):
+        return []
+    decoder = DefaultDecoder(database, labelled.cap.labels)
+    selections = [one for one in labelled.selections if one.target is not None]
+    doubted = [one for one in selections if _watched(one, labelled, decoder, learn=True) < 0.5]
+    # The first selections were judged on other people's responses alone, so each gets a second hearing.
+    return [one.number for one in doubted if _watched(one, labelled, decoder, learn=False) < _LEAST]
+
+
+def without(labelled: LabelledRecording, numbers: list[int]) -> LabelledRecording:
+    return replace(labelled, selections=tuple(one for one in labelled.selections if one.number not in numbers))
+
+
+def _watched(selection: Selection, labelled: LabelledRecording, decoder: DefaultDecoder, *, learn: bool) -> float:
+    pipeline = Pipeline(labelled.cap, decoder)
+    playback = Playback(labelled.recording, pipeline.signal)
+    labels: list[bool] = []
+    for repetition in selection.repetitions[: SHOTS_PER_LEVEL if learn else 2 * SHOTS_PER_LEVEL]:
+        if isinstance(pipeline.answer(Aim(0, playback.play(repetition), frozenset(range(ALIENS)))), Verdict):
+            labels += [flash.is_target for flash in repetition]
+    chance = decoder.watched(np.array(labels)) if labels else 1.0
+    pipeline.end_labelled(np.array(labels) if learn else None)
+    return chance
