@@ -94,7 +94,9 @@ class Canvas:
         self._shape(bounds, None, _paint_line, colour, pixels.tobytes(), thickness)
 
     def area(self, outline: Sequence[Point], colour: Colour) -> None:
-        pygame.draw.polygon(self.surface, colour, [self.pixel(point) for point in outline])
+        corners = tuple(map(self.pixel, outline))
+        bounds = pygame.Rect(corners[0], (1, 1)).unionall([(*corner, 1, 1) for corner in corners]).inflate(2, 2)
+        self._shape(bounds, None, pygame.draw.polygon, colour, corners)
 
     def image(self, image: pygame.Surface, centre: Point) -> None:
         self.surface.blit(image, image.get_rect(center=self.pixel(centre)).topleft)
