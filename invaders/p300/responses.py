@@ -42,7 +42,7 @@ class Averages:
     def add(self, repetition: Repetition, target: int, labels: Sequence[str | None]) -> None:
         eeg = repetition.eeg
         usable = np.flatnonzero(eeg.usable)
-        channels = usable[sites([labels[index] for index in usable])]
+        channels = usable[sites([labels[index] for index in usable.tolist()])]
         whole = repetition.onsets_s + SHOWN_S < (eeg.first + eeg.samples.shape[1] - 1) / RATE_HZ
         top = replace(eeg, samples=_in_phase(eeg.samples[channels].mean(axis=0, keepdims=True)))
         waves = top.epochs(repetition.onsets_s[whole], SHOWN_S)[:, 0]
