@@ -24,7 +24,7 @@ from invaders.cli.options import (
 )
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
-from invaders.config.settings import DetectorName, Mode, Settings
+from invaders.config.settings import DetectorName, Mode, Settings, Teaming
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.game.pick import Pick
@@ -72,6 +72,17 @@ def play(
     player: Annotated[str | None, _option("Keep what is learnt under this name.", metavar="NAME")] = None,
     out: Annotated[str | None, _option("Where sessions are logged.", metavar="DIR")] = None,
     record: Annotated[bool | None, _option("With `--no-record`, nothing is written.", "--record/--no-record")] = None,
+    team: Annotated[Teaming | None, _option("Two players. With no second headset, the partner is simulated.")] = None,
+    partner: Annotated[str | None, _option("The second player's LSL stream.", metavar="NAME")] = None,
+    partner_board: Annotated[str | None, _option("As --board, for the second player.", metavar="NAME")] = None,
+    partner_port: Annotated[str | None, _option("As --port, for the second player.", metavar="PORT")] = None,
+    partner_address: Annotated[str | None, _option("As --address, for the second player.", metavar="ADDRESS")] = None,
+    partner_channels: Annotated[str | None, _option("As --channels, for the second player.", metavar="NAMES")] = None,
+    partner_delay_ms: Annotated[float | None, _option("As --delay-ms, for the second player.")] = None,
+    partner_player: Annotated[str | None, _option("As --player, for the second player.", metavar="NAME")] = None,
+    partner_record: Annotated[
+        bool | None, _option("As the first player unless given.", "--partner-record/--no-partner-record")
+    ] = None,
     autoplay: Annotated[bool | None, _option("Play one game with no key press, then exit.", "--autoplay")] = None,
     booth: Annotated[bool | None, _option("Serve a queue of visitors, with a leaderboard.", "--booth")] = None,
     operator: Annotated[bool | None, _option("Open the operator's view in a second window.", "--operator")] = None,

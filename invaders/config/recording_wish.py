@@ -33,9 +33,9 @@ def _is_unclear(line: str, *, last_of_its_table: bool) -> bool:
         return _refuses_recording(line) or (last_of_its_table and _speaks_of_recording(line))
     if not assigned:
         return _speaks_of_recording(re.sub('"[^"]*"(?=\\s*[],])', "", line))
-    if folded(key.rpartition(".")[2]) == "record":
+    if folded(key.rpartition(".")[2]) in ("record", "partner_record"):
         return not folded(value)
-    if re.search(r"\brecord\s*=\s*(\"\s*\"|'\s*'|\{\s*\})", value, re.I):
+    if re.search(r"(\b|_)record\s*=\s*(\"\s*\"|'\s*'|\{\s*\})", value, re.I):
         return True
     # As in `player = Ada --no-record`, where all of it would be the name.
     unquoted = value.split()[1:] if not re.search("[\"'“‘«={]", value) else []  # noqa: RUF001

@@ -8,6 +8,7 @@ DecoderName: TypeAlias = Literal["default", "paper"]
 Adaptation: TypeAlias = Literal["supervised", "unsupervised", "off"]
 Mode: TypeAlias = Literal["classic", "pick", "invasion"]
 DetectorName: TypeAlias = Literal["default", "paper", "network"]
+Teaming: TypeAlias = Literal["together", "versus"]
 
 
 class Settings(Struct, frozen=True, kw_only=True):
@@ -42,6 +43,16 @@ class Settings(Struct, frozen=True, kw_only=True):
     player: str | None = None
     out: str | None = None
     record: bool = True
+
+    team: Teaming | None = None  # None for one player. A partner with no stream or board is a simulated brain
+    partner: str | None = None
+    partner_board: str | None = None
+    partner_port: str | None = None
+    partner_address: str | None = None
+    partner_channels: str | None = None
+    partner_delay_ms: Annotated[float, Meta(ge=-150, le=500)] | None = None
+    partner_player: str | None = None
+    partner_record: bool | None = None  # as `record` unless given
 
     autoplay: bool = False
     booth: bool = False

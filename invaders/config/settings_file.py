@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -11,6 +11,7 @@ from msgspec import inspect
 
 from invaders.config.paths import typed_path
 from invaders.config.recording_wish import refuse_unclear_recording
+from invaders.config.seats import PARTNER_SETTINGS, partner_name
 from invaders.config.settings import Settings
 from invaders.errors import InvadersError
 from invaders.textfile import excerpt, folded, line_of, nearest, number, read_toml
@@ -32,7 +33,7 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
     flags = {name: flag for name, flag in flags.items() if flag is not None}
     config = typed_path(config) if config else None
     written = _read(config, kinds) if config else {}
-    written = _without_other_source(written, flags)
+    written = _without_other_partner(_without_other_source(written, flags), flags)
 
     def place(name: str) -> str:
         if name in flags or name not in written or not config:
@@ -60,7 +61,32 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
         raise InvadersError(f"{sources[0]}, and {sources[1]}. Leave out one of the two.")
     if not settings.board and (stray := [name for name in _OF_A_BOARD if getattr(settings, name)]):
         raise InvadersError(f"{place(stray[0])} needs --board, to say which headset it is. `invaders boards` has them.")
+    return _with_partner(settings, place)
+
+
+def _with_partner(settings: Settings, place: Callable[[str], str]) -> Settings:
+    """A partner's headset makes a game for two, which is played together unless `team` says otherwise."""
+    if settings.partner and settings.partner_board:
+        raise InvadersError(
+            f"{place('partner')} names a stream, and {place('partner_board')} names a board. Leave out one of the two."
+        )
+    given = [name for name in PARTNER_SETTINGS if getattr(settings, name) is not None]
+    if not settings.partner_board and (stray := [name for name in map(partner_name, _OF_A_BOARD) if name in given]):
+        raise InvadersError(f"{place(stray[0])} needs --partner-board, to say which headset it is.")
+    if settings.partner or settings.partner_board:
+        return msgspec.structs.replace(settings, team=settings.team or "together")
+    if given and not settings.team:
+        raise InvadersError(f"{place(given[0])} needs a second player. Add --partner, --partner-board or --team.")
     return settings
+
+
+def _without_other_partner(written: dict[str, Any], flags: dict[str, object]) -> dict[str, Any]:
+    """As `_without_other_source`, for the partner's headset."""
+    board = folded(str(written.get("partner_board", ""))), folded(str(flags.get("partner_board", "")))
+    if not (flags.get("partner") or board[1]) or board[0] == board[1] or not (board[0] or "partner" in written):
+        return written
+    dropped = set(map(partner_name, ("stream", "board", *_OF_A_HEADSET)))
+    return {name: value for name, value in written.items() if name not in dropped}
 
 
 def _without_other_source(written: dict[str, Any], flags: dict[str, object]) -> dict[str, Any]:
@@ -88,10 +114,11 @@ def _read(config: Path, kinds: dict[str, inspect.Type]) -> dict[str, Any]:
         if name in written:
             raise InvadersError(f"{config}, line {line_of(name, config)}: {name} is set twice. Remove one of them.")
         written[name] = value
-    if isinstance(channels := written.get("channels"), list):
-        written["channels"] = ",".join(map(str, channels))
-    elif isinstance(channels, str):
-        written["channels"] = channels.replace(";", ",")
+    for name in ("channels", "partner_channels"):
+        if isinstance(channels := written.get(name), list):
+            written[name] = ",".join(map(str, channels))
+        elif isinstance(channels, str):
+            written[name] = channels.replace(";", ",")
     return {name: value for name, value in written.items() if value != ""}
 
 

@@ -1,0 +1,35 @@
+"""The settings of a game for two, as each of its players has them. The first player has seat 0, and the partner 1."""
+
+from msgspec.structs import replace
+
+from invaders.config.settings import Settings
+
+# Each has a twin whose name begins with `partner`.
+_OF_A_HEADSET = ("stream", "board", "port", "address", "channels", "delay_ms")
+_OF_A_PERSON = ("player", "record")
+
+
+def partner_name(setting: str) -> str:
+    return "partner" if setting == "stream" else f"partner_{setting}"
+
+
+PARTNER_SETTINGS = tuple(map(partner_name, _OF_A_HEADSET + _OF_A_PERSON))
+
+
+def seats(settings: Settings) -> list[Settings]:
+    """One for each player. None says anything of the other player, so each can be stored with its owner's EEG."""
+    first = replace(settings, **dict.fromkeys(PARTNER_SETTINGS))
+    if not settings.team:
+        return [first]
+    own = {name: getattr(settings, partner_name(name)) for name in _OF_A_HEADSET + _OF_A_PERSON}
+    own["record"] = settings.record if settings.partner_record is None else settings.partner_record
+    # The first player works the menus.
+    return [first, replace(first, **own, simulate=not (own["stream"] or own["board"]), menu="keyboard")]
+
+
+def with_headsets_swapped(settings: Settings) -> Settings:
+    """Each player keeps their name and their wish about recording, and has the other's headset."""
+    twins = {name: partner_name(name) for name in _OF_A_HEADSET}
+    twins |= {twin: name for name, twin in twins.items()}
+    swapped = replace(settings, **{name: getattr(settings, twin) for name, twin in twins.items()})
+    return replace(swapped, simulate=not swapped.has_headset)
