@@ -58,9 +58,10 @@ def replay(
         different = len(result.different)
         print(f"The shots differ in {different} of {len(rows)} levels." if different else "Every shot is the same.")
     if show and result.selections:
+        from invaders.game.levels import load_levels
         from invaders.ui.screens.replay import show_replay
 
-        show_replay(result.events(), result.settings, simulated=logged.simulated)
+        show_replay(result.events(), result.settings, load_levels(), simulated=logged.simulated)
 
 
 @app.command()

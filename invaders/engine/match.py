@@ -9,7 +9,7 @@ from invaders.game.events import Event, GameOver, Spoiled
 from invaders.game.flasher import Flasher
 from invaders.game.frames import MISS_S, SHOT_S, STILL_S, FrameTiming, Pacing
 from invaders.game.grid import Group
-from invaders.game.rules import Game, seems_unwatched
+from invaders.game.rules import CLASSIC, Game, Procedure, seems_unwatched
 from invaders.p300.decoder import Flash
 
 # How long a level's target is pointed out.
@@ -31,12 +31,19 @@ class Phase(enum.Enum):
 
 
 class Match:
-    def __init__(self, player: PlayerConnection, pacer: Pacing, emit: Callable[[Event, float | None], None]) -> None:
+    def __init__(
+        self,
+        player: PlayerConnection,
+        pacer: Pacing,
+        emit: Callable[[Event, float | None], None],
+        procedure: Procedure = CLASSIC,
+    ) -> None:
         settings = player.settings
         self._player = player
         self._pacer = pacer
         self._emit = emit
-        self.game = Game(settings.levels, (settings.seed or 0) + player.games, shuffled=settings.groups == "shuffled")
+        seed, shuffled = (settings.seed or 0) + player.games, settings.groups == "shuffled"
+        self.game = Game(settings.levels, seed, shuffled=shuffled, procedure=procedure)
         player.games += 1
         self.intro_s = AUTOPLAY_INTRO_S if settings.autoplay else INTRO_S
         self.phase, self.phase_s = Phase.INTRO, 0.0
@@ -92,7 +99,7 @@ class Match:
             case Phase.STILL if self.phase_s >= self._still_s:
                 self._begin_flashes()
             case Phase.WAITING if isinstance(self._answer, Verdict):
-                self._shoot(self._answer)
+                self._obey(self._answer)
             case Phase.WAITING if isinstance(self._answer, Unusable):
                 self._spoil(self._answer.reason)
             case Phase.SHOT if self.brief_shot and self.phase_s >= MISS_S:
@@ -168,12 +175,15 @@ class Match:
         self._player.spoiled += 1
         self._enter(Phase.STILL)
 
-    def _shoot(self, verdict: Verdict) -> None:
+    def _obey(self, verdict: Verdict) -> None:
         player, level = self._player, self.game.level
         player.belief, player.probabilities = verdict.belief, tuple(map(float, verdict.belief.probabilities))
         player.averages.add(verdict.repetition, level.target, player.labels)
-        self._emit(level.shoot(verdict.belief.probabilities), None)
         self.spoiled = []
+        if not (shot := level.hear(verdict.belief.probabilities)):
+            self._begin_flashes()
+            return
+        self._emit(shot, None)
         if verdict.belief.watching is not None:
             self._watching.append(verdict.belief.watching)
         if level.over:

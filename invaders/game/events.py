@@ -20,6 +20,8 @@ class LevelStarted(_Event, frozen=True, tag="level"):
     level: int
     target: int | None
     mode: Mode = "classic"
+    repetitions: int | None = None  # if a study fixes their number; the level's only shot follows the last
+    feedback: bool = True  # False if the player is not shown the shot
 
 
 class Flashed(_Event, frozen=True, tag="flash"):
@@ -52,6 +54,19 @@ class Spoiled(_Event, frozen=True, tag="spoiled"):
 
 class GameOver(_Event, frozen=True, tag="game_over"):
     score: int
+
+
+class BlockStarted(_Event, frozen=True, tag="block"):
+    """A block of a study. Its game follows."""
+
+    block: int  # its place in this participant's order, from 1
+    condition: str
+
+
+class BlockOver(_Event, frozen=True, tag="block_over"):
+    """Only a block that was played to its end has one."""
+
+    block: int
 
 
 Role: TypeAlias = Literal["drone", "diver", "bomb", "armoured", "cracked", "friend"]
@@ -146,6 +161,8 @@ Event: TypeAlias = (
     | Shot
     | Spoiled
     | GameOver
+    | BlockStarted
+    | BlockOver
     | WaveStarted
     | FieldChanged
     | WaveOver

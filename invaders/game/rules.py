@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from invaders.game.events import Flashed, LevelStarted, Shot
 from invaders.game.flashes import FlashOrder
@@ -20,13 +21,30 @@ def seems_unwatched(watching: Sequence[float], *, vouched: bool = False) -> bool
     return len(watching) >= (_ENOUGH_IF_VOUCHED if vouched else _ENOUGH) and watching[-1] < _UNWATCHED
 
 
+@dataclass(frozen=True)
+class Procedure:
+    """How a study may change the classic game."""
+
+    repetitions: int | None = None  # so many in every level, and then its only shot; else a shot after each
+    feedback: bool = True  # whether the player is shown the shots and the score
+
+    @property
+    def shots(self) -> int:
+        return 1 if self.repetitions else SHOTS_PER_LEVEL
+
+
+CLASSIC = Procedure()
+
+
 class Level:
     """One target. It ends when the target is hit or the shots run out."""
 
-    def __init__(self, number: int, target: int) -> None:
+    def __init__(self, number: int, target: int, procedure: Procedure = CLASSIC) -> None:
         self.number = number
         self.target = target
+        self.procedure = procedure
         self.shots: list[int] = []
+        self._without_shot = 0  # repetitions
 
     @property
     def alive(self) -> frozenset[int]:
@@ -34,8 +52,8 @@ class Level:
 
     @property
     def repetition(self) -> int:
-        """The number of the repetition that leads to the next shot."""
-        return len(self.shots) + 1
+        """The number of the next repetition."""
+        return self._without_shot + len(self.shots) + 1
 
     @property
     def won(self) -> bool:
@@ -43,12 +61,12 @@ class Level:
 
     @property
     def over(self) -> bool:
-        return self.won or len(self.shots) >= SHOTS_PER_LEVEL
+        return self.won or len(self.shots) >= self.procedure.shots
 
     @property
     def repetitions_needed(self) -> int:
         """The result of a finished level; a lost one counts one more than it had shots."""
-        return len(self.shots) if self.won else SHOTS_PER_LEVEL + 1
+        return self.procedure.repetitions or (len(self.shots) if self.won else SHOTS_PER_LEVEL + 1)
 
     @property
     def points(self) -> int:
@@ -56,10 +74,17 @@ class Level:
         return TOP_POINTS >> (len(self.shots) - 1) if self.won else 0
 
     def started(self) -> LevelStarted:
-        return LevelStarted(self.number, self.target)
+        return LevelStarted(self.number, self.target, "classic", self.procedure.repetitions, self.procedure.feedback)
 
     def flashed(self, group: Group) -> Flashed:
         return Flashed(self.number, self.repetition, group.number, group.aliens, self.target in group.aliens)
+
+    def hear(self, probabilities: Sequence[float]) -> Shot | None:
+        """Count a repetition, after which the decoder believes this. None if it is not yet time to shoot."""
+        if self.repetition < (self.procedure.repetitions or 1):
+            self._without_shot += 1
+            return None
+        return self.shoot(probabilities)
 
     def shoot(self, probabilities: Sequence[float]) -> Shot:
         """Destroy the most probable living alien."""
@@ -72,12 +97,12 @@ class Level:
 class Game:
     """A run of levels. A lost level scores nothing and the next one begins, so nobody is ever stuck."""
 
-    def __init__(self, length: int, seed: int, *, shuffled: bool = False) -> None:
+    def __init__(self, length: int, seed: int, *, shuffled: bool = False, procedure: Procedure = CLASSIC) -> None:
         self.length = length
         # Separate generators: the order of flashes must tell nothing about the targets.
         self._targets = random.Random(f"targets {seed}")
         self.order = FlashOrder(random.Random(f"flashes {seed}"), shuffled=shuffled)
-        self.levels = [Level(1, self._targets.randrange(ALIENS))]
+        self.levels = [Level(1, self._targets.randrange(ALIENS), procedure)]
 
     @property
     def level(self) -> Level:
@@ -93,4 +118,4 @@ class Game:
 
     def next_level(self) -> None:
         target = self._targets.choice([alien for alien in range(ALIENS) if alien != self.level.target])
-        self.levels.append(Level(len(self.levels) + 1, target))
+        self.levels.append(Level(len(self.levels) + 1, target, self.level.procedure))

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 from invaders.config.settings import Mode
 from invaders.game.events import (
+    BlockOver,
+    BlockStarted,
     Event,
     FieldChanged,
     Flashed,
@@ -21,7 +23,7 @@ from invaders.game.events import (
     WaveStarted,
 )
 from invaders.game.grid import ALIENS
-from invaders.game.rules import SHOTS_PER_LEVEL
+from invaders.game.rules import CLASSIC, SHOTS_PER_LEVEL, Procedure
 
 _EVERYONE = tuple(range(ALIENS))
 
@@ -33,11 +35,12 @@ class Marker(NamedTuple):
 
 @dataclass
 class LoggedRepetition:
-    """In a level it has a shot, or a reason for being spoiled, or neither if the session or the level stopped first."""
+    """In a level it is heard, or has a reason for being spoiled, or neither if the session stopped first."""
 
     number: int
     flashes: list[Flashed] = field(default_factory=list)  # outside a game, their level is 0
     onsets_s: list[float] = field(default_factory=list)
+    heard: bool = False  # the decoder's answer counted
     shot: Shot | None = None
     spoiled: str | None = None
     alive: tuple[int, ...] = _EVERYONE  # in free aim, those that could be picked
@@ -53,11 +56,12 @@ class LoggedLevel:
     target: int
     start_s: float
     repetitions: list[LoggedRepetition] = field(default_factory=list)
+    procedure: Procedure = CLASSIC
 
     @property
     def counted(self) -> list[LoggedRepetition]:
         """The repetitions that led to a shot."""
-        return [repetition for repetition in self.repetitions if repetition.shot]
+        return [repetition for repetition in self.repetitions if repetition.heard]
 
     @property
     def shots(self) -> list[int]:
@@ -69,11 +73,15 @@ class LoggedLevel:
 
     @property
     def outcome(self) -> str:
-        return outcome(self.shots, self.target)
+        return self.outcome_of(self.shots)
 
+    @property
+    def repetitions_needed(self) -> int:
+        """As `Level.repetitions_needed`."""
+        return self.procedure.repetitions or (len(self.shots) if self.outcome == "hit" else SHOTS_PER_LEVEL + 1)
 
-def outcome(shots: list[int], target: int) -> Literal["hit", "lost", "unfinished"]:
-    return "hit" if target in shots else "lost" if len(shots) >= SHOTS_PER_LEVEL else "unfinished"
+    def outcome_of(self, shots: list[int]) -> Literal["hit", "lost", "unfinished"]:
+        return "hit" if self.target in shots else "lost" if len(shots) >= self.procedure.shots else "unfinished"
 
 
 @dataclass
@@ -119,6 +127,7 @@ class LoggedGame:
     levels: list[LoggedLevel] = field(default_factory=list)
     picks: list[LoggedPick] = field(default_factory=list)
     score: int | None = None  # None if the session stopped first
+    block: BlockStarted | None = None  # in a study
 
 
 class Played:
@@ -130,6 +139,8 @@ class Played:
         self.picks: list[LoggedPick] = []
         self.practices: list[LoggedPractice] = []
         self.menus: list[LoggedPick] = []
+        self.finished_blocks: list[int] = []
+        self._block: BlockStarted | None = None
         self._game: LoggedGame | None = None
         self._open: LoggedLevel | LoggedPick | LoggedPractice | None = None
         self._repetition: LoggedRepetition | None = None
@@ -152,6 +163,10 @@ class Played:
         (event, time_s), game, run = marker, self._game, self._open
         in_game = isinstance(run, LoggedLevel | LoggedPick) and run.game > 0
         match event:
+            case BlockStarted():
+                self._block = event
+            case BlockOver():
+                self.finished_blocks.append(event.block)
             case WaveStarted():
                 self._close(time_s)
                 if not game or game.mode != "invasion" or event.wave == 1:
@@ -166,7 +181,7 @@ class Played:
                 run.shot = event
                 self._close(time_s)
             case Shot() if in_game and self._repetition:
-                self._repetition.shot, self._repetition = event, None
+                self._repetition.heard, self._repetition.shot, self._repetition = True, event, None
             case Spoiled() if self._repetition:
                 self._repetition.spoiled, self._repetition = event.reason, None
             case PracticeFlashed() | PracticeOver() | MenuFlashed(items=None) | MenuPicked():
@@ -180,7 +195,8 @@ class Played:
                 self._game.score, self._game, self._alive = event.score, None, _EVERYONE
 
     def _begin_game(self, mode: Mode) -> LoggedGame:
-        self._game, self._alive = LoggedGame(len(self.games) + 1, mode), _EVERYONE
+        self._game, self._alive = LoggedGame(len(self.games) + 1, mode, block=self._block), _EVERYONE
+        self._block = None
         self.games.append(self._game)
         return self._game
 
@@ -200,7 +216,8 @@ class Played:
             game.picks.append(self._open)
             self.picks.append(self._open)
         else:
-            self._open = LoggedLevel(game.number, event.level, selection, event.target, time_s)
+            procedure = Procedure(event.repetitions, event.feedback)
+            self._open = LoggedLevel(game.number, event.level, selection, event.target, time_s, procedure=procedure)
             game.levels.append(self._open)
             self.levels.append(self._open)
 
@@ -226,6 +243,9 @@ class Played:
 
     def _flash(self, run: LoggedLevel | LoggedPick | LoggedPractice, flash: Flashed, time_s: float) -> None:
         if self._repetition is None or self._repetition.number != flash.repetition:
+            if self._repetition and isinstance(run, LoggedLevel) and run.procedure.repetitions:
+                # It has no marker of its own, but a spoiled one would be played again under the same number.
+                self._repetition.heard = flash.repetition == self._repetition.number + 1
             self._repetition = LoggedRepetition(flash.repetition, alive=self._alive)
             run.repetitions.append(self._repetition)
         self._repetition.flashes.append(flash)

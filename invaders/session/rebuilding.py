@@ -40,11 +40,12 @@ def rebuild(
 def _commands(played: Played) -> Iterator[tuple[float, Entry]]:
     """What the window sent to the decoder, and about when."""
     tickets = itertools.count(1)
-    marked = [(level.counted, level.shots, level.target if level.finished else None) for level in played.levels]
-    marked += [(practice.counted, [], practice.target) for practice in played.practices]
-    for repetitions, shots, target in marked:
+    marked = [(level.counted, level.target if level.finished else None) for level in played.levels]
+    marked += [(practice.counted, practice.target) for practice in played.practices]
+    for repetitions, target in marked:
         for done, repetition in enumerate(repetitions):
-            alive = tuple(alien for alien in range(ALIENS) if alien not in shots[:done])
+            shots = [one.shot.alien for one in repetitions[:done] if one.shot]
+            alive = tuple(alien for alien in range(ALIENS) if alien not in shots)
             yield repetition.onsets_s[-1], Question(next(tickets), _flashes(repetition), alive)
         if repetitions:
             yield repetitions[-1].onsets_s[-1], LevelEnd(target)

@@ -27,7 +27,7 @@ from invaders.p300.decoder import Belief, Memory
 from invaders.p300.responses import Response
 from invaders.session import layout
 from invaders.session.journal import FreeAnswer
-from invaders.session.levels import LoggedLevel, LoggedPick, LoggedRepetition, outcome
+from invaders.session.levels import LoggedLevel, LoggedPick, LoggedRepetition
 from invaders.session.logged import Session
 from invaders.session.versioned import read_memory
 from invaders.sources.files.recording import file_digest
@@ -41,20 +41,20 @@ class ReplayedLevel:
 
     live: LoggedLevel
     level: Level
-    heard: list[tuple[LoggedRepetition, Belief]] = field(default_factory=list)  # one a shot
+    heard: list[tuple[LoggedRepetition, Belief]] = field(default_factory=list)  # each that counted
 
     @property
     def shots(self) -> list[int]:
         return self.level.shots
 
     def described(self) -> dict[str, object]:
-        probabilities = [max(belief.probabilities) for _, belief in self.heard]
+        probabilities = [max(belief.probabilities) for repetition, belief in self.heard if repetition.shot]
         return _described(self, self.live.target, probabilities, finished=self.level.over)
 
     def in_words(self) -> list[str]:
         """The target, the live shots and the replayed ones."""
         target, both = self.live.target, (self.live.shots, self.shots)
-        return [str(target), *(" ".join([*map(str, shots), f"({outcome(shots, target)})"]) for shots in both)]
+        return [str(target), *(" ".join([*map(str, shots), f"({self.live.outcome_of(shots)})"]) for shots in both)]
 
 
 @dataclass
@@ -123,12 +123,14 @@ class Replay:
                 continue
             score = 0
             for one in (one for one in self.levels if one.live.game == game.number):
-                level = Level(one.live.number, one.live.target)
+                level = Level(one.live.number, one.live.target, one.live.procedure)
                 events.append(level.started())
                 counted = one.live.counted if self.as_played else [repetition for repetition, _ in one.heard]
-                for repetition, alien in zip(counted, one.live.shots if self.as_played else one.shots, strict=True):
+                shots = one.live.shots if self.as_played else one.shots
+                for repetition in counted:
                     events += [level.flashed(Group(flash.group, flash.aliens)) for flash in repetition.flashes]
-                    events.append(level.shoot([other == alien for other in range(ALIENS)]))
+                    if shot := level.hear([alien in shots[len(level.shots) :][:1] for alien in range(ALIENS)]):
+                        events.append(shot)
                 score += level.points
             events.append(GameOver(score))
         return events
@@ -204,7 +206,7 @@ class _Window:
     """The window's part in a replay: it sends the live game's commands, and fires on the answers."""
 
     def __init__(self, session: Session, stage: P300Stage, *, levels_only: bool) -> None:
-        self.levels = [ReplayedLevel(live, Level(live.number, live.target)) for live in session.levels]
+        self.levels = [ReplayedLevel(live, Level(live.number, live.target, live.procedure)) for live in session.levels]
         self.picks = [] if levels_only else [ReplayedPick(live) for live in session.picks]
         self._stage = stage
         self._levels_only = levels_only
@@ -228,7 +230,7 @@ class _Window:
     def _send(self, command: Aim | LevelOver | Seek | PickOver) -> None:
         if isinstance(command, Aim) and (found := self._repetitions.get(command.flashes[0].time_s)):
             if not found[0].level.over:
-                self._awaited = command if found[1].shot else None
+                self._awaited = command if found[1].heard else None
                 self._tell(Aim(command.ticket, command.flashes, found[0].level.alive))
         elif isinstance(command, LevelOver) or not self._levels_only:
             if isinstance(command, Aim) and command.flashes[0].time_s in self._practised:
@@ -243,7 +245,7 @@ class _Window:
                 self._lean(answer)
             elif self._awaited and not isinstance(answer, Response) and self._awaited.ticket == answer.ticket:
                 if isinstance(answer, Verdict) and (found := self._repetitions.get(self._awaited.flashes[0].time_s)):
-                    found[0].level.shoot(answer.belief.probabilities)
+                    found[0].level.hear(answer.belief.probabilities)
                     found[0].heard.append((found[1], answer.belief))
                 self._awaited = None
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from invaders.game.events import (
+    BlockOver,
+    BlockStarted,
     FieldChanged,
     GameOver,
     MenuFlashed,
@@ -23,6 +25,8 @@ from invaders.sources.files.events_table import FREE_FLASH, MENU_FLASH, PRACTICE
 
 _OTHER_EVENTS: dict[type, str] = {
     GameOver: "game_over",
+    BlockStarted: "block",
+    BlockOver: "block_over",
     WaveStarted: "wave",
     FieldChanged: "field",
     WaveOver: "wave_over",
@@ -49,6 +53,7 @@ class Row:
     level: int | None = None
     repetition: int | None = None
     mode: str | None = None
+    condition: str | None = None
 
 
 def event_rows(session: Session, onset_of: Callable[[float], float]) -> Iterator[Row]:
@@ -65,17 +70,19 @@ def event_rows(session: Session, onset_of: Callable[[float], float]) -> Iterator
 
     place: dict[str, Any]
     for game in played.games:
+        of_game = {"game": game.number, "mode": game.mode, "condition": game.block.condition if game.block else None}
         for level in game.levels:
-            place = {"selection": level.selection, "game": game.number, "level": level.number, "mode": game.mode}
+            place = {"selection": level.selection, "level": level.number, **of_game}
             yield Row(onset_of(level.start_s), 0.0, "level", aliens=(level.target,), **place)
             for one in level.repetitions:
-                counts = one.shot and session.holds(one)
+                counts = one.heard and session.holds(one)
                 yield from flashes(one, ("nontarget", "target") if counts else (SPOILED_FLASH, SPOILED_FLASH), **place)
                 if shot := one.shot:
                     at_s, kind = onset_of(times_s[id(shot)]), "hit" if shot.hit else "miss"
+                    kind = kind if level.procedure.feedback else f"unseen_{kind}"
                     yield Row(at_s, 0.0, kind, aliens=(shot.alien,), repetition=one.number, **place)
         for pick in game.picks:
-            place = {"selection": pick.selection, "game": game.number, "level": pick.number, "mode": game.mode}
+            place = {"selection": pick.selection, "level": pick.number, **of_game}
             yield Row(onset_of(pick.start_s), 0.0, "pick", **place)
             for one in pick.repetitions:
                 yield from flashes(one, (FREE_FLASH, FREE_FLASH), **place)
@@ -92,4 +99,5 @@ def event_rows(session: Session, onset_of: Callable[[float], float]) -> Iterator
             )
         elif type(event) in _OTHER_EVENTS:
             there = sorted(invader.alien for invader in event.invaders) if isinstance(event, FieldChanged) else ()
-            yield Row(onset_of(time_s), 0.0, _OTHER_EVENTS[type(event)], aliens=tuple(there))
+            condition = event.condition if isinstance(event, BlockStarted) else None
+            yield Row(onset_of(time_s), 0.0, _OTHER_EVENTS[type(event)], aliens=tuple(there), condition=condition)

@@ -46,9 +46,10 @@ def levels_figure(levels: Sequence[LoggedLevel], decoding: Decoding | None) -> F
     figure = new_figure(2.4 + 1.3 * len(paths))
     panels = figure.subplots(1 + len(paths), sharex=True, squeeze=False, height_ratios=[1.5] + [1] * len(paths))[:, 0]
     for outcome, colour in (("hit", OTHER), ("lost", TARGET), ("unfinished", GREY)):
-        if bars := {number: len(one.shots) for number, one in enumerate(levels, 1) if one.outcome == outcome}:
+        if bars := {number: len(one.counted) for number, one in enumerate(levels, 1) if one.outcome == outcome}:
             panels[0].bar(list(bars), list(bars.values()), 0.7, color=colour, label=outcome.capitalize())
-    panels[0].set(ylabel="Repetitions", ylim=(0, SHOTS_PER_LEVEL), xlim=(0.4, len(levels) + 0.6))
+    most = max(SHOTS_PER_LEVEL, *(len(one.counted) for one in levels))
+    panels[0].set(ylabel="Repetitions", ylim=(0, most), xlim=(0.4, len(levels) + 0.6))
     figure.legend(loc="outside upper right", ncols=3)
     for axes, (name, values) in zip(panels[1:], paths.items(), strict=True):
         assert decoding

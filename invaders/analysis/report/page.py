@@ -114,7 +114,7 @@ def _game(session: Session, replay: Replay | None) -> dict[str, object]:
     decoding = decoding_of(session, replay)
     auc = decoding and clustered_auc(decoding.scores, decoding.is_target, decoding.shots)
     levels = session.levels
-    results = [len(level.shots) + (level.outcome == "lost") for level in levels if level.finished]
+    results = [level.repetitions_needed for level in levels if level.finished]
     return {
         "auc": auc,
         "delay_s": decoding.beliefs[-1].delay_s if decoding else None,
@@ -122,6 +122,7 @@ def _game(session: Session, replay: Replay | None) -> dict[str, object]:
         "hits": sum(level.outcome == "hit" for level in levels),
         "mean_repetitions": statistics.fmean(results) if results else None,
         "shots_per_level": SHOTS_PER_LEVEL,
+        "fixed": any(level.procedure.repetitions for level in levels),
         "spoiled": Counter(one.spoiled for level in levels for one in level.repetitions if one.spoiled),
         "scores_figure": decoding and auc and as_uri(game_figures.scores_figure(decoding)),
         "levels_figure": any(level.shots for level in levels) and as_uri(game_figures.levels_figure(levels, decoding)),

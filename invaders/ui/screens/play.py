@@ -6,7 +6,8 @@ from invaders.engine.match import Match, Phase
 from invaders.engine.messages import Report
 from invaders.engine.player_connection import PlayerConnection
 from invaders.game.frames import MISS_S, SHOT_S
-from invaders.game.rules import Level
+from invaders.game.grid import ALIENS
+from invaders.game.rules import CLASSIC, Level, Procedure
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, MIDDLE, Canvas, Point
@@ -18,11 +19,16 @@ from invaders.ui.widgets.menu import Item
 
 class Play(GameScreen):
     def __init__(
-        self, app: App, player: PlayerConnection, finish: Callable[[Match], None], leave: Callable[[], None]
+        self,
+        app: App,
+        player: PlayerConnection,
+        finish: Callable[[Match], None],
+        leave: Callable[[], None],
+        procedure: Procedure = CLASSIC,
     ) -> None:
         super().__init__(app, player, leave)
         self._finish = finish
-        self.match = Match(player, app.pacer, app.emit)
+        self.match = Match(player, app.pacer, app.emit, procedure)
         self._begin_level()
 
     @property
@@ -50,9 +56,9 @@ class Play(GameScreen):
         if match.phase is not phase and match.phase is Phase.FLASHING:
             sound.hush()
         elif match.phase is not phase and match.phase is Phase.SHOT:
-            sound.play("fire")
+            self._tell("fire")
         elif match.phase is Phase.SHOT and phase_s < self._impact_s <= match.phase_s:
-            sound.play("hit" if level.won else "miss")
+            self._tell("hit" if level.won else "miss")
         elif match.phase is Phase.LEVEL_OVER:
             self._after_level(level)
         why = match.spoiled[-1] if match.spoiled else None
@@ -78,13 +84,18 @@ class Play(GameScreen):
     def closed(self) -> None:
         self.match.end()
 
+    def _tell(self, effect: str) -> None:
+        """A sound that is feedback."""
+        if self.match.game.level.procedure.feedback:
+            self._app.sound.play(effect)
+
     def _after_level(self, level: Level) -> None:
         app = self._app
         if self.match.game.over:
             app.sound.play("game_over")
             self._finish(self.match)
             return
-        app.sound.play("level_won" if level.won else "level_lost")
+        self._tell("level_won" if level.won else "level_lost")
         if not self._player.switch_ready:
             self._next_level()
             return
@@ -105,6 +116,9 @@ class Play(GameScreen):
     def draw(self, canvas: Canvas) -> None:
         if self.match.phase in (Phase.STILL, Phase.FLASHING, Phase.WAITING):
             self._draw_calm(canvas)
+        elif self.match.phase is not Phase.INTRO and not self.match.game.level.procedure.feedback:
+            self._view.fitted(canvas).draw(canvas.surface, time_s=self._level_s, alive=range(ALIENS), target=None)
+            self._draw_margins(canvas, 0)
         else:
             self._draw_lively(canvas)
         self._draw_over(canvas, lit=bool(self.match.lit))

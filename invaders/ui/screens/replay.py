@@ -19,8 +19,8 @@ from invaders.game.events import (
     WaveStarted,
 )
 from invaders.game.frames import SHOT_S
-from invaders.game.levels import load_levels
-from invaders.game.rules import Level
+from invaders.game.levels import LevelDesign
+from invaders.game.rules import Level, Procedure
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import DIM, GOLD, WIDTH, Canvas
@@ -108,8 +108,8 @@ class _ClassicReplay:
             self.over = True
             return
         match self._events[self._index]:
-            case LevelStarted(level=number, target=int(target)):
-                self._levels = [*(self._levels if number > 1 else []), Level(number, target)]
+            case LevelStarted(level=number, target=int(target), repetitions=fixed):
+                self._levels = [*(self._levels if number > 1 else []), Level(number, target, Procedure(fixed))]
                 self._view = BattleView(self._app.designs[(number - 1) % len(self._app.designs)])
             case Shot(alien=alien):
                 self._levels[-1].shots.append(alien)
@@ -129,11 +129,13 @@ class _ClassicReplay:
         self._view.draw_score(canvas, words, level, self._length, sum(one.points for one in self._levels))
 
 
-def show_replay(events: Sequence[Event], settings: Settings, *, simulated: bool) -> None:
+def show_replay(
+    events: Sequence[Event], settings: Settings, designs: tuple[LevelDesign, ...], *, simulated: bool
+) -> None:
     if not start_video():
         raise InvadersError("There is no display to show the replay on. Leave out --show.")
     # The marker stream stays closed: a recorder must not take a replay for a game.
-    app = App(replace(settings, operator=False, fullscreen=False), load_levels(), None)
+    app = App(replace(settings, operator=False, fullscreen=False), designs, None)
     with closing(app):
         app.show(Notice(app, lambda: app.show(Replay(app, events, simulated=simulated)), automatic=True))
         app.run()

@@ -5,16 +5,18 @@ from collections.abc import Collection
 from invaders.game.frames import MISS_S, SHOT_S
 from invaders.game.grid import ALIENS, SIDE
 from invaders.game.levels import LevelDesign
-from invaders.game.rules import SHOTS_PER_LEVEL, Level
+from invaders.game.rules import Level
 from invaders.ui.art.battlefield import IMPACT, Battlefield
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, GREEN, MIDDLE, WHITE, Canvas, Point
 from invaders.ui.words import Words
 
 
-def draw_tally(canvas: Canvas, words: Words, what: str, count: str, score: int) -> None:
+def draw_tally(canvas: Canvas, words: Words, what: str, count: str, score: int | None) -> None:
     """How far the game has come, at the top left, and its score, at the top right."""
     canvas.text(what, (28, 84), 18, DIM, align="left")
     canvas.text(count, (28, 104), 44, align="left")
+    if score is None:
+        return
     canvas.text(words("play.score"), (1252, 84), 18, DIM, align="right")
     canvas.text(words.number(score), (1252, 104), 44, GOLD, align="right", width=215, height=60)
 
@@ -56,10 +58,13 @@ class BattleView:
             field.draw_shot(canvas.surface, time_s=time_s, alien=alien, target=target, progress=progress, calm=brief)
 
     def draw_score(self, canvas: Canvas, words: Words, level: Level, length: int, score: int) -> None:
-        draw_tally(canvas, words, words("play.level"), f"{level.number} / {length}", score)
+        feedback = level.procedure.feedback
+        draw_tally(canvas, words, words("play.level"), f"{level.number} / {length}", score if feedback else None)
         canvas.text(self.design.name[words.language], (28, 162), 20, CYAN, align="left", width=210, height=80)
+        if not feedback:
+            return
         canvas.text(words("play.shots"), (1252, 184), 18, DIM, align="right")
-        for shot in range(SHOTS_PER_LEVEL):
+        for shot in range(level.procedure.shots):
             colour = WHITE if shot >= len(level.shots) else EDGE
             canvas.panel((1252 - 20 * (shot + 1) + 8, 214, 12, 28), colour, None)
 
