@@ -59,9 +59,11 @@ def replay(
         print(f"The shots differ in {different} of {len(rows)} levels." if different else "Every shot is the same.")
     if show and result.selections:
         from invaders.game.levels import load_levels
+        from invaders.session.layout import LEVELS
         from invaders.ui.screens.replay import show_replay
 
-        show_replay(result.events(), result.settings, load_levels(), simulated=logged.simulated)
+        designs = load_levels(kept if (kept := logged.path / LEVELS).is_file() else None)
+        show_replay(result.events(), result.settings, designs, simulated=logged.simulated)
 
 
 @app.command()

@@ -6,6 +6,7 @@ from typing import TypeAlias
 from invaders.engine.messages import Connected, Message, Report
 from invaders.engine.thread import Stage
 from invaders.p300.decoder import Memory
+from invaders.session.block_start import BlockStart
 from invaders.session.players import Player
 
 NewStage: TypeAlias = Callable[[Memory | None, Callable[[Memory], None]], Stage]
@@ -15,7 +16,11 @@ class MemoryKeeper:
     """A player has one memory for their own brain and another for simulated ones. The first connection says which."""
 
     def __init__(
-        self, new_stage: NewStage, player: Player | None, slot: str, keep: Callable[[tuple[str, Memory]], None]
+        self,
+        new_stage: NewStage,
+        player: Player | BlockStart | None,
+        slot: str,
+        keep: Callable[[tuple[str, Memory]], None],
     ) -> None:
         """Raises InvadersError if a stored memory cannot be read, so that it is never overwritten."""
         self._new_stage = new_stage

@@ -1,6 +1,7 @@
 """The window's view of the person under the cap: their session, and the latest news of it."""
 
 from collections.abc import Callable, Collection
+from typing import TYPE_CHECKING
 
 from invaders.config.settings import Settings
 from invaders.engine.messages import Connected, Failed, Lost, Report, SignalPreview
@@ -13,9 +14,18 @@ from invaders.sources.choice import source_of
 from invaders.sources.live.own_headset import OwnHeadset
 from invaders.sources.live.sender import Sender
 
+if TYPE_CHECKING:
+    from invaders.session.block_start import BlockStart
+
 
 class PlayerConnection:
-    def __init__(self, settings: Settings, database: Database, headset: OwnHeadset | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        headset: OwnHeadset | None = None,
+        block: "BlockStart | None" = None,
+    ) -> None:
         """`headset` is that of the session before, which this one keeps to."""
         # These load scipy, which the first screen does not wait for.
         from invaders.engine.player_session import PlayerSession
@@ -30,7 +40,7 @@ class PlayerConnection:
             self.keyboard_brain = SimulatedHeadset(SimulatedBrain(settings.seed or 0, settings.strength), now_s)
         source = self.keyboard_brain or source_of(settings, headset)
         self._stream = source if isinstance(source, LslSource) else None
-        self.session = PlayerSession(settings, database, source)
+        self.session = PlayerSession(settings, database, source, block)
         self.connection: Connected | None = None
         self.outage: Lost | None = None
         self.failure: Failed | None = None

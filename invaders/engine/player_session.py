@@ -20,6 +20,7 @@ from invaders.p300.choice import decoder_for
 from invaders.p300.database import Database
 from invaders.p300.decoder import Memory
 from invaders.session.background_writer import BackgroundWriter
+from invaders.session.block_start import BlockStart
 from invaders.session.journal import End
 from invaders.session.layout import new_pseudonym
 from invaders.session.players import PlayerStore, decoder_slot, player_named, switch_slot
@@ -35,11 +36,11 @@ _NOTICE_S = 12.0
 class PlayerSession:
     """Everything here but `close` returns at once, so the window may call it between two frames."""
 
-    def __init__(self, settings: Settings, database: Database, source: Source) -> None:
+    def __init__(self, settings: Settings, database: Database, source: Source, block: BlockStart | None = None) -> None:
         """Raises InvadersError, having started and written nothing, if the player's files cannot be read."""
-        player = None if settings.player is None else player_named(settings.player)
+        player = block.player if block else None if settings.player is None else player_named(settings.player)
         slot = decoder_slot(settings.decoder, database)
-        p300_stage = MemoryKeeper(partial(_p300_stage, settings, database), player, slot, self._keep)
+        p300_stage = MemoryKeeper(partial(_p300_stage, settings, database), block or player, slot, self._keep)
         stages: list[Stage] = [p300_stage, MonitorStage()]
         if settings.menu != "keyboard":
             # Only a player who asked for the switch waits for its imports.
@@ -49,8 +50,10 @@ class PlayerSession:
             stages.append(MemoryKeeper(new_switch, player, switch_slot(settings.detector), self._keep))
 
         self._writer = SessionWriter(
-            settings, database, player.pseudonym if player else new_pseudonym(), p300_stage.first_memory
+            settings, database, player.pseudonym if player else new_pseudonym(), p300_stage.first_memory, block
         )
+        self._block = block
+        self.learnt: dict[str, Memory] = {}  # in a study, by slot; whole once the session is closed
         self._memories: BackgroundWriter[tuple[str, Memory]] | None = None
         self._log: BackgroundWriter[Item] | None = None
         if settings.record:
@@ -107,7 +110,9 @@ class PlayerSession:
             self.log(entry)
 
     def _keep(self, memory: tuple[str, Memory]) -> None:
-        if self._memories:
+        if self._block:
+            self.learnt.update([memory])
+        elif self._memories:
             self._memories.put(memory)
 
 

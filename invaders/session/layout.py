@@ -7,7 +7,7 @@ import re
 import secrets
 from importlib import metadata
 from pathlib import Path, PurePath
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias
 
 import msgspec
 
@@ -25,6 +25,8 @@ RECORDING = "recording.xdf"
 JOURNAL = "journal.jsonl"
 DATABASE = "database.npz"
 MEMORY = "memory.npz"
+LEVELS, WAVES, PROTOCOL = "levels.toml", "waves.toml", "protocol.toml"
+TIMING = "timing.json"
 
 _PSEUDONYM = "p[0-9a-f]{8}"
 _FOLDER = re.compile(rf"\.?\d{{8}}-\d{{6}}-({_PSEUDONYM})(-\d+)?")
@@ -32,6 +34,31 @@ _LIBRARIES = ("numpy", "scipy", "pylsl", "pygame-ce")
 
 # It becomes part of paths, and a BIDS subject.
 Pseudonym: TypeAlias = Annotated[str, msgspec.Meta(pattern=rf"^{_PSEUDONYM}\Z")]
+
+
+# A lab's own name for a participant. It too becomes a BIDS subject.
+CODE = "[A-Za-z0-9]{1,32}"
+Code: TypeAlias = Annotated[str, msgspec.Meta(pattern=rf"^{CODE}\Z")]
+
+
+class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
+    """The part of a study that a session is."""
+
+    study: str
+    protocol_digest: str
+    participant: Code
+    enrolment: int  # from 1
+    seed: int  # the participant's, from which the order and each block's seed are drawn
+    order: tuple[str, ...]  # the condition of each of the participant's blocks
+    number: Annotated[int, msgspec.Meta(ge=1)]  # this block's place among them
+    sitting: Annotated[int, msgspec.Meta(ge=1)]  # 1, and one more each time that the run was resumed
+    condition: str
+    repetitions: int | None
+    feedback: bool
+    memory: Literal["fresh", "continued"]
+    instructions: str | None
+    authors: tuple[str, ...]
+    licence: str | None
 
 
 class Description(msgspec.Struct, frozen=True):
@@ -42,6 +69,7 @@ class Description(msgspec.Struct, frozen=True):
     database_digest: str
     returning: bool  # whether the decoder began from what it had learnt of this player
     software: dict[str, str]
+    block: StudyBlock | None = None
 
     @property
     def folder_name(self) -> str:
@@ -57,16 +85,20 @@ def new_pseudonym() -> str:
     return f"p{secrets.token_hex(4)}"
 
 
-def describe(settings: Settings, pseudonym: str, database_digest: str, *, returning: bool) -> Description:
+def describe(
+    settings: Settings, pseudonym: str, database_digest: str, *, returning: bool, block: StudyBlock | None = None
+) -> Description:
     # A path often holds somebody's name.
     files: dict[str, Any] = {
-        name: _printable(PurePath(path).name) for name in ("db", "level_file") if (path := getattr(settings, name))
+        name: _printable(PurePath(path).name)
+        for name in ("db", "level_file", "wave_file")
+        if (path := getattr(settings, name))
     }
     public = msgspec.structs.replace(settings, player=None, out=None, port=None, address=None, **files)
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)
-    return Description(FORMAT_VERSION, started, pseudonym, public, database_digest, returning, software)
+    return Description(FORMAT_VERSION, started, pseudonym, public, database_digest, returning, software, block)
 
 
 def _printable(name: str) -> str:

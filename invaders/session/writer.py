@@ -1,5 +1,6 @@
 """Write a session folder as the session goes on. Whatever moment it stops at, what is on disk can be read."""
 
+import contextlib
 import dataclasses
 import itertools
 import os
@@ -11,7 +12,7 @@ from typing import TypeAlias
 import msgspec
 import numpy as np
 
-from invaders.config.paths import home
+from invaders.config.paths import ASSETS, home
 from invaders.config.settings import Settings
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
@@ -19,6 +20,8 @@ from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database, save_database
 from invaders.p300.decoder import Memory
 from invaders.session import layout, register
+from invaders.session.achieved_timing import achieved_timing
+from invaders.session.block_start import BlockStart
 from invaders.session.journal import Connection, End, Entry, Frames, Samples
 from invaders.session.levels import Marker
 from invaders.session.versioned import json_bytes, memory_bytes
@@ -31,7 +34,12 @@ class SessionWriter:
     """It has no thread. After `flush` has failed it may be called again, and nothing is lost or written twice."""
 
     def __init__(
-        self, settings: Settings, database: Database, pseudonym: str, memory: Callable[[], Memory | None]
+        self,
+        settings: Settings,
+        database: Database,
+        pseudonym: str,
+        memory: Callable[[], Memory | None],
+        block: BlockStart | None = None,
     ) -> None:
         """`memory` is asked, once there is EEG, for what the decoder began with."""
         self.parent = layout.sessions_folder(settings.out)
@@ -40,6 +48,10 @@ class SessionWriter:
         self._database = database
         self._pseudonym = pseudonym
         self._memory = memory
+        self._block = block.described if block else None
+        self._copies = _designs(settings) | ({layout.PROTOCOL: block.protocol.encode()} if block else {})
+        self._timings: list[FrameTiming] = []
+        self._ended = False
         self._early: list[Item] = []
         self._description: layout.Description | None = None
         self._xdf: XdfLog | None = None
@@ -52,8 +64,9 @@ class SessionWriter:
             self._early += items
             if not any(isinstance(item, Chunk) for item in items):
                 return
+            returning = self._memory() is not None
             self._description = layout.describe(
-                self._settings, self._pseudonym, self._database.digest, returning=self._memory() is not None
+                self._settings, self._pseudonym, self._database.digest, returning=returning, block=self._block
             )
             self._xdf, items, self._early = XdfLog(self._description.started), self._early, []
         for offset_s, run in itertools.groupby(items, lambda item: item.offset_s if isinstance(item, Chunk) else None):
@@ -73,8 +86,10 @@ class SessionWriter:
                 cap = dataclasses.replace(cap, warnings=warnings)
                 self._add_line(Connection(dataclasses.replace(header, xml=""), cap))
             case FrameTiming():
+                self._timings.append(item)
                 self._add_line(Frames(item))
             case End():
+                self._ended = True
                 xdf.end()
                 self._add_line(item)
             case _:
@@ -98,6 +113,8 @@ class SessionWriter:
         # The journal goes first, so that every shot in the recording can be replayed.
         self._append(self.folder / layout.JOURNAL, self._lines, {})
         self._append(self.folder / layout.RECORDING, self._xdf.pending, self._xdf.patches)
+        if self._ended:
+            (self.folder / layout.TIMING).write_bytes(json_bytes(achieved_timing(self._timings)))
 
     def _append(self, path: Path, content: bytearray, patches: dict[int, bytes]) -> None:
         if not (content or patches):
@@ -125,6 +142,7 @@ class SessionWriter:
             layout.DESCRIPTION: json_bytes(self._description),
             layout.JOURNAL: bytes(self._lines),
             layout.RECORDING: bytes(xdf.pending),
+            **self._copies,
         }
         if (memory := self._memory()) is not None:
             files[layout.MEMORY] = memory_bytes(memory)
@@ -154,6 +172,16 @@ class SessionWriter:
         name = next(name for name in names if not any((self.parent / one).exists() for one in (f".{name}", name)))
         (self.parent / f".{name}").mkdir()
         return self.parent / f".{name}", self.parent / name
+
+
+def _designs(settings: Settings) -> dict[str, bytes]:
+    """The levels and waves that are played with, which may be edited or upgraded later."""
+    copies = {}
+    for name, own in ((layout.LEVELS, settings.level_file), (layout.WAVES, settings.wave_file)):
+        # The game has read it already, and plays on if it has since been moved.
+        with contextlib.suppress(OSError):
+            copies[name] = (Path(own).expanduser() if own else ASSETS / name).read_bytes()
+    return copies
 
 
 def _plain(value: object) -> object:
