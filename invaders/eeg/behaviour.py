@@ -10,6 +10,8 @@ from invaders.eeg.conditioning import missing
 _FEWEST_STEPS = 8
 _UNIX_S = (1.2e9, 4e9)
 _GRAVITY = (1.0, 9.81)
+# In thousandths of g, and in the counts of a 16-bit sensor at each of its ranges.
+_GRAVITY_IN_COUNTS = (1000, 2048, 4096, 8192, 16384)
 _FEWEST_IN_A_BLOCK = 4
 
 
@@ -18,6 +20,8 @@ def like_electrodes(samples: Array, rows: Sequence[int], rate_hz: float) -> list
     values = {row: samples[~missing(samples[:, row]), row] for row in rows}
     changes = {row: np.flatnonzero(np.diff(one)) for row, one in values.items()}
     other = {row for row in rows if _counts(values[row], rate_hz) or _holds_codes(values[row])}
+    fullest = max(map(len, values.values()), default=0)
+    other |= {row for row in rows if 0 < len(values[row]) < fullest / 4}  # NaN but for its readings or markers
     busiest = max((len(changes[row]) for row in rows if row not in other), default=0)
     slow = {row for row in rows if _is_slower(values[row], changes[row], busiest)} - other
     live = [row for row in rows if len(changes[row]) and row not in other | slow]
@@ -47,6 +51,8 @@ def _counts(values: Array, rate_hz: float) -> bool:
     # In single precision, Unix time stands still for two minutes.
     if any(_UNIX_S[0] < values[0] / unit < _UNIX_S[1] and np.ptp(values) < 1e3 * unit for unit in (1, 1e3, 1e6, 1e9)):
         return True
+    if steps.all() and len(np.unique(steps)) <= 2:
+        return True
     usual = np.median(steps)
     if (usual != 0 and np.mean(steps == usual) > 0.8) or ((steps >= 0).all() and np.mean(steps > 0) > 0.01):
         return True
@@ -60,6 +66,9 @@ def _holds_codes(values: Array) -> bool:
     steps = np.diff(values)
     if len(steps) < _FEWEST_STEPS or not steps.any():
         return False
+    # Quiet EEG from a coarse converter wanders over its levels one at a time.
+    if values.min() > 0 and np.ptp(values) > 2 and np.mean(np.abs(steps[steps != 0]) == 1) > 0.9:
+        return False
     return bool(np.mean(steps == 0) > 0.8 and values.min() >= 0 and (values == np.round(values)).all())
 
 
@@ -72,12 +81,19 @@ def _is_slower(values: Array, changes: Indices, busiest: int) -> bool:
 
 
 def _accelerometer(samples: Array, spreads: dict[int, float]) -> set[int]:
-    """Three rows side by side that add up to gravity, and move far too little to be in the unit of the others."""
+    """Three rows side by side that add up to gravity, and are plainly not in the unit of the others."""
     usual = np.median(list(spreads.values()) or [0.0])
-    small = {row for row, spread in spreads.items() if 10 * spread < usual}
-    for first in sorted(small):
-        if set(axes := [first, first + 1, first + 2]) <= small:
-            size = np.linalg.norm(samples[:, axes], axis=1)
-            if any(np.mean(np.abs(size / gravity - 1) < 0.15) > 0.8 for gravity in _GRAVITY):
-                return set(axes)
+    reaches = {row: np.nanmedian(np.abs(samples[:, row])) for row in spreads}
+    for first in sorted(spreads):
+        if not set(axes := [first, first + 1, first + 2]) < spreads.keys():
+            continue
+        if all(10 * spreads[row] < usual or spreads[row] > 100 * usual for row in axes):
+            gravities = [*_GRAVITY, *_GRAVITY_IN_COUNTS]
+        else:  # offsets may add up to anything, so this holds only where the others have none
+            furthest = max(reach for row, reach in reaches.items() if row not in axes)
+            gravities = [one for one in _GRAVITY_IN_COUNTS if one > 10 * furthest]
+        size = np.linalg.norm(samples[:, axes], axis=1)
+        near = [np.mean(np.abs(size / gravity - 1) < 0.15) > 0.8 for gravity in gravities]
+        if any(near):
+            return set(axes)
     return set()

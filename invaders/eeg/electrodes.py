@@ -17,13 +17,16 @@ _MASTOIDS = ("TP9", "TP10")
 _PIN = re.compile(r"[a-h][1-9]\d*")
 # Some caps go on to F11 and F12.
 _ONLY_A_PIN = re.compile(r"a([3-9]|\d\d+)|c([7-9]|\d\d+)|f(1[3-9]|[2-9]\d+)")
+_BOX = re.compile(r"box ?\d", re.IGNORECASE)
+_NUMBERED = re.compile(r"([a-z])(\d+)")
+_SHORTEST_RUN = 4
 _OTHER_SPELLINGS = {"t3": "T7", "t4": "T8", "t5": "P7", "t6": "P8", "o9": "I1", "o10": "I2", "cb1": "I1", "cb2": "I2"}
 _OTHER_SIGNAL = re.compile(
     r"eog|ecg|ekg|emg|ppg|gsr|aux|trig|marker|count|stamp|accel|gyro|magnet|batt|imped|quality|interpol|valid|status"
     r"|\b(stim|event|resp|temp|packet|package|sampl|index|seq|photo|light|pulse|pleth|analog|digital|quat|annot)"
     r"|\b(other|clock|frame|motion|imu|roll|pitch|yaw)(?![a-z])"
     r"|\b(trg|sti|mkr|mrk|time|acc[xyz]?|gyr[xyz]?|mag[xyz]?|eda|spo2|imp|cq|eq|pow|rssi|link|cm|cms|drl|gnd"
-    r"|bip|ex|erg|ana|dc|di|din|x|y|z|delta|theta|alpha|beta[lh]?|gamma)\d*\b"
+    r"|hr|sync|[ag][xyz]|bip|ex|erg|ana|dc|di|din|x|y|z|delta|theta|alpha|beta[lh]?|gamma)\d*\b"
 )
 
 
@@ -57,15 +60,41 @@ def standard_names(labels: Sequence[str]) -> list[str | None]:
     named = [_named(label) for label in labels]
     seconds = Counter(names[1] for names in named if len(names) == 2)
     reference = next((name for name, count in seconds.items() if count >= max(2, 0.75 * seconds.total())), None)
-    pins = [pin_of(label) for label in labels]
-    # BioSemi numbers its pins A1, A2, A3... and on to C1 and F1, which are then not the electrodes of those names.
-    banks = {pin[0] for pin in pins if pin and _ONLY_A_PIN.fullmatch(pin.lower())}
-    if {"A3", "A4"} <= set(pins):
-        banks = {pin[0] for pin in pins if pin}
+    doubted = _pins(labels, named)
+    if _are_numbered(labels):
+        doubted = set(labels)
+    if seconds.total() >= 2 and not reference:
+        doubted |= set(filter(_may_be_pair, labels))
     return [
-        names[0] if names and names[1:] in ([], [reference]) and not (pin and pin[0] in banks) else None
-        for names, pin in zip(named, pins, strict=True)
+        names[0] if names and names[1:] in ([], [reference]) and label not in doubted else None
+        for names, label in zip(named, labels, strict=True)
     ]
+
+
+def _pins(labels: Sequence[str], named: Sequence[list[str]]) -> set[str]:
+    """BioSemi numbers its pins A1, A2, A3... and on to C1 and F1, which are then not the electrodes of those names."""
+    pins = {label: pin for label in labels if (pin := pin_of(label))}
+    banks = {pin[0] for pin in pins.values() if _ONLY_A_PIN.fullmatch(pin.lower())}
+    nothing_else = all(label in pins for label, names in zip(labels, named, strict=True) if names)
+    if {"A3", "A4"} <= set(pins.values()) or (nothing_else and (banks or any(map(_BOX.search, pins)))):
+        return set(pins)
+    return {label for label, pin in pins.items() if pin[0] in banks}
+
+
+def _are_numbered(labels: Sequence[str]) -> bool:
+    """Whether the inputs are just counted, as P1, P2, P3... or a depth electrode's T1, T2, T3... and O1, O2, O3..."""
+    runs: dict[str, list[int]] = {}
+    for words in (_words(label) for label in labels if not is_other_signal(label)):
+        if not (numbered := _NUMBERED.fullmatch("".join(words))):
+            return False
+        runs.setdefault(numbered[1], []).append(int(numbered[2]))
+    return all(run[0] <= 1 and len(run) >= _SHORTEST_RUN and set(np.diff(run)) == {1} for run in runs.values())
+
+
+def _may_be_pair(label: str) -> bool:
+    """Among bipolar labels, `P3-01` has a zero for its O, and `A1-T3` is T3 upside down."""
+    words = _words(label)
+    return len(words) > 1 and (words[-1] in ("01", "02") or words[-2].upper() in _EARS)
 
 
 def is_pair(label: str) -> bool:

@@ -49,6 +49,9 @@ def test_a_unicorn_is_known_by_its_name_or_by_its_other_channels_and_the_evidenc
         ((eeg(15), COUNT, 0 * COUNT + 1), "Cap", 15),
         ((eeg(4),), "Museum", 4),
         ((eeg(14),), "epochs", 14),
+        ((eeg(14),), "emotive faces", 14),
+        ((eeg(5),), "InsightLab", 5),
+        ((eeg(8),), "Crown Street", 8),
         ((eeg(14) + np.linspace(-2e4, 28_400, 14),), "Cap", 14),
     ],
 )
@@ -68,6 +71,8 @@ def test_no_layout_is_guessed_from_what_many_devices_share(columns, name, count)
         pytest.param(np.column_stack([np.float32(1.8e9 + COUNT / 250), 0 * COUNT]), id="Unix time, then no marker"),
         pytest.param(4 * COUNT + 9 * NOISE[:, 0], id="uneven milliseconds"),
         pytest.param(COUNT // 2 % 64, id="packets of two"),
+        pytest.param(COUNT % 4, id="a counter of two bits"),
+        pytest.param(np.where(COUNT % 100, np.nan, 7), id="markers among NaN"),
     ],
 )
 def test_what_a_board_sends_beside_its_electrodes_is_left_out(rest):
@@ -76,10 +81,17 @@ def test_what_a_board_sends_beside_its_electrodes_is_left_out(rest):
     assert layout(COUNT % 256, dead_last, rest, name="Cyton").electrodes == named("openbci-cyton", 1)
 
 
+@pytest.mark.parametrize(("eeg_unit", "gravity"), [(1, 1000), (1, 16384), (1e-6, 1)])
+def test_an_accelerometer_is_known_in_other_units(eeg_unit, gravity):
+    assert list(layout(eeg_unit * eeg(8), gravity * TILT).electrodes) == list(range(8))
+
+
 @pytest.mark.parametrize(
     "samples",
     [
         pytest.param(np.round(eeg(8) * [1, 0.05, 1, 0.03, 1, 1, 1, 1]), id="coarse and quiet"),
+        pytest.param(np.round(800 + 3 * np.sin(COUNT[:, None] / 20 + np.arange(8))), id="slow, in whole counts"),
+        pytest.param(eeg(8) + 577, id="offsets that add up to 1000"),
         pytest.param(eeg(8) / 1e6 + 0.577, id="volts whose offsets add up to 1"),
         pytest.param(eeg(8)[::2].repeat(2, axis=0), id="each sample twice"),
         pytest.param(np.minimum(eeg(8), [99, -12, 99, 99, 99, 99, 99, 99]), id="mostly railed"),
@@ -117,5 +129,23 @@ def test_pins_are_not_the_electrodes_that_are_spelt_alike(prefix):
 
 
 def test_electrodes_behind_a_prefix_or_beside_numbered_inputs_keep_their_names():
-    found = layout(labels=["Box1_C3", "Box1_C4", "A1", "F3", "F11", "E1", "E2"])
-    assert list(found.electrodes.values()) == ["C3", "C4", "A1", "F3", None, None, None]
+    found = layout(labels=["Box1_C3", "Box1_Cz", "A1", "F3", "F11", "E1", "E2"])
+    assert list(found.electrodes.values()) == ["C3", "Cz", "A1", "F3", None, None, None]
+    for labels in ("C1 C2 C3 C4 Cz", "C3 C4 F3 F4", "O1 O2", "O1 O2 P1 P2 P3 P4"):
+        assert list(layout(labels=labels.split()).electrodes.values()) == labels.split()
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "Box1_C3 Box1_C4 Box2_F3",
+        "A19 A23 C3 F3",
+        "C0 C1 C2 C3 Trigger",
+        "P1 P2 P3 P4 P5 P6 P7 P8",
+        "T1 T2 T3 T4 O1 O2 O3 O4",
+        "F7-01 F8-02 Fp1-F8 F8-F7",
+        "A1-T3 T3-C3 C3-Cz",
+    ],
+)
+def test_labels_that_only_look_like_electrodes_name_none(labels):
+    assert not any(layout(labels=labels.split()).electrodes.values())
