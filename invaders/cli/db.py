@@ -32,9 +32,12 @@ def build(
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The database to write.")],
     about: Annotated[
-        Path | None, typer.Option(metavar="TOML", help="The recordings' `credit`, `terms` and `caveats`.")
+        Path | None,
+        typer.Option(metavar="TOML", callback=one_match, help="The recordings' `credit`, `terms` and `caveats`."),
     ] = None,
-    add_to: Annotated[Path | None, typer.Option(metavar="FILE", help="A database whose people are kept.")] = None,
+    add_to: Annotated[
+        Path | None, typer.Option(metavar="FILE", callback=one_match, help="A database whose people are kept.")
+    ] = None,
     channels: ChannelsOption = None,
 ) -> None:
     """Make a generic database from people's recordings."""

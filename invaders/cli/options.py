@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
+from invaders.cli.wildcards import one_name
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Adaptation, DecoderName, Settings
 
@@ -18,7 +19,7 @@ AdaptOption: TypeAlias = Annotated[
     Adaptation | None, typer.Option(help="How the decoder learns the player; `supervised` unless given.")
 ]
 DatabaseOption: TypeAlias = Annotated[
-    str | None, typer.Option(metavar="FILE", help="A generic database, in place of the shipped one.")
+    str | None, typer.Option(metavar="FILE", callback=one_name, help="A generic database, in place of the shipped one.")
 ]
 ChannelsOption: TypeAlias = Annotated[
     str | None,

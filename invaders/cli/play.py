@@ -4,6 +4,7 @@ import os
 import secrets
 import signal
 import sys
+from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
 from typing import Annotated, Literal
@@ -24,6 +25,7 @@ from invaders.cli.options import (
 )
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
+from invaders.cli.wildcards import one_match, one_name
 from invaders.config.settings import DetectorName, Mode, Settings, Teaming
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
@@ -39,6 +41,10 @@ _UNSEEN_LEVELS = 2
 
 def _option(help: str, *names: str, metavar: str | None = None) -> object:
     return typer.Option(*names, help=help, metavar=metavar, show_default=False)
+
+
+def _file(help: str, callback: Callable[..., object] = one_name) -> object:
+    return typer.Option(help=help, metavar="FILE", show_default=False, callback=callback)
 
 
 @app.command()
@@ -57,8 +63,8 @@ def play(
     db: DatabaseOption = None,
     mode: Annotated[Mode | None, _option("Which game; `classic` for --autoplay and --booth unless given.")] = None,
     levels: Annotated[int | None, _option("How many levels, picks or waves a game has; 9 unless given.")] = None,
-    level_file: Annotated[str | None, _option("Your own levels.", metavar="FILE")] = None,
-    wave_file: Annotated[str | None, _option("Your own waves for `invasion`.", metavar="FILE")] = None,
+    level_file: Annotated[str | None, _file("Your own levels.")] = None,
+    wave_file: Annotated[str | None, _file("Your own waves for `invasion`.")] = None,
     groups: Annotated[Literal["rows-columns", "shuffled"] | None, _option("What flashes together.")] = None,
     flash_ms: Annotated[float | None, _option("How long a flash is lit; 100 unless given.")] = None,
     interval_ms: Annotated[float | None, _option("From one flash to the next; 188 unless given.")] = None,
@@ -93,7 +99,7 @@ def play(
     photodiode: Annotated[bool | None, _option("Light a corner patch with each flash.", "--photodiode")] = None,
     mute: Annotated[bool | None, _option("Start with no sound.", "--mute")] = None,
     language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
-    config: Annotated[Path | None, _option("A TOML file of these settings; flags win.", metavar="FILE")] = None,
+    config: Annotated[Path | None, _file("A TOML file of these settings; flags win.", one_match)] = None,
 ) -> None:
     """Play the game. With no --stream, --board or --simulate, the title screen asks."""
     from invaders.ui.display.window import start_video

@@ -1,6 +1,6 @@
 """Wildcards in the names of files, which Windows' shells pass on as they were typed.
 
-A parameter that names files to read takes `all_matches` or `one_match` as its callback.
+A parameter that names files to read takes `all_matches`, `one_match` or `one_name` as its callback.
 """
 
 import glob
@@ -45,3 +45,8 @@ def one_match(path: Path | None) -> Path | None:
             printable(f"{path} matches {len(others) + 1} names, from {first} to {others[-1]}. Give one of them.")
         )
     return Path(first)
+
+
+def one_name(name: str | None) -> str | None:
+    """For a setting, which is text, and which stays as it was typed unless it is a pattern."""
+    return str(one_match(Path(name))) if name and re.search(r"[*?[]", name) else name

@@ -46,6 +46,12 @@ def test_a_pattern_gives_its_files_in_order_and_a_name_that_exists_gives_itself(
         "amplifier",
         "db info",
         "db build --out a.npz",
+        "db build a.edf --out a.npz --about",
+        "db build a.edf --out a.npz --add-to",
+        "evaluate a.edf --db",
+        "play --config",
+        "play --level-file",
+        "play --wave-file",
         "sessions --in",
         "switch compare",
         "switch evaluate --test a.edf --train",
@@ -64,4 +70,7 @@ def test_a_command_of_one_file_does_not_choose_among_several(command):
 def test_the_matches_reach_the_command():
     assert invoke_json("db", "info", FORMATS / "data*-v1.npz")["file"] == str(FORMATS / "database-v1.npz")
     assert "a.edf is empty" in refused("evaluate", "?.edf")
+    assert "b.edf" in refused("evaluate", "a.edf", "--db", "b.*")
+    Path("lab.toml").write_text("levels = 0")
+    assert "lab.toml, line 1" in refused("play", "--config", "*.toml")
     assert "a.edf is empty" in refused("db", "build", "?.edf", "--out", "a.npz")
