@@ -10,12 +10,15 @@ import numpy as np
 
 from invaders.arrays import Array
 from invaders.errors import InvadersError
+from invaders.sources.files.thousands import ungrouped, with_decimal_points
 from invaders.textfile import excerpt, number
 
 HEAD_LINES = 50
 
 # With a space after its commas, a row may have decimal commas too, as old OpenBCI GUIs wrote in some countries.
 _SEPARATORS = ("\t", ";", "|", ", ", ",", " ")
+_QUOTED = re.compile(r'"[^"]*"')
+_QUOTED_COMMA = re.compile(r'(?:^|,)"[-+\N{MINUS SIGN}]?[\d. \xa0\u202f]+,[\d.,eE+-]+"(?:,|$)', re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -46,9 +49,20 @@ def head_of(text: str) -> Head | None:
 
 def _split(line: str) -> tuple[str, list[str]]:
     line = line[:100_000].strip(" ")
-    separator = next((one for one in _SEPARATORS if one in line), ",")
-    cells = line.split() if separator == " " else line.split(separator)
-    return separator, [cell.strip().strip('"').strip() for cell in cells]
+    outside = _QUOTED.sub("", line) or line
+    separator = next((one for one in _SEPARATORS if one in outside), ",")
+    if separator == "," and _QUOTED_COMMA.search(line):
+        cells = _with_tabs(line).split("\t")
+    else:
+        cells = line.split() if separator == " " else line.split(separator)
+    return separator, [ungrouped(cell.strip().strip('"').strip()) for cell in cells]
+
+
+def _with_tabs(text: str) -> str:
+    """In place of the commas between cells. A spreadsheet quotes a number that has a comma of its own."""
+    parts = text.split('"')
+    parts[::2] = [part.replace(",", "\t") for part in parts[::2]]
+    return "".join(parts)
 
 
 def _is_number(cell: str) -> bool:
@@ -64,12 +78,13 @@ class SampleTable:
         import pandas as pd
 
         self._path = path
-        body, separator = text.split("\n", head.lines)[-1].replace('"', ""), head.separator
-        body = body.replace("\N{MINUS SIGN}", "-")
+        body, separator = text.split("\n", head.lines)[-1], head.separator
+        if separator == "," and '"' in body and _QUOTED_COMMA.search(body):
+            body, separator = "\n".join(map(_with_tabs, body.split("\n"))), "\t"
+        body = body.replace('"', "").replace("\N{MINUS SIGN}", "-")
         if separator == ", ":
             body, separator = re.sub(r",(?!\d)|(?<!\d),", "\t", body), "\t"
-        if separator != ",":
-            body = body.replace(",", ".")
+        body = with_decimal_points(body, separator, path, head.lines + 1)
         # A recorder that was killed leaves half a row, whose last number may have lost digits.
         whole, _, last = body.rpartition("\n")
         if len(last.split(separator)) < len(head.first_row):
@@ -92,7 +107,7 @@ class SampleTable:
         if len(long := self._cells.index[self._cells.iloc[:, width:].notna().any(axis=1)]) and head.names:
             raise InvadersError(
                 f"{path}, line {long[0]}: there are more cells than column names. Use the file as it was recorded, "
-                "or save it with decimal points."
+                "or save it with decimal points and no thousands separators."
             )
 
     def __len__(self) -> int:

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -83,6 +85,44 @@ def test_lost_samples_keep_their_time(tmp_path, content, above, lost, rate_hz):
     recording = read(tmp_path, "\n".join(lines))
     assert recording.annotations[0].onset_s == pytest.approx(500 / rate_hz, abs=0.002)
     assert "missing" in recording.warnings[0]
+
+
+def grouped(content, separator, thousands, decimal, decimals=6):
+    """As a spreadsheet saves cells that are formatted with a separator for thousands."""
+
+    def cell(typed):
+        if not re.fullmatch(r"-?\d+\.\d+", typed):
+            return typed
+        shown = f"{float(typed):,.{decimals}f}".translate({ord(","): thousands, ord("."): decimal})
+        return f'"{shown}"' if separator in shown else shown
+
+    return "\n".join(separator.join(map(cell, re.split(r", ?|\t", line))) for line in content.split("\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "marks"),
+    [
+        *(("muselsl", marks) for marks in (",,.", ";.,", ",.,", ",,", ";\u202f,", ",'.")),
+        *((name, marks) for name in ("GUI 6", "BrainFlow's Cyton") for marks in (",,.", "\t,.", "; ,")),
+    ],
+)
+def test_numbers_with_a_separator_for_thousands_read_like_plain_ones(tmp_path, monkeypatch, name, marks):
+    monkeypatch.setitem(globals(), "EEG", 100 * EEG)
+    content = "".join(FILES[name][0]().splitlines(keepends=True)[:520])
+    plain, saved = read(tmp_path, content), read(tmp_path, grouped(content, marks[0], marks[1:-1], marks[-1]))
+    assert (saved.header, saved.annotations) == (plain.header, plain.annotations)
+    np.testing.assert_array_equal(saved.data.samples, plain.data.samples)
+    np.testing.assert_array_equal(saved.data.stamps_s, plain.data.stamps_s)
+
+
+def test_a_mark_that_may_be_the_decimal_one_or_part_thousands_is_refused(tmp_path, monkeypatch):
+    # A spreadsheet that is set to decimal commas takes 12.345678 for 12345678, and leaves 0.5 as text.
+    lost = muselsl().replace(",", ";").replace(f";{EEG[8, 0]:.6f};", ";12.345.678;", 1)
+    with pytest.raises(InvadersError, match=r'line 10: "12\.345\.678" has separators for thousands'):
+        read(tmp_path, lost)
+    monkeypatch.setitem(globals(), "EEG", 100 * EEG)
+    with pytest.raises(InvadersError, match=r'line \d: "-?\d,\d{3}" could be -?\d{4} or'):
+        read(tmp_path, grouped(old_gui(8, 250), "\t", ",", ".", decimals=0))
 
 
 def test_half_a_last_row_is_dropped_and_a_word_among_the_samples_is_refused(tmp_path):
