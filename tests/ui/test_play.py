@@ -147,9 +147,11 @@ def test_a_stall_is_played_again_and_costs_no_shot(game):
 
 
 def test_leaving_asks_first_and_the_next_game_starts_clean(game):
-    game.watch((game.match.game.level.target + 7) % 36)
+    abandoned = (game.match.game.level.target + 7) % 36
+    game.watch(abandoned)
     game.until_phase(Phase.WAITING)
     game.press("escape")
+    game.wait(1.5)  # so that the decoder has heard the repetition
     game.pick("leave")
     assert isinstance(game.top, Confirm)
     game.pick("leave")
@@ -157,7 +159,8 @@ def test_leaving_asks_first_and_the_next_game_starts_clean(game):
     game.pick("start")
     game.watch(game.match.game.level.target)
     game.until(lambda: game.events(Shot))
-    assert game.events(Shot)[0].hit
+    # One repetition may miss, since a simulated response varies in size.
+    assert game.app.player.probabilities[abandoned] < 1 / 36 < game.app.player.probabilities[game.app.player.target]
 
 
 def test_when_the_decoder_fails_the_player_sees_why_and_can_go_on(game):
