@@ -129,7 +129,7 @@ def simulated(rest_minutes=5, picks=12):
         game.until_screen(Title)
         game.wait(60 * rest_minutes)
         print(f"{rest_minutes} minutes of rest: {len(game.events(Triggered))} triggers and {len(picked())} picks")
-        times_s, brain = [], game.app.player.keyboard_brain.brain
+        at_rest, times_s, brain = len(picked()), [], game.app.player.keyboard_brain.brain
         for _ in range(picks):
             game.flow._home()
             game.wait(LEAST_REST_S)
@@ -139,7 +139,10 @@ def simulated(rest_minutes=5, picks=12):
                 brain.imagine(game.top.uses_switch and (game.now_s - began_s) % RETRY_S < TRIAL_S)
                 game.wait(0.1)
             times_s.append(game.now_s - began_s if picked()[before:] == ["language"] else np.inf)
-        print(f"{np.isfinite(times_s).sum()} of {picks} wanted items, in a median of {np.median(times_s):.1f} s")
+        wrong = sum(item != "language" for item in picked()[at_rest:])
+        print(
+            f"{np.isfinite(times_s).sum()} right and {wrong} wrong of {picks}; a median of {np.median(times_s):.1f} s"
+        )
 
 
 if __name__ == "__main__":
