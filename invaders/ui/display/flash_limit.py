@@ -5,7 +5,7 @@ import math
 from invaders.config.settings import Settings
 
 # The stage's width over the distance of the nearest eyes. The second holds for any six aliens in any formation.
-WIDEST_IN_LINES, WIDEST_IN_CLUSTERS = 0.89, 0.65
+WIDEST_IN_LINES, WIDEST_IN_CLUSTERS = 0.89, 0.62
 _CM_PER_INCH = 2.54
 
 
@@ -13,6 +13,6 @@ def widest_share(settings: Settings) -> float:
     """The stage's greatest width, as a share of the screen's diagonal. With no size given, there is no limit."""
     if settings.screen_inches is None:
         return math.inf
-    clusters = settings.groups == "shuffled" or settings.level_file
+    clusters = settings.groups == "shuffled" or settings.level_file or settings.wave_file
     widest_cm = settings.distance_cm * (WIDEST_IN_CLUSTERS if clusters else WIDEST_IN_LINES)
     return widest_cm / (settings.screen_inches * _CM_PER_INCH)

@@ -8,20 +8,22 @@ from unittest import mock
 import pygame
 import pytest
 
+from invaders.config.settings import Settings
 from invaders.game.events import FieldChanged, Invader, LevelStarted, Shot, WaveOver, WaveStarted
 from invaders.game.field import POINTS, Field
 from invaders.game.flashes import SpacedOrder
 from invaders.game.grid import Group
 from invaders.game.waves import load_waves
 from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.flash_limit import WIDEST_IN_LINES, widest_share
 from invaders.ui.screens.initials import Initials
 from invaders.ui.widgets.free_view import PickView
 from invaders.ui.widgets.invasion_view import InvasionView
 from invaders.ui.words import Words
 from tests.driver import playing
-from tests.ui.art.test_art_flashes import GROUPS, LEVELS, LIMIT, flashing_share, flickering_share
+from tests.ui.art.test_art_flashes import GROUPS, LEVELS, LIMIT, flashing_share, flickering_share, steradians
 
-SIZE = (640, 480)
+SIZE, WHOLE = (640, 480), (1280, 720)
 
 
 @pytest.fixture
@@ -66,6 +68,25 @@ def test_six_aliens_of_any_role_side_by_side_are_within_the_limit(app, size):
         view = arrived(app, full_of(role))
         lit = frame(view, Group(1, (1, 2, 7, 8, 13, 14)), size)
         assert 0 < flashing_share(frame(view, size=size), lit) <= LIMIT, role
+
+
+def most_steradians(view, groups, widest):
+    dark = frame(view, size=WHOLE)
+    return max(steradians(dark, frame(view, Group(1, tuple(aliens)), WHOLE), widest) for aliens in groups)
+
+
+def test_at_the_widest_picture_the_games_waves_keep_within_the_solid_angle(app):
+    """A column is tighter than a row."""
+    for number, wave in enumerate(load_waves(), 1):
+        columns = [wave.field.alive.intersection(range(column, 36, 6)) for column in range(6)]
+        fullest = [column for column in columns if len(column) >= max(map(len, columns)) - 1]
+        assert 0 < most_steradians(arrived(app, wave.field, number), fullest, WIDEST_IN_LINES) <= 0.006, wave.name
+
+
+@pytest.mark.parametrize("role", POINTS)
+def test_any_wave_file_keeps_within_the_solid_angle_of_its_narrower_picture(app, role):
+    settings = Settings(screen_inches=1 / 2.54, distance_cm=1, wave_file="waves.toml")
+    assert 0 < most_steradians(arrived(app, full_of(role)), [(1, 2, 7, 8, 13, 14)], widest_share(settings)) <= 0.006
 
 
 @pytest.mark.parametrize("domes", [(), tuple(range(6))])

@@ -121,7 +121,7 @@ def test_ctrl_cmd_f_fills_the_screen_even_while_typing_and_cmd_m_does_not_mute(d
         assert (game.app.window.fullscreen, game.top.letters) == (False, "F")
 
 
-@pytest.mark.parametrize(("groups", "widest_cm"), [("rows-columns", 53.4), ("shuffled", 39)])
+@pytest.mark.parametrize(("groups", "widest_cm"), [("rows-columns", 53.4), ("shuffled", 37.2)])
 def test_on_a_large_screen_the_picture_shrinks_and_the_mouse_follows(database, groups, widest_cm):
     with playing(database, size=(1024, 768), screen_inches=50, groups=groups, record=False) as game:
         window = game.app.window
