@@ -82,6 +82,30 @@ def test_kinds_of_marker_that_give_different_delays_are_left_to_the_user(tmp_pat
     assert '"cue"' in refused("timing", path, "--markers", "flsh")
 
 
+@pytest.mark.parametrize(
+    ("cue", "flash", "kind"),
+    [
+        ("cue {word}", "show {word}.png", "show *.png"),
+        ("{hundreds}", "{tens}", "##"),
+        ("{word}", "{word}s", None),
+        ("1", "1", None),
+    ],
+)
+def test_codes_that_are_never_repeated_are_sorted_into_kinds_or_refused(tmp_path, cue, flash, kind):
+    path = recorded(tmp_path, 0.09, markers_s=())
+    with path.open("ab") as file:
+        for n, at_s in enumerate(FLASHES_S):
+            parts = {"word": chr(97 + n % 26) + chr(97 + n // 26), "hundreds": 100 + n, "tens": 10 + n}
+            file.write(xdf_chunks.marker(2, cue.format(**parts), at_s - 0.08))
+            file.write(xdf_chunks.marker(2, flash.format(**parts), at_s))
+    refusal = refused("timing", path)
+    if kind:
+        assert f'90 ms after "{kind}"' in refusal
+        assert invoke_json("timing", path, "--markers", kind)["delay_ms"] == pytest.approx(90, abs=1.5)
+    else:
+        assert "do not tell apart" in refusal
+
+
 @pytest.mark.parametrize("delay_ms", [40, 200])
 def test_the_flashes_are_found_among_markers_of_blocks_and_responses(tmp_path, delay_ms):
     is_target, keys_s = np.arange(60) % 6 == 2, np.random.default_rng(0).uniform(101, 123, 14)

@@ -27,6 +27,7 @@ class LightDelay:
     flashes: int
     refused: int  # markers with no sample near them
     clarity: float  # an edge's height over the channel's noise
+    unseen_s: Array  # the markers with signal near them, but no edge
 
 
 def covered(markers_s: Array, times_s: Array) -> Mask:
@@ -63,7 +64,9 @@ def light_delay(values: Array, times_s: Array, rate_hz: float, markers_s: Array)
         return None
     delays_s = lag_s + errors_s[seen]
     distinct = 1 + int(np.count_nonzero(np.abs(np.diff(inside_s[seen] + delays_s)) > 1e-4))
-    return LightDelay(delays_s, distinct, len(markers_s), len(markers_s) - len(inside_s), float(clarity))
+    return LightDelay(
+        delays_s, distinct, len(markers_s), len(markers_s) - len(inside_s), float(clarity), inside_s[~seen]
+    )
 
 
 def _halfway_s(values: Array, times_s: Array, at: int, width: int) -> float:

@@ -11,6 +11,7 @@ from invaders.analysis.diagnostics.light_delay import FEWEST_FLASHES, LightDelay
 from invaders.arrays import Array
 
 _MOST_KINDS = 16
+_WORD = re.compile(r"[^\W_]+")
 _SAME_DELAY_S = 0.008
 _AT_ONCE_S = 0.002
 # Other markers that explain this share of the flashes could as well be the right ones.
@@ -50,12 +51,18 @@ class Fit:
 
 
 def train_of(stream: str, times_s: Array, codes: Sequence[str]) -> Train:
-    """Rare codes that differ only in their numbers, such as `trial 7`, are one kind, and so are all that are left."""
+    """Rare codes are sorted into wider kinds: `###` for 107, `trial #`, `show *.png`, and `others` for the rest."""
     kinds = [code.strip() for code in codes]
-    for rare, wider in ((r"\d+(\.\d+)?", "#"), (r"(?s)\A.*", "others")):
+    words = Counter(word for kind in kinds for word in set(_WORD.findall(re.sub(r"\d+", "#", kind))))
+    widenings: list[Callable[[str], str]] = [
+        lambda kind: "#" * len(kind) if kind.isdigit() else re.sub(r"\d+(\.\d+)?", "#", kind),
+        lambda kind: _WORD.sub(lambda word: word[0] if words[word[0]] >= FEWEST_FLASHES else "*", kind),
+        lambda _: "others",
+    ]
+    for widened in widenings:
         counts = Counter(kinds).most_common(_MOST_KINDS)
         common = {kind for kind, count in counts if count >= FEWEST_FLASHES}
-        kinds = [kind if kind in common else re.sub(rare, wider, kind) for kind in kinds]
+        kinds = [kind if kind in common else widened(kind) for kind in kinds]
     each = np.array(kinds, object)
     return Train(stream, {kind: times_s[each == kind] for kind, _ in Counter(kinds).most_common()})
 
@@ -88,6 +95,12 @@ def contenders(fits: Sequence[Fit]) -> list[Fit]:
         if fit.merit >= _RIVAL * best.merit and all(_disagree(fit, other) for other in found):
             found.append(fit)
     return found
+
+
+def other_delay_s(fit: Fit, measure: Callable[[Array], LightDelay | None]) -> float | None:
+    """The delay of the markers that the fit leaves over, if they could as well be the flashes."""
+    rest = measure(fit.light.unseen_s)
+    return float(np.median(rest.delays_s)) if rest and rest.edges >= _RIVAL * fit.light.edges else None
 
 
 def _disagree(first: Fit, second: Fit) -> bool:

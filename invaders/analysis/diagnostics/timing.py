@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from invaders.analysis.diagnostics.light_delay import FEWEST_FLASHES, LAGS_S, LightDelay, covered, light_delay
-from invaders.analysis.diagnostics.marker_kinds import Fit, Train, contenders, fits_of, train_of
+from invaders.analysis.diagnostics.marker_kinds import Fit, Train, contenders, fits_of, other_delay_s, train_of
 from invaders.eeg.clock import fit_clock, measure_rate
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
@@ -175,7 +175,7 @@ def _best(sensors: Sequence[_Sensor], origin: str) -> Timing:
     if most < FEWEST_FLASHES:
         raise InvadersError(f"{origin} comes with fewer than {FEWEST_FLASHES} markers. Record more flashes.")
     found: list[tuple[_Sensor, int, list[Fit]]] = []
-    overlap = 0
+    overlap, measures = 0, {}
     for sensor in sensors:
         data = sensor.recording.data
         if (rate_hz := measure_rate(data.stamps_s)) < _SLOWEST_HZ:
@@ -185,7 +185,7 @@ def _best(sensors: Sequence[_Sensor], origin: str) -> Timing:
         for index, values in enumerate(data.samples.T):
             if index in sensor.recording.marker_channels:
                 continue
-            measure = partial(light_delay, values, times_s, rate_hz)
+            measure = measures[sensor.key, index] = partial(light_delay, values, times_s, rate_hz)
             if fits := [fit for train in sensor.trains for fit in fits_of(train, measure)]:
                 ours = [fit for fit in fits if fit.train.stream.startswith(MARKER_STREAM)]
                 found.append((sensor, index, contenders(ours or fits)))
@@ -204,7 +204,17 @@ def _best(sensors: Sequence[_Sensor], origin: str) -> Timing:
         (one for one in found if one[2][0].light.edges >= 0.9 * edges), key=lambda one: one[2][0].light.clarity
     )
     others = {one.key: one for one, _, _ in found if one is not sensor}
-    return _timing(sensor, index, fits, list(others.values()), origin)
+    timing = _timing(sensor, index, fits, list(others.values()), origin)
+    is_ours = timing.markers.startswith(MARKER_STREAM)
+    if not is_ours and (other_s := other_delay_s(fits[0], measures[sensor.key, index])) is not None:
+        raise InvadersError(
+            printable(
+                f"The light in {origin} comes {timing.delay_ms:.0f} ms after some of the markers "
+                f'{_quoted(list(fits[0].train.kinds))} of "{timing.markers}", and {1000 * other_s:.0f} ms after '
+                "others, which their codes do not tell apart. Record again, with a code of its own for the flash."
+            )
+        )
+    return timing
 
 
 def _timing(sensor: _Sensor, index: int, fits: Sequence[Fit], others: Sequence[_Sensor], origin: str) -> Timing:
