@@ -1,5 +1,6 @@
 """Settings from a TOML file and from flags."""
 
+import functools
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -27,9 +28,7 @@ _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("fa
 
 def load_settings(config: Path | None = None, **flags: object) -> Settings:
     """The defaults, overridden by the file, overridden by each flag that is not None."""
-    described = inspect.type_info(Settings)
-    assert isinstance(described, inspect.StructType)
-    kinds = {field.name: field.type for field in described.fields}
+    kinds = _kinds()
     flags = {name: flag for name, flag in flags.items() if flag is not None}
     config = typed_path(config) if config else None
     written = _read(config, kinds) if config else {}
@@ -62,6 +61,19 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
     if not settings.board and (stray := [name for name in _OF_A_BOARD if getattr(settings, name)]):
         raise InvadersError(f"{place(stray[0])} needs --board, to say which headset it is. `invaders boards` has them.")
     return _with_partner(settings, place)
+
+
+def given_names(config: Path | None = None, **flags: object) -> set[str]:
+    """The settings that `load_settings` does not leave to their defaults."""
+    written = _read(typed_path(config), _kinds()) if config else {}
+    return {*written, *(name for name, flag in flags.items() if flag is not None)}
+
+
+@functools.cache
+def _kinds() -> dict[str, inspect.Type]:
+    described = inspect.type_info(Settings)
+    assert isinstance(described, inspect.StructType)
+    return {field.name: field.type for field in described.fields}
 
 
 def _with_partner(settings: Settings, place: Callable[[str], str]) -> Settings:
