@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from invaders.sources.files.xdf import is_xdf
 class Found:
     sessions: list[Path] = field(default_factory=list)  # folders, with the hidden ones that a crash left half made
     recordings: list[Path] = field(default_factory=list)  # XDF files that are in no session's folder
+    archives: list[Path] = field(default_factory=list)  # zip files
     named: list[Path] = field(default_factory=list)  # whatever else has the word that was looked for in its name
     unreachable: dict[Path, str] = field(default_factory=dict)  # with the reason
 
@@ -22,8 +23,13 @@ class Found:
         return [f"Cannot look into {folder}: {reason}." for folder, reason in self.unreachable.items()]
 
 
-def search(places: Iterable[Path], *, word: str | None = None, most_folders: int | None = None) -> Found:
-    """In and below each place, the nearest first, through links too. `most_folders` holds for each place."""
+def search(
+    places: Iterable[Path], *, word: str | None = None, most_folders: int | None = None, fully: Collection[Path] = ()
+) -> Found:
+    """In and below each place, the nearest first, through links too. `most_folders` holds for each place.
+
+    Hidden folders are other programs', and can be vast. They are searched only below the places in `fully`.
+    """
     found, seen = Found(), set()
     for place in places:
         waiting, count = deque([(place, False)]), 0
@@ -34,14 +40,14 @@ def search(places: Iterable[Path], *, word: str | None = None, most_folders: int
             folder, told = waiting.popleft()
             if (real := os.path.realpath(folder)) not in seen:
                 seen.add(real)
-                waiting += _look_into(folder, found, None if told else word, told=told)
+                waiting += _look_into(folder, found, None if told else word, told=told, hidden=place in fully)
                 count += 1
     found.sessions.sort()
     found.recordings.sort()
     return found
 
 
-def _look_into(folder: Path, found: Found, word: str | None, *, told: bool) -> list[tuple[Path, bool]]:
+def _look_into(folder: Path, found: Found, word: str | None, *, told: bool, hidden: bool) -> list[tuple[Path, bool]]:
     """Returns the folders inside, each with whether it lies in something that has been listed."""
     try:
         with os.scandir(folder) as listing:
@@ -62,10 +68,10 @@ def _look_into(folder: Path, found: Found, word: str | None, *, told: bool) -> l
     for entry in entries:
         path = folder / entry.name
         if os.path.isdir(path):  # noqa: PTH112 (it never raises)
-            # Hidden folders are other programs', and can be vast.
-            if not entry.name.startswith((".", "__")) or layout.is_session_name(entry.name):
+            if hidden or not entry.name.startswith((".", "__")) or layout.is_session_name(entry.name):
                 inside.append((path, told or is_session))
         elif not (is_session or entry.name.startswith(".")):
             found.recordings += [path] * is_xdf(path)
+            found.archives += [path] * (path.suffix.lower() == ".zip")
             found.named += [path] * bool(word and not told and word in entry.name)
     return inside

@@ -1,7 +1,9 @@
 """Find all that is kept of a player, and delete it. The link from their name to their pseudonym goes last."""
 
+import contextlib
 import os
 import shutil
+import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +13,7 @@ from invaders.session import layout, register
 from invaders.session.finding import Found, search
 from invaders.session.players import RECORD, Player, places_of
 from invaders.session.register import Note
+from invaders.textfile import read_start
 
 # A place may be as wide as a whole disk, after `--out .`.
 _MOST_FOLDERS = 20_000
@@ -37,17 +40,18 @@ def traces_of(player: Player, given: Sequence[Path]) -> Traces:
     notes = register.notes_of(player.pseudonym)
     recorded = [*places_of([player]), *(one.path.parent for one in notes if one.kind == "session")]
     places = [*given, *filter(os.path.lexists, [*recorded, layout.sessions_folder()])]
-    found = search(places, word=player.pseudonym, most_folders=_MOST_FOLDERS)
     if wrong := [place for place in given if not os.access(place, os.R_OK) or not place.is_dir()]:
         raise InvadersError(f"Cannot look into {wrong[0]}, so nothing was deleted. Check what you gave to --in.")
-    problems = found.problems
-    # Things are mostly moved to somewhere near. How many sessions an older release put in a place is not known.
-    doubted = [one.path.parent for one in _missing(player, notes, _theirs(player, found)) if one.kind == "session"]
-    if near := [_above(place) for place in (*doubted, *_older_places(player, notes))]:
-        found = search([*places, *near, Path.cwd()], word=player.pseudonym, most_folders=_MOST_FOLDERS)
+    problems = search(places, most_folders=_MOST_FOLDERS).problems
+    # Things are mostly moved or copied to somewhere near.
+    near = [*map(_above, recorded), Path.cwd()]
+    found = search([*places, *near], word=player.pseudonym, most_folders=_MOST_FOLDERS, fully=places)
     sessions = _theirs(player, found)
     made = {one.path: _NAMES[one.kind] for one in notes if one.kind in _NAMES}
     named = {path.absolute(): "Named for them" for path in found.named if path.stem != player.pseudonym}
+    starts = {read_start(session / layout.RECORDING) for session in sessions} - {""}
+    named |= {path.absolute(): "A copy of their recording" for path in found.recordings if read_start(path) in starts}
+    named |= {path.absolute(): "An archive of theirs" for path in found.archives if _holds(path, player.pseudonym)}
     others = [
         f"{what}: {path}" + " (moved or deleted since)" * (not os.path.lexists(path))
         for path, what in (named | made).items()
@@ -63,6 +67,17 @@ def traces_of(player: Player, given: Sequence[Path]) -> Traces:
 
 def _theirs(player: Player, found: Found) -> list[Path]:
     return [folder.resolve() for folder in found.sessions if layout.pseudonym_of(folder) == player.pseudonym]
+
+
+def _holds(archive: Path, pseudonym: str) -> bool:
+    # Whatever is wrong with somebody's zip file must not stop the forgetting.
+    with contextlib.suppress(Exception), zipfile.ZipFile(archive) as opened:
+        return any(
+            pseudonym in name
+            or (name.endswith(layout.DESCRIPTION) and pseudonym.encode() in opened.open(name).read(4096))
+            for name in opened.namelist()
+        )
+    return False
 
 
 def _above(place: Path) -> Path:
@@ -122,6 +137,8 @@ def _empty(folder: Path, spare: Sequence[str] = ()) -> None:
     """Another session that was put into the folder stays, and the file that says whose it is goes last."""
     for path in sorted(folder.iterdir(), key=lambda path: path.name in (layout.DESCRIPTION, RECORD)):
         if path.is_symlink() or not path.is_dir():
+            if path.name in (layout.RECORDING, layout.JOURNAL) and path.is_symlink() and path.is_file():
+                path.resolve().unlink()  # it was moved to another disk, and a link left in its place
             if path.name not in spare:
                 path.unlink()
         elif not search([path]).sessions:

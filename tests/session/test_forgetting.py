@@ -86,6 +86,25 @@ def test_a_recording_that_was_taken_out_of_its_folder_is_missed(lab, record):
     assert (find_player("Ada"), register.pseudonyms()) == (None, [])
 
 
+def test_copies_nearby_and_in_hidden_folders_go_and_those_in_other_forms_are_listed(lab, record):
+    session = record(lab / "out")
+    copies = [shutil.copytree(session, lab / to) for to in ("backup/day1", "out/.trash/day1")]
+    others = [shutil.copy(session / "recording.xdf", lab / "ada.xdf"), shutil.make_archive("day1", "zip", session)]
+    (lab / "other.xdf").write_bytes(b"XDF:")
+    (lab / "torn.zip").write_bytes(b"PK")
+    said = invoke("forget", "Ada", "--yes").stderr
+    assert not any(map(os.path.exists, [session, *copies]))
+    assert [line.rpartition(": ")[2] for line in said.splitlines() if "Not deleted" in line] == list(map(str, others))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege")
+def test_a_recording_that_was_moved_behind_a_link_is_deleted(lab, record, tmp_path):
+    recording = record(lab / "out") / "recording.xdf"
+    recording.symlink_to(moved := move(recording, tmp_path / "large disk" / "a.xdf"))
+    invoke("forget", "Ada", "--yes")
+    assert not moved.exists()
+
+
 def test_a_player_who_never_recorded_is_simply_forgotten(lab):
     PlayerStore(player_named("Ada"), lab / "never").flush()
     assert "0 sessions" in invoke("forget", "Ada", "--yes").stderr
