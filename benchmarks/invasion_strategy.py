@@ -8,6 +8,7 @@ import random
 import statistics
 from collections.abc import Callable
 
+from invaders.game.events import Shot
 from invaders.game.field import Field
 from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S, SHOT_S, STILL_S
 from invaders.game.invasion import Invasion
@@ -43,7 +44,7 @@ def play(strategy: Strategy, mean_s: float, wrong: float, rng: random.Random) ->
                 return game
             if not needed_s:
                 alien = rng.choice(game.field.invaders).alien if rng.random() < wrong else strategy(game.field, rng)
-                game.shoot(1, 1, alien)
+                game.fire([Shot(1, 1, alien, None)])
                 game.left_s -= SHOT_S
             if not game.field.over:
                 game.march(waited_s)

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 from msgspec.structs import replace
@@ -26,6 +26,7 @@ from invaders.cli.options import (
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
 from invaders.cli.wildcards import one_match, one_name
+from invaders.config.seats import said_of, seats
 from invaders.config.settings import DetectorName, Mode, Settings, Teaming
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
@@ -33,6 +34,9 @@ from invaders.game.pick import Pick
 from invaders.game.rules import Game
 from invaders.sources.choice import board_of, stream_of
 from invaders.sources.live.loopback import keep_lsl_on_loopback
+
+if TYPE_CHECKING:
+    from invaders.engine.free_match import FreeMatch
 
 app = typer.Typer()
 
@@ -105,20 +109,20 @@ def play(
     from invaders.ui.display.window import start_video
 
     settings = load_settings(config, **{name: value for name, value in context.params.items() if name != "config"})
-    if settings.booth and (settings.player or settings.autoplay):
+    if settings.booth and (settings.player or settings.partner_player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
     if settings.decoder == "paper" and settings.mode not in (None, "classic"):
         raise InvadersError(
             f"The paper decoder cannot tell whether anybody is watching, which --mode {settings.mode} needs. "
             "Leave out --decoder paper, or play --mode classic."
         )
-    board_of(settings)  # its refusals come before the window
+    _check_players(settings)
     if settings.decoder == "paper" and settings.menu == "hybrid":
         raise InvadersError(
             "The paper decoder cannot tell whether anybody is watching, which --menu hybrid needs. "
             "Leave out --decoder paper, or use --menu brain."
         )
-    if settings.out and settings.record:
+    if settings.out and any(own.record for own in seats(settings)):
         _check_out(Path(settings.out).expanduser())
     if settings.seed is None:
         settings = replace(settings, seed=secrets.randbelow(1_000_000))
@@ -129,6 +133,22 @@ def play(
     _run(settings)
 
 
+def _check_players(settings: Settings) -> None:
+    """These refusals come before the window."""
+    from invaders.engine.team import refuse_twins
+
+    for number, own in enumerate(seats(settings), 1):
+        try:
+            board_of(own)
+        except InvadersError as error:
+            raise InvadersError(said_of(number, str(error)) if settings.team else str(error)) from None
+    refuse_twins(settings)
+    if settings.team and settings.mode == "pick":
+        raise InvadersError("Two players play --mode classic or --mode invasion. `pick` is for one.")
+    if settings.team and settings.has_headset and not seats(settings)[1].has_headset:
+        say("Player 2 is a simulated brain, since neither --partner nor --partner-board was given.")
+
+
 def _check_out(out: Path) -> None:
     """A full or read-only disk is only a warning, since it may recover. A file in the way will not."""
     if file := next((path for path in (out, *out.parents) if os.path.isfile(path)), None):  # noqa: PTH113 (it never raises)
@@ -136,12 +156,13 @@ def _check_out(out: Path) -> None:
 
 
 def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
-    if not settings.has_headset:
+    has_headset = any(own.has_headset for own in seats(settings))
+    if not has_headset:
         keep_lsl_on_loopback()
     if settings.autoplay:
         say("There is no display, so nobody can see this game.")
         return settings
-    if settings.has_headset or settings.booth:
+    if has_headset or settings.booth:
         cure = "" if settings.booth else ", or add --autoplay to test it"
         raise InvadersError(f"There is no display to play on. Run the game on a desktop{cure}.")
     say("There is no display, so here is a short automatic game with a simulated brain.")
@@ -167,23 +188,29 @@ def _run(settings: Settings) -> None:
     sys.setswitchinterval(0.0005)
     # Ended from outside, the game still closes its log.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    headsets = [stream] if (stream := stream_of(settings)) else [] if settings.simulate or settings.autoplay else None
+    streams = list(filter(None, map(stream_of, seats(settings))))
+    headsets = streams if settings.has_headset or settings.simulate or settings.autoplay else None
     with closing(App(settings, designs, MarkerOutlet(headsets))) as window:
         flow = (BoothFlow if settings.booth else Flow)(window, database)
         flow.start()
         window.run()
-        session = window.player.session if window.player else None
-        folder = session.folder if session else None
+        players = window.player.team.players if window.player else ()
+        folders = [player.session.folder for player in players]
     if settings.autoplay and isinstance(flow.last_game, Game):
         _print_levels(flow.last_game)
     elif settings.autoplay and isinstance(flow.last_game, FreeMatch):
-        _print_picks(flow.last_game.picks, flow.last_game.score)
-    if session and session.warning:
-        say(f"Warning: {session.warning}")
-    if folder:
-        say(f"The session is in {folder}")
+        _print_picks(flow.last_game.picks, _score(flow.last_game))
+    for player, folder in zip(players, folders, strict=True):
+        if player.session.warning:
+            say(f"Warning: {player.said(player.session.warning)}")
+        if folder:
+            say(player.said(f"The session is in {folder}"))
     if flow.failure:
         raise InvadersError(flow.failure)
+
+
+def _score(game: "Game | FreeMatch") -> str:
+    return " : ".join(map(str, game.scores or [game.score]))
 
 
 def _print_levels(game: Game) -> None:
@@ -191,26 +218,26 @@ def _print_levels(game: Game) -> None:
         [
             f"Level {one.number}",
             str(one.target),
-            " ".join(map(str, one.shots)),
+            " ".join(shot.in_brief for volley in one.volleys for shot in volley),
             "hit" if one.won else "lost",
             str(one.points),
         ]
         for one in game.levels
         if one.over
     ]
-    print_table(["", "Target", "Shots", "Result", "Points"], [*rows, ["Score", "", "", "", str(game.score)]])
+    print_table(["", "Target", "Shots", "Result", "Points"], [*rows, ["Score", "", "", "", _score(game)]])
 
 
-def _print_picks(picks: list[Pick], score: int) -> None:
+def _print_picks(picks: list[Pick], score: str) -> None:
     """What was watched is known only of a simulated brain. The score also holds an invasion's bonuses."""
     rows = [
         [
             f"Pick {number}",
             "-" if one.meant is None else str(one.meant),
-            str(one.shot.alien),
+            one.shot.in_brief,
             f"{one.seconds:.1f}",
             str(one.shot.points),
         ]
         for number, one in enumerate(picks, 1)
     ]
-    print_table(["", "Watched", "Shot", "Seconds", "Points"], [*rows, ["Score", "", "", "", str(score)]])
+    print_table(["", "Watched", "Shot", "Seconds", "Points"], [*rows, ["Score", "", "", "", score]])

@@ -56,14 +56,18 @@ def replay(
         rows = [[str(one.live.game), str(one.live.number), *one.in_words()] for one in result.selections]
         print_table(["Game", "Level", "Target", "Live shots", "Replayed shots"], rows)
         different = len(result.different)
-        print(f"The shots differ in {different} of {len(rows)} levels." if different else "Every shot is the same.")
+        if result.alone:
+            print(f"Alone, this head would have shot otherwise in {different} of {len(rows)} levels.")
+        else:
+            print(f"The shots differ in {different} of {len(rows)} levels." if different else "Every shot is the same.")
     if show and result.selections:
         from invaders.game.levels import load_levels
         from invaders.session.layout import LEVELS
         from invaders.ui.screens.replay import show_replay
 
         designs = load_levels(kept if (kept := logged.path / LEVELS).is_file() else None)
-        show_replay(result.events(), result.settings, designs, simulated=logged.simulated)
+        simulated = logged.simulated or bool(result.partner and result.partner.simulated)
+        show_replay(result.events(), result.settings, designs, simulated=simulated)
 
 
 @app.command()

@@ -1,4 +1,6 @@
-"""The settings of a game for two, as each of its players has them. The first player has seat 0, and the partner 1."""
+"""The settings of a game for two, as each of its players has them. The partner is player 2."""
+
+import re
 
 from msgspec.structs import replace
 
@@ -33,3 +35,11 @@ def with_headsets_swapped(settings: Settings) -> Settings:
     twins |= {twin: name for name, twin in twins.items()}
     swapped = replace(settings, **{name: getattr(settings, twin) for name, twin in twins.items()})
     return replace(swapped, simulate=not swapped.has_headset)
+
+
+def said_of(player: int, message: str) -> str:
+    """A message about one of two players' headsets, with the flags that are theirs."""
+    if player > 1:
+        flags = "|".join(_OF_A_HEADSET).replace("_", "-")
+        message = re.sub(rf"--({flags})\b", lambda flag: "--" + partner_name(flag[1]).replace("_", "-"), message)
+    return f"Player {player}: {message}"

@@ -3,9 +3,10 @@
 import enum
 from collections.abc import Callable
 
+from invaders.engine.gunnery import Gunner
 from invaders.engine.messages import Aim, LevelOver, Report, Unusable, Verdict
 from invaders.engine.player_connection import PlayerConnection
-from invaders.game.events import Event, GameOver, Spoiled
+from invaders.game.events import Event, GameOver, PlayerLeft, Shot, Spoiled
 from invaders.game.flasher import Flasher
 from invaders.game.frames import MISS_S, SHOT_S, STILL_S, FrameTiming, Pacing
 from invaders.game.grid import Group
@@ -39,15 +40,17 @@ class Match:
         procedure: Procedure = CLASSIC,
     ) -> None:
         settings = player.settings
-        self._player = player
+        self._settings = settings
+        self.team = player.team
         self._pacer = pacer
         self._emit = emit
-        seed, shuffled = (settings.seed or 0) + player.games, settings.groups == "shuffled"
-        self.game = Game(settings.levels, seed, shuffled=shuffled, procedure=procedure)
-        player.games += 1
+        seed, shuffled = self.team.begin_game(), settings.groups == "shuffled"
+        self.game = Game(settings.levels, seed, shuffled=shuffled, procedure=procedure, team=self.team.kind)
+        self._gunner = Gunner(self.team.kind)
         self.intro_s = AUTOPLAY_INTRO_S if settings.autoplay else INTRO_S
         self.phase, self.phase_s = Phase.INTRO, 0.0
-        player.gaze = 0
+        for one in self.team.players:
+            one.gaze = 0
         self.spoiled: list[str] = []  # why, for each repetition since the last that counted
         self.adaptations: list[float] = []  # at each level's last shot
         self._vouched = False
@@ -55,7 +58,8 @@ class Match:
         self._still_s = STILL_S
         self._flasher: Flasher | None = None  # while aliens flash
         self._flashes: list[Flash] = []
-        self._answer: Verdict | Unusable | None = None
+        self._asked: dict[int, PlayerConnection] = {}  # by ticket, those whose answer is awaited
+        self._answers: dict[PlayerConnection, Verdict | Unusable] = {}
         self._ended = False
         self._begin_level()
 
@@ -73,6 +77,14 @@ class Match:
         return self.game.score
 
     @property
+    def scores(self) -> tuple[int, ...] | None:
+        return self.game.scores
+
+    @property
+    def shots(self) -> list[Shot]:
+        return [shot for level in self.game.levels for volley in level.volleys for shot in volley]
+
+    @property
     def unwatched(self) -> bool:
         return seems_unwatched(self._watching, vouched=self._vouched)
 
@@ -86,22 +98,20 @@ class Match:
         self._vouched, self._watching = True, []
 
     def hear(self, report: Report) -> None:
-        if isinstance(report, Verdict | Unusable) and report.ticket == self._player.tickets:
-            self._answer = report
+        if isinstance(report, Verdict | Unusable) and (player := self._asked.pop(report.ticket, None)):
+            self._answers[player] = report
 
     def update(self, passed_s: float) -> None:
         self.phase_s += passed_s
-        if not self._player.live:
+        if not self.team.live:
             self.interrupt("stream_lost")
         match self.phase:
             case Phase.INTRO if self.phase_s >= self.intro_s:
                 self._enter(Phase.STILL)
             case Phase.STILL if self.phase_s >= self._still_s:
                 self._begin_flashes()
-            case Phase.WAITING if isinstance(self._answer, Verdict):
-                self._obey(self._answer)
-            case Phase.WAITING if isinstance(self._answer, Unusable):
-                self._spoil(self._answer.reason)
+            case Phase.WAITING if not self._asked:
+                self._judge()
             case Phase.SHOT if self.brief_shot and self.phase_s >= MISS_S:
                 self._enter(Phase.STILL)
                 self._still_s = _STILL_AFTER_MISS_S
@@ -114,7 +124,7 @@ class Match:
         if group := flasher.shown(flip_s):
             self._emit(self.game.level.flashed(group), flip_s)
             self._flashes.append(Flash(flip_s, group.aliens))
-            self._player.see(self.game.level.alive.intersection(group.aliens), flip_s)
+            self.team.see(self.game.level.alive.intersection(group.aliens), flip_s)
         if flasher.done or flasher.upset:
             self._end_flashes(flasher.timing())
 
@@ -129,6 +139,12 @@ class Match:
         self.game.next_level()
         self._begin_level()
 
+    def go_on_without(self, player: PlayerConnection) -> None:
+        self._emit(PlayerLeft(player.number), None)
+        self.team.go_on_without(player)
+        if not self.game.level.over:
+            player.session.decoder.send(LevelOver(None))
+
     def end(self) -> None:
         """Also when the player leaves early."""
         if self._ended:
@@ -137,56 +153,77 @@ class Match:
         if self.phase in (Phase.FLASHING, Phase.WAITING):
             self._spoil("left")
         if not self.game.level.over:
-            self._player.session.decoder.send(LevelOver(None))
-        self._emit(GameOver(self.game.score), None)
+            self._end_level(None)
+        self.team.end_game()
+        self._emit(GameOver(self.score, self.scores), None)
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self.phase_s, self._still_s = phase, 0.0, STILL_S
         self._flasher = None
 
     def _begin_level(self) -> None:
-        if self._player.settings.autoplay:
-            self._player.gaze = self.game.level.target
+        for player in self.team.playing:
+            player.target, player.probabilities = self.game.level.target, ()
+            if player.unsteered:
+                player.gaze = player.target
         self._watching = []
-        self._player.target, self._player.probabilities = self.game.level.target, ()
         self._pacer.try_vsync()
         self._emit(self.game.level.started(), None)
         self._enter(Phase.INTRO)
 
     def _begin_flashes(self) -> None:
-        settings = self._player.settings
-        self._flashes, self._answer = [], None
+        settings = self._settings
+        self._flashes, self._asked, self._answers = [], {}, {}
         self._enter(Phase.FLASHING)
         groups = self.game.order.next_repetition()
         self._flasher = Flasher(self._pacer, settings.flash_ms / 1000, settings.interval_ms / 1000, groups)
 
     def _end_flashes(self, timing: FrameTiming) -> None:
-        self._player.log_frames(timing)
+        self.team.log_frames(timing)
         if timing.spoils(earlier_tries=self.spoiled.count("frames")):
             self._spoil("frames")
         else:
-            self._player.tickets += 1
-            self._player.session.decoder.send(Aim(self._player.tickets, tuple(self._flashes), self.game.level.alive))
+            self._asked = {player.new_ticket(): player for player in self.team.playing}
+            for ticket, player in self._asked.items():
+                player.session.decoder.send(Aim(ticket, tuple(self._flashes), self.game.level.alive))
             self._enter(Phase.WAITING)
 
     def _spoil(self, reason: str) -> None:
         self._emit(Spoiled(self.game.level.number, self.game.level.repetition, reason), None)
         self.spoiled.append(reason)
-        self._player.spoiled += 1
+        for player in self.team.playing:
+            player.spoiled += 1
         self._enter(Phase.STILL)
 
-    def _obey(self, verdict: Verdict) -> None:
-        player, level = self._player, self.game.level
-        player.belief, player.probabilities = verdict.belief, tuple(map(float, verdict.belief.probabilities))
-        player.averages.add(verdict.repetition, level.target, player.labels)
+    def _judge(self) -> None:
+        """Every answer is in. One player's bad EEG holds nobody up, but a rival whose EEG was lost has another try."""
+        verdicts = {player: one for player, one in self._answers.items() if isinstance(one, Verdict)}
+        reasons = [one.reason for one in self._answers.values() if isinstance(one, Unusable)]
+        if "stream_lost" in reasons:
+            self._spoil("stream_lost")
+        elif not verdicts or (self.team.kind == "versus" and "gap" in reasons and "gap" not in self.spoiled):
+            self._spoil(min(reasons))
+        else:
+            self._obey(verdicts)
+
+    def _obey(self, verdicts: dict[PlayerConnection, Verdict]) -> None:
+        level, beliefs = self.game.level, {player.number: one.belief for player, one in verdicts.items()}
+        for player, verdict in verdicts.items():
+            player.belief, player.probabilities = verdict.belief, tuple(map(float, verdict.belief.probabilities))
+            player.averages.add(verdict.repetition, level.target, player.labels)
         self.spoiled = []
-        if not (shot := level.hear(verdict.belief.probabilities)):
+        if not self._gunner.fire(level, volley := self._gunner.aim(level, beliefs)):
             self._begin_flashes()
             return
-        self._emit(shot, None)
-        if verdict.belief.watching is not None:
-            self._watching.append(verdict.belief.watching)
+        for shot in volley:
+            self._emit(shot, None)
+        if watching := [belief.watching for belief in beliefs.values() if belief.watching is not None]:
+            self._watching.append(max(watching))
         if level.over:
-            player.session.decoder.send(LevelOver(level.target))
-            self.adaptations.append(verdict.belief.adaptation)
+            self._end_level(level.target)
+            self.adaptations.append(max(belief.adaptation for belief in beliefs.values()))
         self._enter(Phase.SHOT)
+
+    def _end_level(self, target: int | None) -> None:
+        for player in self.team.playing:
+            player.session.decoder.send(LevelOver(target))

@@ -1,21 +1,28 @@
 """The window's view of the person under the cap: their session, and the latest news of it."""
 
+import secrets
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
+from invaders.config.seats import said_of, seats
 from invaders.config.settings import Settings
 from invaders.engine.messages import Connected, Failed, Lost, Report, SignalPreview
 from invaders.engine.switch_messages import SwitchStatus
+from invaders.engine.team import Team, refuse_twins
+from invaders.errors import InvadersError
 from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief
 from invaders.p300.responses import Averages, Response
-from invaders.sources.choice import source_of
+from invaders.session.layout import Pair
+from invaders.sources.choice import board_of, source_of
 from invaders.sources.live.own_headset import OwnHeadset
 from invaders.sources.live.sender import Sender
 
 if TYPE_CHECKING:
     from invaders.session.block_start import BlockStart
+
+_ANOTHER_BRAIN = 2**32
 
 
 class PlayerConnection:
@@ -25,6 +32,7 @@ class PlayerConnection:
         database: Database,
         headset: OwnHeadset | None = None,
         block: "BlockStart | None" = None,
+        pair: Pair | None = None,
     ) -> None:
         """`headset` is that of the session before, which this one keeps to."""
         # These load scipy, which the first screen does not wait for.
@@ -34,13 +42,17 @@ class PlayerConnection:
         from invaders.sources.simulated.headset import SimulatedHeadset
 
         self.settings = settings
+        self.number = pair.player if pair else 1
+        self.team = Team([self])
         self.menu = settings.menu  # a player whose switch does not work may change "brain" to "hybrid"
         self.keyboard_brain: SimulatedHeadset | None = None
         if not settings.has_headset:
-            self.keyboard_brain = SimulatedHeadset(SimulatedBrain(settings.seed or 0, settings.strength), now_s)
+            seed = (settings.seed or 0) + _ANOTHER_BRAIN * (self.number - 1)
+            self.keyboard_brain = SimulatedHeadset(SimulatedBrain(seed, settings.strength), now_s)
         source = self.keyboard_brain or source_of(settings, headset)
         self._stream = source if isinstance(source, LslSource) else None
-        self.session = PlayerSession(settings, database, source, block)
+        self.board_stream = board.stream_key if (board := board_of(settings)) else None
+        self.session = PlayerSession(settings, database, source, block, pair)
         self.connection: Connected | None = None
         self.outage: Lost | None = None
         self.failure: Failed | None = None
@@ -52,6 +64,7 @@ class PlayerConnection:
         self.target: int | None = None
         self.probabilities: tuple[float, ...] = ()  # of the level in play
         self.gaze: int | None = None  # the alien that a simulated brain watches
+        self.unsteered = settings.autoplay  # that brain plays by itself
         self.dropped_frames = 0
         self.spoiled = 0
         self.games = 0
@@ -70,7 +83,8 @@ class PlayerConnection:
     @property
     def namesakes(self) -> tuple[Sender, ...]:
         """The streams that only the user can tell from the player's, while that is away."""
-        return self.outage.namesakes if self.outage else ()
+        taken = {one.headset.sender.uid for one in self.team.players if one.headset and one is not self}
+        return tuple(one for one in self.outage.namesakes if one.uid not in taken) if self.outage else ()
 
     @property
     def simulated(self) -> bool:
@@ -95,6 +109,15 @@ class PlayerConnection:
     def response(self) -> Response | None:
         is_estimated = self.settings.decoder == "default" and self.settings.adapt != "off"
         return self._estimate if is_estimated else self.averages.response()
+
+    def said(self, message: str) -> str:
+        """A message about this player, which says whose it is if there are two."""
+        return said_of(self.number, message) if self.team.kind else message
+
+    def new_ticket(self) -> int:
+        """No teammate has the same, so an answer tells whose it is."""
+        self.tickets = max(one.tickets for one in self.team.players) + 1
+        return self.tickets
 
     def see(self, lit: Collection[int], flip_s: float) -> None:
         """These aliens have flashed."""
@@ -124,3 +147,24 @@ class PlayerConnection:
         if self.namesakes:
             self.on_namesakes()
         return reports
+
+
+def connect_players(settings: Settings, database: Database, earlier: Team | None = None) -> PlayerConnection:
+    """Returns the first player, whose `team` has them all. Each keeps to the headset that they had in `earlier`."""
+    refuse_twins(settings)
+    headsets = {one.number: one.headset for one in earlier.players} if earlier else {}
+    pair_id, players = secrets.token_hex(8), list[PlayerConnection]()
+    try:
+        for number, own in enumerate(seats(settings), 1):
+            pair = Pair(pair_id, number) if settings.team else None
+            players.append(PlayerConnection(own, database, headsets.get(number), pair=pair))
+    except InvadersError:
+        for one in players:
+            one.session.close()
+        raise
+    team = Team(players, settings.team)
+    for one in players:
+        one.team = team
+        # Beside a real player, a simulated partner needs nobody at the keys.
+        one.unsteered |= one.number > 1 and settings.has_headset
+    return players[0]

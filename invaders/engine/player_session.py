@@ -22,7 +22,7 @@ from invaders.p300.decoder import Memory
 from invaders.session.background_writer import BackgroundWriter
 from invaders.session.block_start import BlockStart
 from invaders.session.journal import End
-from invaders.session.layout import new_pseudonym
+from invaders.session.layout import Pair, new_pseudonym
 from invaders.session.players import PlayerStore, decoder_slot, player_named, switch_slot
 from invaders.session.writer import Item, SessionWriter
 from invaders.sources.live.sender import printable
@@ -36,7 +36,14 @@ _NOTICE_S = 12.0
 class PlayerSession:
     """Everything here but `close` returns at once, so the window may call it between two frames."""
 
-    def __init__(self, settings: Settings, database: Database, source: Source, block: BlockStart | None = None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        database: Database,
+        source: Source,
+        block: BlockStart | None = None,
+        pair: Pair | None = None,
+    ) -> None:
         """Raises InvadersError, having started and written nothing, if the player's files cannot be read."""
         player = block.player if block else None if settings.player is None else player_named(settings.player)
         slot = decoder_slot(settings.decoder, database)
@@ -50,7 +57,7 @@ class PlayerSession:
             stages.append(MemoryKeeper(new_switch, player, switch_slot(settings.detector), self._keep))
 
         self._writer = SessionWriter(
-            settings, database, player.pseudonym if player else new_pseudonym(), p300_stage.first_memory, block
+            settings, database, player.pseudonym if player else new_pseudonym(), p300_stage.first_memory, block, pair
         )
         self._block = block
         self.learnt: dict[str, Memory] = {}  # in a study, by slot; whole once the session is closed

@@ -21,14 +21,15 @@ _ANSWER_S = 3.0
 
 class Practice:
     def __init__(self, player: PlayerConnection, pacer: Pacing, emit: Callable[[Event, float | None], None]) -> None:
-        self._player = player
+        self._team = player.team
         self._emit = emit
         self.loop = FlashLoop(player.settings, pacer, -1 - (player.settings.seed or 0), self._timed)
         # The paper decoder learns from levels alone, as published, and cannot tell that nobody watched.
         self._learns = player.settings.decoder != "paper"
         self._flashes: list[Flash] = []
         self._heard: list[int] = []
-        self._ticket: int | None = None  # of the repetition that awaits its verdict
+        self._asked: dict[int, PlayerConnection] = {}  # by ticket, those whose verdict is awaited
+        self._beliefs: dict[int, tuple[float, ...]] = {}  # each player's latest
         self._steady = True
         self._waited_s = 0.0
         self._ended = False
@@ -41,25 +42,28 @@ class Practice:
         return self.done >= REPETITIONS
 
     def hear(self, report: Report) -> None:
-        if not isinstance(report, Verdict | Unusable) or report.ticket != self._ticket:
+        if not isinstance(report, Verdict | Unusable) or not (player := self._asked.pop(report.ticket, None)):
             return
         if isinstance(report, Verdict):
-            player, probabilities = self._player, tuple(map(float, report.belief.probabilities))
+            probabilities = tuple(map(float, report.belief.probabilities))
             player.belief, player.target, player.probabilities = report.belief, TARGET, probabilities
-            self.guess = probabilities.index(max(probabilities))
+            self._beliefs[player.number] = probabilities
+            together = [sum(own) for own in zip(*self._beliefs.values(), strict=True)]
+            self.guess = together.index(max(together))
             self._heard.append(self.done + 1)
-        self._next()
+        if not self._asked:
+            self._next()
 
     def update(self, passed_s: float) -> None:
         if self.loop.running or self._ended:
             return
         self._waited_s += passed_s
-        if self._ticket is not None and self._waited_s > _ANSWER_S:
+        if self._asked and self._waited_s > _ANSWER_S:
             self._learns = False
             self._next()
         elif self.over:
             self.end()
-        elif self._ticket is None and self._waited_s >= _STILL_S:
+        elif not self._asked and self._waited_s >= _STILL_S:
             self._flashes, self._waited_s = [], 0.0
             self.loop.start(_EVERYONE)
 
@@ -70,15 +74,15 @@ class Practice:
         if group := self.loop.shown(flip_s):
             self._emit(PracticeFlashed(self.done + 1, group.number, group.aliens, TARGET in group.aliens), flip_s)
             self._flashes.append(Flash(flip_s, group.aliens))
-            self._player.see(group.aliens, flip_s)
+            self._team.see(group.aliens, flip_s)
         if self.loop.running and self.loop.repetitions == repetition:
             return
         self.loop.stop()
-        if self._learns and self._steady and self._player.live:
-            self._player.tickets += 1
-            self._ticket = self._player.tickets
-            self._player.session.decoder.send(Aim(self._ticket, tuple(self._flashes), _EVERYONE))
-        else:
+        if self._learns and self._steady:
+            self._asked = {one.new_ticket(): one for one in self._team.players if one.live}
+        for ticket, player in self._asked.items():
+            player.session.decoder.send(Aim(ticket, tuple(self._flashes), _EVERYONE))
+        if not self._asked:
             self._next()
 
     def interrupt(self) -> None:
@@ -93,14 +97,15 @@ class Practice:
             return
         self._ended = True
         self.loop.stop()
-        heard = tuple(self._heard) if self.over and self._learns else ()
-        self._player.session.decoder.send(LevelOver(TARGET if heard else None))
+        heard = tuple(dict.fromkeys(self._heard)) if self.over and self._learns else ()
+        for player in self._team.players:
+            player.session.decoder.send(LevelOver(TARGET if heard else None))
         self._emit(PracticeOver(TARGET, heard), None)
 
     def _timed(self, timing: FrameTiming) -> None:
-        self._player.log_frames(timing)
+        self._team.log_frames(timing)
         self._steady = not timing.spoils(earlier_tries=0)
 
     def _next(self) -> None:
         self.count += sum(TARGET in flash.aliens for flash in self._flashes)
-        self.done, self._ticket, self._waited_s = self.done + 1, None, 0.0
+        self.done, self._asked, self._waited_s = self.done + 1, {}, 0.0

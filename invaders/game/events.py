@@ -1,13 +1,15 @@
 """What happens in a game. Each event is one JSON marker on the `BrainInvaders` stream."""
 
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 import msgspec
 
-from invaders.config.settings import Mode
+from invaders.config.settings import Mode, Teaming
 
 MARKER_STREAM = "BrainInvaders"
 MAX_MARKER_BYTES = 65_536
+
+PlayerNumber: TypeAlias = Annotated[int, msgspec.Meta(ge=1, le=2)]
 
 
 class _Event(msgspec.Struct, frozen=True, tag_field="event", omit_defaults=True):
@@ -22,6 +24,7 @@ class LevelStarted(_Event, frozen=True, tag="level"):
     mode: Mode = "classic"
     repetitions: int | None = None  # if a study fixes their number; the level's only shot follows the last
     feedback: bool = True  # False if the player is not shown the shot
+    team: Teaming | None = None
 
 
 class Flashed(_Event, frozen=True, tag="flash"):
@@ -42,6 +45,13 @@ class Shot(_Event, frozen=True, tag="shot"):
     points: int | None = None  # negative for a friend
     score: int | None = None  # of the game, with these points
     destroyed: tuple[int, ...] | None = None  # in invasion: none if armour held, several for a bomb
+    players: tuple[PlayerNumber, ...] | None = None  # of two, who fired. Two shots at once are two events
+    shares: tuple[float, ...] | None = None  # together: each player's part of the evidence for this alien
+
+    @property
+    def in_brief(self) -> str:
+        """The alien, after the player if only one of two fired: `17`, or `P2:17`."""
+        return f"P{self.players[0]}:{self.alien}" if self.players and len(self.players) == 1 else str(self.alien)
 
 
 class Spoiled(_Event, frozen=True, tag="spoiled"):
@@ -54,6 +64,13 @@ class Spoiled(_Event, frozen=True, tag="spoiled"):
 
 class GameOver(_Event, frozen=True, tag="game_over"):
     score: int
+    scores: tuple[int, ...] | None = None  # of two rivals; `score` is the higher
+
+
+class PlayerLeft(_Event, frozen=True, tag="player_left"):
+    """This player's stream was lost, and the other plays the rest of the game alone."""
+
+    player: PlayerNumber
 
 
 class BlockStarted(_Event, frozen=True, tag="block"):
@@ -81,6 +98,7 @@ class Invader(msgspec.Struct, frozen=True):
 class WaveStarted(_Event, frozen=True, tag="wave"):
     wave: int
     name: str
+    team: Teaming | None = None
 
 
 class FieldChanged(_Event, frozen=True, tag="field"):
@@ -97,6 +115,7 @@ class WaveOver(_Event, frozen=True, tag="wave_over"):
     wave: int
     bonus: int
     score: int  # of the game, with this bonus
+    scores: tuple[int, ...] | None = None
 
 
 class PracticeFlashed(_Event, frozen=True, tag="practice_flash"):
@@ -161,6 +180,7 @@ Event: TypeAlias = (
     | Shot
     | Spoiled
     | GameOver
+    | PlayerLeft
     | BlockStarted
     | BlockOver
     | WaveStarted

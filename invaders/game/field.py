@@ -39,17 +39,17 @@ class Field:
         """For the domes that stand when the wave is over, doubled if all do."""
         return DOME_POINTS * len(self.domes) * (2 if len(self.domes) == SIDE else 1)
 
-    def struck(self, alien: int) -> list[Invader]:
-        """What a shot at `alien` hits, in order. A bomb hits the eight places around it, and sets off other bombs."""
-        struck = [one for one in self.invaders if one.alien == alien]
+    def struck(self, *aliens: int) -> list[Invader]:
+        """What shots at these hit, in order. A bomb hits the eight places around it, and sets off other bombs."""
+        struck = [one for one in self.invaders if one.alien in aliens]
         for source in struck:
             if source.role == "bomb":
                 struck += [one for one in self.invaders if _touch(one, source) and one not in struck]
         return struck
 
-    def shot(self, alien: int) -> tuple["Field", int]:
-        """The field after a shot at `alien`, and the points."""
-        struck = self.struck(alien)
+    def shot(self, *aliens: int) -> tuple["Field", int]:
+        """The field after shots at these all at once, and the points."""
+        struck = self.struck(*aliens)
         left = tuple(
             replace(one, role="cracked") if one in struck else one
             for one in self.invaders

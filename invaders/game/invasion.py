@@ -8,6 +8,9 @@ import statistics
 from collections import deque
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
+from invaders.config.settings import Teaming
 from invaders.game.events import FieldChanged, Shot, WaveOver, WaveStarted
 from invaders.game.field import lands_next
 from invaders.game.waves import Wave
@@ -21,16 +24,27 @@ _LEAST_PATIENCE_S, _MOST_PATIENCE_S = 12.0, 40.0
 
 
 class Invasion:
-    def __init__(self, waves: Sequence[Wave], most_waves: int) -> None:
+    def __init__(self, waves: Sequence[Wave], most_waves: int, team: Teaming | None = None) -> None:
         """After the last of `waves` comes the first again."""
         self._waves = waves
         self._most_waves = most_waves
+        self._team = team
         self._waits_s = deque([_USUAL_WAIT_S] * 2, maxlen=5)
         self.left_s = GAME_S
         self.wave = 0
         self.field = waves[0].field
-        self.score = 0
+        self._points = [0, 0] if team == "versus" else [0]
+        self._defenders = {0}  # who gets the wave's bonus: of two rivals, each who has fired at that wave
         self.waves_over: list[WaveOver] = []
+
+    @property
+    def score(self) -> int:
+        return max(self._points)
+
+    @property
+    def scores(self) -> tuple[int, ...] | None:
+        """Of two who play against each other."""
+        return tuple(self._points) if len(self._points) > 1 else None
 
     @property
     def over(self) -> bool:
@@ -43,13 +57,26 @@ class Invasion:
     def next_wave(self, language: str) -> tuple[WaveStarted, FieldChanged]:
         wave = self._waves[self.wave % len(self._waves)]
         self.wave, self.field = self.wave + 1, wave.field
-        return WaveStarted(self.wave, wave.name[language]), self._field_changed(())
+        self._defenders = set() if self.scores else {0}
+        return WaveStarted(self.wave, wave.name[language], self._team), self._field_changed(())
 
-    def shoot(self, level: int, repetition: int, alien: int) -> Shot:
-        before = self.field
-        self.field, points = before.shot(alien)
-        self.score = max(0, self.score + points)
-        return Shot(level, repetition, alien, None, points, self.score, tuple(sorted(before.alive - self.field.alive)))
+    def fire(self, volley: Sequence[Shot]) -> list[Shot]:
+        """The shots with their points. All are fired at the field as it stands, so rivals who hit one alien both score.
+
+        Partners have one score, in which an alien counts once.
+        """
+        before, scored = self.field, []
+        aliens = [shot.alien for shot in volley]
+        for done, shot in enumerate(volley):
+            earlier, earlier_points = before.shot(*([] if self.scores else aliens[:done]))
+            after, points = before.shot(*([shot.alien] if self.scores else aliens[: done + 1]))
+            who, points = shot.players[0] - 1 if self.scores and shot.players else 0, points - earlier_points
+            self._points[who] = max(0, self._points[who] + points)
+            self._defenders.add(who)
+            destroyed = tuple(sorted(earlier.alive - after.alive))
+            scored.append(replace(shot, points=points, score=self._points[who], destroyed=destroyed))
+        self.field = before.shot(*aliens)[0]
+        return scored
 
     def march(self, waited_s: float) -> FieldChanged:
         """After so much flashing since the last march."""
@@ -59,8 +86,9 @@ class Invasion:
         return self._field_changed(landed)
 
     def end_wave(self) -> WaveOver:
-        self.score += self.field.bonus
-        self.waves_over.append(WaveOver(self.wave, self.field.bonus, self.score))
+        for defender in self._defenders:
+            self._points[defender] += self.field.bonus
+        self.waves_over.append(WaveOver(self.wave, self.field.bonus, self.score, self.scores))
         return self.waves_over[-1]
 
     def _field_changed(self, landed: tuple[int, ...]) -> FieldChanged:

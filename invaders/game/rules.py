@@ -4,6 +4,7 @@ import random
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from invaders.config.settings import Teaming
 from invaders.game.events import Flashed, LevelStarted, Shot
 from invaders.game.flashes import FlashOrder
 from invaders.game.grid import ALIENS, Group
@@ -36,19 +37,36 @@ class Procedure:
 CLASSIC = Procedure()
 
 
+def best_of(volley: Sequence[Shot]) -> Shot:
+    return max(volley, key=lambda shot: bool(shot.hit))
+
+
+def rivals_scores(levels: Sequence["Level"]) -> tuple[int, ...] | None:
+    """None unless the levels were played by two against each other."""
+    if not any(level.team == "versus" for level in levels[:1]):
+        return None
+    return tuple(sum(level.points for level in levels if who in level.winners) for who in (1, 2))
+
+
 class Level:
     """One target. It ends when the target is hit or the shots run out."""
 
-    def __init__(self, number: int, target: int, procedure: Procedure = CLASSIC) -> None:
+    def __init__(self, number: int, target: int, procedure: Procedure = CLASSIC, team: Teaming | None = None) -> None:
         self.number = number
         self.target = target
         self.procedure = procedure
-        self.shots: list[int] = []
+        self.team = team
+        self.volleys: list[Sequence[Shot]] = []  # one shot each, or one for each of two rivals
         self._without_shot = 0  # repetitions
 
     @property
+    def shots(self) -> list[int]:
+        """The alien of each volley's best shot."""
+        return [best_of(volley).alien for volley in self.volleys]
+
+    @property
     def alive(self) -> frozenset[int]:
-        return frozenset(range(ALIENS)).difference(self.shots)
+        return frozenset(range(ALIENS)).difference(shot.alien for volley in self.volleys for shot in volley)
 
     @property
     def repetition(self) -> int:
@@ -73,36 +91,54 @@ class Level:
         """Halved for each miss."""
         return TOP_POINTS >> (len(self.shots) - 1) if self.won else 0
 
+    @property
+    def winners(self) -> list[int]:
+        """Of two players. Rivals who hit in the same repetition both win."""
+        return [who for volley in self.volleys[-1:] for shot in volley if shot.hit for who in shot.players or ()]
+
     def started(self) -> LevelStarted:
-        return LevelStarted(self.number, self.target, "classic", self.procedure.repetitions, self.procedure.feedback)
+        procedure = self.procedure
+        return LevelStarted(self.number, self.target, "classic", procedure.repetitions, procedure.feedback, self.team)
 
     def flashed(self, group: Group) -> Flashed:
         return Flashed(self.number, self.repetition, group.number, group.aliens, self.target in group.aliens)
 
-    def hear(self, probabilities: Sequence[float]) -> Shot | None:
-        """Count a repetition, after which the decoder believes this. None if it is not yet time to shoot."""
-        if self.repetition < (self.procedure.repetitions or 1):
+    def aim(self, probabilities: Sequence[float]) -> Shot:
+        """At the most probable living alien. It is not fired yet."""
+        alien = max(sorted(self.alive), key=probabilities.__getitem__)
+        return Shot(self.number, self.repetition, alien, alien == self.target)
+
+    def count(self, volley: Sequence[Shot]) -> bool:
+        """Count a repetition, after which these shots are aimed. Returns whether it was time to fire them."""
+        if due := self.repetition >= (self.procedure.repetitions or 1):
+            self.volleys.append(volley)
+        else:
             self._without_shot += 1
-            return None
-        return self.shoot(probabilities)
+        return due
 
     def shoot(self, probabilities: Sequence[float]) -> Shot:
         """Destroy the most probable living alien."""
-        alien = max(sorted(self.alive), key=probabilities.__getitem__)
-        shot = Shot(self.number, self.repetition, alien, alien == self.target)
-        self.shots.append(alien)
+        self.volleys.append([shot := self.aim(probabilities)])
         return shot
 
 
 class Game:
     """A run of levels. A lost level scores nothing and the next one begins, so nobody is ever stuck."""
 
-    def __init__(self, length: int, seed: int, *, shuffled: bool = False, procedure: Procedure = CLASSIC) -> None:
+    def __init__(
+        self,
+        length: int,
+        seed: int,
+        *,
+        shuffled: bool = False,
+        procedure: Procedure = CLASSIC,
+        team: Teaming | None = None,
+    ) -> None:
         self.length = length
         # Separate generators: the order of flashes must tell nothing about the targets.
         self._targets = random.Random(f"targets {seed}")
         self.order = FlashOrder(random.Random(f"flashes {seed}"), shuffled=shuffled)
-        self.levels = [Level(1, self._targets.randrange(ALIENS), procedure)]
+        self.levels = [Level(1, self._targets.randrange(ALIENS), procedure, team)]
 
     @property
     def level(self) -> Level:
@@ -110,7 +146,12 @@ class Game:
 
     @property
     def score(self) -> int:
-        return sum(level.points for level in self.levels)
+        """Of two rivals, the higher."""
+        return max(self.scores or [sum(level.points for level in self.levels)])
+
+    @property
+    def scores(self) -> tuple[int, ...] | None:
+        return rivals_scores(self.levels)
 
     @property
     def over(self) -> bool:
@@ -118,4 +159,4 @@ class Game:
 
     def next_level(self) -> None:
         target = self._targets.choice([alien for alien in range(ALIENS) if alien != self.level.target])
-        self.levels.append(Level(len(self.levels) + 1, target, self.level.procedure))
+        self.levels.append(Level(len(self.levels) + 1, target, self.level.procedure, self.level.team))

@@ -61,6 +61,13 @@ class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
     licence: str | None
 
 
+class Pair(msgspec.Struct, frozen=True):
+    """The part of a game for two that a session is."""
+
+    id: Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]{16}\Z")]  # random, and the same in the partner's session
+    player: Annotated[int, msgspec.Meta(ge=1, le=2)]
+
+
 class Description(msgspec.Struct, frozen=True):
     version: int
     started: datetime.datetime
@@ -70,6 +77,7 @@ class Description(msgspec.Struct, frozen=True):
     returning: bool  # whether the decoder began from what it had learnt of this player
     software: dict[str, str]
     block: StudyBlock | None = None
+    pair: Pair | None = None
 
     @property
     def folder_name(self) -> str:
@@ -86,7 +94,13 @@ def new_pseudonym() -> str:
 
 
 def describe(
-    settings: Settings, pseudonym: str, database_digest: str, *, returning: bool, block: StudyBlock | None = None
+    settings: Settings,
+    pseudonym: str,
+    database_digest: str,
+    *,
+    returning: bool,
+    block: StudyBlock | None = None,
+    pair: Pair | None = None,
 ) -> Description:
     # A path often holds somebody's name.
     files: dict[str, Any] = {
@@ -98,7 +112,7 @@ def describe(
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)
-    return Description(FORMAT_VERSION, started, pseudonym, public, database_digest, returning, software, block)
+    return Description(FORMAT_VERSION, started, pseudonym, public, database_digest, returning, software, block, pair)
 
 
 def _printable(name: str) -> str:

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import msgspec
 
+from invaders.config.paths import home
+from invaders.config.settings import Mode, Teaming
 from invaders.errors import InvadersError
 from invaders.session.versioned import decode_versioned
 
@@ -18,6 +20,11 @@ class Entry(msgspec.Struct, frozen=True):
     levels: int
     date: datetime.date
     version: int = FORMAT_VERSION
+
+
+def leaderboard_file(mode: Mode, team: Teaming | None) -> Path:
+    """Each game has its own, and so has each way of playing it as two."""
+    return home() / ("-".join(filter(None, ["leaderboard", mode if mode != "classic" else "", team])) + ".jsonl")
 
 
 class Leaderboard:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from invaders.config.settings import Mode
+from invaders.config.settings import Mode, Teaming
 from invaders.game.events import (
     BlockOver,
     BlockStarted,
@@ -23,7 +23,7 @@ from invaders.game.events import (
     WaveStarted,
 )
 from invaders.game.grid import ALIENS
-from invaders.game.rules import CLASSIC, SHOTS_PER_LEVEL, Procedure
+from invaders.game.rules import CLASSIC, SHOTS_PER_LEVEL, Procedure, best_of
 
 _EVERYONE = tuple(range(ALIENS))
 
@@ -41,9 +41,13 @@ class LoggedRepetition:
     flashes: list[Flashed] = field(default_factory=list)  # outside a game, their level is 0
     onsets_s: list[float] = field(default_factory=list)
     heard: bool = False  # the decoder's answer counted
-    shot: Shot | None = None
+    volley: list[Shot] = field(default_factory=list)  # two rivals have a shot each
     spoiled: str | None = None
     alive: tuple[int, ...] = _EVERYONE  # in free aim, those that could be picked
+
+    @property
+    def shot(self) -> Shot | None:
+        return best_of(self.volley) if self.volley else None
 
 
 @dataclass
@@ -66,6 +70,11 @@ class LoggedLevel:
     @property
     def shots(self) -> list[int]:
         return [repetition.shot.alien for repetition in self.repetitions if repetition.shot]
+
+    @property
+    def fired(self) -> list[Shot]:
+        """With those of both rivals, of which `shots` has only the better."""
+        return [shot for repetition in self.repetitions for shot in repetition.volley]
 
     @property
     def finished(self) -> bool:
@@ -94,11 +103,15 @@ class LoggedPick:
     start_s: float
     end_s: float  # of the shot, or of leaving off
     repetitions: list[LoggedRepetition] = field(default_factory=list)
-    shot: Shot | None = None
+    fired: list[Shot] = field(default_factory=list)  # two players may have a shot each
+
+    @property
+    def shot(self) -> Shot | None:
+        return next(iter(self.fired), None)
 
     @property
     def shots(self) -> list[int]:
-        return [self.shot.alien] if self.shot else []
+        return [shot.alien for shot in self.fired]
 
     @property
     def seconds(self) -> float:
@@ -128,6 +141,16 @@ class LoggedGame:
     picks: list[LoggedPick] = field(default_factory=list)
     score: int | None = None  # None if the session stopped first
     block: BlockStarted | None = None  # in a study
+    team: Teaming | None = None
+
+
+def _at_once(before: Event, shot: Shot) -> bool:
+    """Whether `shot` is the second of a pair's volley."""
+    return (
+        isinstance(before, Shot)
+        and bool(shot.players)
+        and (before.level, before.repetition) == (shot.level, shot.repetition)
+    )
 
 
 class Played:
@@ -144,6 +167,7 @@ class Played:
         self._game: LoggedGame | None = None
         self._open: LoggedLevel | LoggedPick | LoggedPractice | None = None
         self._repetition: LoggedRepetition | None = None
+        self._volley: list[Shot] = []  # the latest
         self._alive = _EVERYONE
         for marker in markers:
             self._add(marker)
@@ -177,11 +201,14 @@ class Played:
                 self._alive = tuple(sorted(invader.alien for invader in event.invaders))
             case Flashed() if isinstance(run, LoggedLevel | LoggedPick) and in_game and event.level == run.number:
                 self._flash(run, event, time_s)
+            case Shot() if game and game.markers and _at_once(game.markers[-1].event, event):
+                self._volley.append(event)
             case Shot() if isinstance(run, LoggedPick) and in_game:
-                run.shot = event
+                self._volley = run.fired = [event]
                 self._close(time_s)
             case Shot() if in_game and self._repetition:
-                self._repetition.heard, self._repetition.shot, self._repetition = True, event, None
+                self._volley = self._repetition.volley = [event]
+                self._repetition.heard, self._repetition = True, None
             case Spoiled() if self._repetition:
                 self._repetition.spoiled, self._repetition = event.reason, None
             case PracticeFlashed() | PracticeOver() | MenuFlashed(items=None) | MenuPicked():
@@ -210,6 +237,7 @@ class Played:
             or any(one.number >= event.level for one in game.levels[-1:] or game.picks[-1:])
         ):
             game = self._begin_game(mode)
+        game.team = event.team
         selection = len(self.levels) + len(self.picks) + 1
         if event.target is None:
             self._open = LoggedPick(game.number, event.level, selection, time_s, time_s)
@@ -238,7 +266,7 @@ class Played:
                     self.menus.append(run := LoggedPick(0, 0, 0, time_s, time_s))
                 self._flash(run, Flashed(0, event.repetition, event.group, event.aliens, None), time_s)
             case MenuPicked() if isinstance(run, LoggedPick) and run.game == 0:
-                run.shot = None if event.alien is None else Shot(0, 0, event.alien, None)
+                run.fired = [] if event.alien is None else [Shot(0, 0, event.alien, None)]
                 self._close(time_s)
 
     def _flash(self, run: LoggedLevel | LoggedPick | LoggedPractice, flash: Flashed, time_s: float) -> None:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from invaders.config.settings import Teaming
 from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk
 from invaders.session import layout
@@ -51,6 +52,19 @@ class Session:
     @property
     def pseudonym(self) -> str | None:
         return self.description.pseudonym if self.description else None
+
+    @property
+    def pair(self) -> layout.Pair | None:
+        return self.description.pair if self.description else None
+
+    @property
+    def player(self) -> int:
+        """Of two, the one whose EEG this is."""
+        return self.pair.player if self.pair else 1
+
+    @property
+    def team(self) -> Teaming | None:
+        return next((game.team for game in self.played.games if game.team), None)
 
     @property
     def simulated(self) -> bool:

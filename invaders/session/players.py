@@ -55,6 +55,10 @@ def _folder(name: str) -> Path:
     return home() / "players" / hashlib.sha256(_tidy(name).casefold().encode()).hexdigest()[:24]
 
 
+def is_same_name(one: str, other: str) -> bool:
+    return _folder(one) == _folder(other)
+
+
 def _read(folder: Path) -> Player:
     cure = f"Restore it from a backup, or delete the folder {folder} and the player starts afresh."
     return read_versioned(folder / RECORD, Player, FORMAT_VERSION, cure)

@@ -40,6 +40,7 @@ class SessionWriter:
         pseudonym: str,
         memory: Callable[[], Memory | None],
         block: BlockStart | None = None,
+        pair: layout.Pair | None = None,
     ) -> None:
         """`memory` is asked, once there is EEG, for what the decoder began with."""
         self.parent = layout.sessions_folder(settings.out)
@@ -49,6 +50,7 @@ class SessionWriter:
         self._pseudonym = pseudonym
         self._memory = memory
         self._block = block.described if block else None
+        self._pair = pair
         self._copies = _designs(settings) | ({layout.PROTOCOL: block.protocol.encode()} if block else {})
         self._timings: list[FrameTiming] = []
         self._ended = False
@@ -66,7 +68,12 @@ class SessionWriter:
                 return
             returning = self._memory() is not None
             self._description = layout.describe(
-                self._settings, self._pseudonym, self._database.digest, returning=returning, block=self._block
+                self._settings,
+                self._pseudonym,
+                self._database.digest,
+                returning=returning,
+                block=self._block,
+                pair=self._pair,
             )
             self._xdf, items, self._early = XdfLog(self._description.started), self._early, []
         for offset_s, run in itertools.groupby(items, lambda item: item.offset_s if isinstance(item, Chunk) else None):

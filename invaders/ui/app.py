@@ -6,6 +6,7 @@ from invaders.config.settings import Settings
 from invaders.engine.messages import Watch
 from invaders.engine.player_connection import PlayerConnection
 from invaders.engine.switch_messages import Listen
+from invaders.engine.team import ONE_HEADSET
 from invaders.game.events import Event
 from invaders.game.levels import LevelDesign
 from invaders.session.levels import Marker
@@ -39,7 +40,7 @@ class App:
         self.words = Words(settings.language)
         self.sound = Sound(settings.mute)
         self.operator = OperatorFeed()
-        self.player: PlayerConnection | None = None
+        self.player: PlayerConnection | None = None  # the first, if there are two
         self.screens: list[Screen] = []
         self.time_s = 0.0
         self.warning = ""
@@ -74,18 +75,18 @@ class App:
         while self.screens:
             self.screens.pop().closed()
 
-    def emit(self, event: Event, time_s: float | None = None) -> None:
-        """Send a marker, and log it."""
+    def emit(self, event: Event, time_s: float | None = None, *, only: PlayerConnection | None = None) -> None:
+        """Send a marker, and log it for all who are playing, or `only` for one."""
         # Frames are queued, so the latest flash may have a time that is still to come. What follows it stays after it.
         time_s = max(now_s(), self._flip_s) if time_s is None else time_s
         if self._markers:
             self._markers.send(event, time_s)
-        if self.player:
-            self.player.session.log(Marker(event, time_s))
+        for player in [only] if only else self.player.team.playing if self.player else ():
+            player.session.log(Marker(event, time_s))
 
     def disconnect_player(self) -> None:
-        if self.player:
-            self.player.session.close()
+        for player in self.player.team.players if self.player else ():
+            player.session.close()
         self.player = None
 
     def draw_backdrop(self, canvas: Canvas) -> None:
@@ -169,14 +170,19 @@ class App:
                 self.screens[-1].handle(given)
 
     def _listen(self) -> None:
-        if not (player := self.player):
+        if not (first := self.player):
             return
-        failed_before = player.failure
-        for report in player.poll():
-            for screen in self.screens.copy():
-                screen.hear(report)
-        if player.failure and not failed_before:
-            self.on_failure(player.failure.message)
+        if first.team.shares_a_headset:
+            self.on_failure(ONE_HEADSET)
+        for player in first.team.players:
+            if self.player is not first:
+                return
+            failed_before = player.failure
+            for report in player.poll():
+                for screen in self.screens.copy():
+                    screen.hear(report)
+            if player.failure and not failed_before:
+                self.on_failure(player.said(player.failure.message))
 
     def _ask_decoder(self, top: Screen) -> None:
         """The decoder thread works out only what is being shown."""
@@ -185,5 +191,6 @@ class App:
             wanted = self.player, Watch(top.watches_signal or self.operator.open), Listen(listens)
             if wanted != self._asked:
                 self._asked = wanted
-                self.player.session.decoder.send(wanted[1])
+                for player in self.player.team.players:
+                    player.session.decoder.send(wanted[1])
                 self.player.session.decoder.send(wanted[2])

@@ -1,23 +1,23 @@
 """Which screen follows which."""
 
 import statistics
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from invaders.config import paths
+from invaders.config.seats import seats
 from invaders.config.settings import Mode
 from invaders.engine.free_match import FreeMatch
 from invaders.engine.match import Match
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.player_connection import PlayerConnection, connect_players
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
 from invaders.game.waves import load_waves
 from invaders.p300.database import Database
-from invaders.session.leaderboard import Leaderboard
+from invaders.session.leaderboard import Entry, Leaderboard, leaderboard_file
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL
 from invaders.ui.screens.booth import Attract, Scores
@@ -29,6 +29,7 @@ from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.message import Message
 from invaders.ui.screens.namesake import Namesake
 from invaders.ui.screens.notice import Notice
+from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import MODES, Title
@@ -38,10 +39,11 @@ from invaders.ui.widgets.menu import Item
 from invaders.ui.words import Words
 
 _SURE_PICKS = 5
+_FAIR_SHARE = 0.3
 
 
 class Flow:
-    """One player: notice, title, cap check, explanation, game, results."""
+    """One player or two: notice, title, cap check, explanation, game, results."""
 
     def __init__(self, app: App, database: Database) -> None:
         self.app = app
@@ -55,7 +57,7 @@ class Flow:
         self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)
         self._results: Results | None = None  # of this session's last game
         self._latest: PlayerConnection | None = None  # the next session keeps to its headset
-        self._asked_whose: tuple[object, ...] = ()  # over which screen, and about which streams
+        self._asked_whose: dict[int, object] = {}  # for each player: over which screen, and about which streams
         app.on_failure = self._fail
 
     def start(self) -> None:
@@ -74,12 +76,17 @@ class Flow:
         assert self.app.player
         return self.app.player
 
+    @property
+    def _modes(self) -> tuple[Mode, ...]:
+        return tuple(mode for mode in MODES if mode != "pick" or not self._settings.team)
+
     def _connect_player(self) -> None:
         self.app.disconnect_player()
         self._results = None
-        headset = self._latest.headset if self._latest else None
-        self.app.player = self._latest = PlayerConnection(self._settings, self._database, headset)
-        self._latest.on_namesakes = self._ask_whose
+        earlier = self._latest.team if self._latest else None
+        self.app.player = self._latest = connect_players(self._settings, self._database, earlier)
+        for player in self._latest.team.players:
+            player.on_namesakes = partial(self._ask_whose, player)
 
     def _choose_source(self) -> None:
         app = self.app
@@ -126,7 +133,7 @@ class Flow:
         def explain() -> None:
             app.push(Tutorial(app, player, MODES[0] if self._offers_modes else self._mode, app.pop, app.pop))
 
-        modes = [Item(mode, partial(start, mode)) for mode in MODES]
+        modes = [Item(mode, partial(start, mode)) for mode in self._modes]
         items = [*(modes if self._offers_modes else [Item("start", self._start_game)]), Item("how", explain)]
         if player.switch_ready and (results := self._results):
             # A false trigger may have closed them.
@@ -145,16 +152,18 @@ class Flow:
     def _ask_to_quit(self) -> None:
         self.app.push(Confirm(self.app, "quit", self.app.quit))
 
-    def _ask_whose(self) -> None:
+    def _ask_whose(self, player: PlayerConnection) -> None:
         """Once on each screen that waits for the signal, so opening the cap check asks again."""
-        top, player = next(reversed(self.app.screens), None), self._player
-        waits = isinstance(top, GameScreen | CapCheck | Tutorial | Training)
-        if waits and not self.app.settings.autoplay and self._asked_whose != (top, player.namesakes):
-            self._asked_whose = top, player.namesakes
+        top = next(reversed(self.app.screens), None)
+        waits = (
+            isinstance(top, GameScreen | CapCheck | Tutorial | Training | PartnerLost) and player in player.team.playing
+        )
+        if waits and not self.app.settings.autoplay and self._asked_whose.get(player.number) != (top, player.namesakes):
+            self._asked_whose[player.number] = top, player.namesakes
             self.app.push(Namesake(self.app, player))
 
     def _check_cap_then(self, go_on: Callable[[], None]) -> None:
-        if self._player.keyboard_brain:
+        if all(one.keyboard_brain for one in self._player.team.players):
             go_on()
         else:
             self.app.show(CapCheck(self.app, self._player, self._home, go_on))
@@ -201,7 +210,7 @@ class Flow:
 
     def _fail(self, message: str) -> None:
         app = self.app
-        never_ran = not self._player.connection and self.last_game is None
+        never_ran = not all(one.connection for one in self._player.team.players) and self.last_game is None
         if app.settings.autoplay or (self._source_given and never_ran):
             raise InvadersError(message)
         app.quit()
@@ -226,10 +235,11 @@ class BoothFlow(Flow):
     def __init__(self, app: App, database: Database) -> None:
         super().__init__(app, database)
         self._offers_modes &= app.settings.menu == "hybrid"
-        modes = MODES if self._offers_modes else (self._mode,)
-        names = {mode: "leaderboard.jsonl" if mode == "classic" else f"leaderboard-{mode}.jsonl" for mode in modes}
-        self._boards = {mode: Leaderboard(paths.home() / name, app.settings.levels) for mode, name in names.items()}
-        self._delays_ms: deque[float] = deque(maxlen=9)
+        self._boards = {
+            mode: Leaderboard(leaderboard_file(mode, app.settings.team), app.settings.levels)
+            for mode in (self._modes if self._offers_modes else (self._mode,))
+        }
+        self._delays_ms: dict[int, deque[float]] = defaultdict(lambda: deque(maxlen=9))  # for each headset
 
     @property
     def _board(self) -> Leaderboard:
@@ -250,8 +260,11 @@ class BoothFlow(Flow):
         """A fresh decoder. Of earlier visitors it gets only the set-up's delay, unless that was given."""
         app = self.app
         self._settings = replace(self._settings, seed=(self._settings.seed or 0) + 1)
-        if self._delays_ms and app.settings.delay_ms is None:
-            self._settings = replace(self._settings, delay_ms=statistics.median(self._delays_ms))
+        for number, (own, name) in enumerate(
+            zip(seats(app.settings), ("delay_ms", "partner_delay_ms"), strict=False), 1
+        ):
+            if self._delays_ms[number] and own.delay_ms is None:
+                self._settings = replace(self._settings, **{name: statistics.median(self._delays_ms[number])})
         super()._connect_player()
 
         def train() -> None:
@@ -264,27 +277,38 @@ class BoothFlow(Flow):
             self._mode = mode
             self._explain()
 
-        self.app.show(Title(self.app, [Item(mode, partial(start, mode)) for mode in MODES], self._home))
+        self.app.show(Title(self.app, [Item(mode, partial(start, mode)) for mode in self._modes], self._home))
 
     def _finish(self, match: Match | FreeMatch) -> None:
-        app, player = self.app, self._player
-        if player.belief and player.belief.delay_s is not None and _went_well(match):
-            self._delays_ms.append(round(1000 * float(player.belief.delay_s)))
+        app, team = self.app, match.team
+        for one in team.players:
+            if one.belief and one.belief.delay_s is not None and _went_well(match, one.number):
+                self._delays_ms[one.number].append(round(1000 * float(one.belief.delay_s)))
 
-        def rank(initials: str) -> None:
-            entry = None if player.simulated else self._board.add(initials, match.score)
+        def rank(initials: list[str]) -> None:
+            entries: list[Entry] = []
+            if team.whole and not team.simulated:
+                names, scores = initials if match.scores else ["+".join(initials)], match.scores or [match.score]
+                entries = list(map(self._board.add, names, scores))
             app.warning = self._board.warning
-            app.show(Scores(app, self._board, self._mode, entry, self._home))
+            app.show(Scores(app, self._board, self._mode, entries, self._home, whole=team.whole))
             app.disconnect_player()
 
-        def go_on() -> None:
-            app.show(Initials(app, player, match.score, rank))
+        def spell(initials: list[str]) -> None:
+            if len(initials) == len(team.players):
+                rank(initials)
+                return
+            score = match.scores[len(initials)] if match.scores else match.score
+            app.show(Initials(app, team.players[len(initials)], score, lambda own: spell([*initials, own])))
 
-        app.show(Results(app, player, match, [Item("continue", go_on, by_switch=False)], go_on))
+        go_on = partial(spell, [])
+        app.show(Results(app, self._player, match, [Item("continue", go_on, by_switch=False)], go_on))
 
 
-def _went_well(match: Match | FreeMatch) -> bool:
+def _went_well(match: Match | FreeMatch, player: int) -> bool:
     """A decoder that missed half of its targets, or was seldom sure, has not found the delay."""
+    own = [shot for shot in match.shots if player in (shot.players or [player])]
+    own = [shot for shot in own if not shot.shares or shot.shares[player - 1] >= _FAIR_SHARE]
     if isinstance(match, Match):
-        return 2 * sum(level.won for level in match.game.levels) > match.game.length
-    return len(match.picks) >= _SURE_PICKS
+        return 2 * sum(bool(shot.hit) for shot in own) > match.game.length
+    return len(own) >= _SURE_PICKS

@@ -1,7 +1,8 @@
 """Play a logged session again through the game's own decoder stage."""
 
+import contextlib
 import dataclasses
-from collections import deque
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -9,30 +10,41 @@ from pathlib import Path
 import msgspec
 from threadpoolctl import threadpool_limits
 
+from invaders.analysis.evaluation.replayed_head import ReplayedHead
 from invaders.config.paths import GENERIC_DATABASE
-from invaders.config.settings import Settings
+from invaders.config.settings import Settings, Teaming
 from invaders.config.settings_file import load_settings
-from invaders.engine.journaling import to_free_answer, to_message
-from invaders.engine.messages import Aim, Leaning, LevelOver, Message, PickOver, Seek, Verdict
+from invaders.engine.gunnery import Gunner, Volley
+from invaders.engine.journaling import to_free_answer
 from invaders.engine.p300_stage import P300Stage
-from invaders.engine.pipeline import NO_FREE_AIM
+from invaders.engine.pipeline import LAG_S, NO_FREE_AIM
 from invaders.errors import InvadersError
-from invaders.game.events import Event, GameOver
-from invaders.game.free_aim import SURE, sure_of
-from invaders.game.grid import ALIENS, Group
+from invaders.game.events import Event, GameOver, Shot
+from invaders.game.free_aim import SURE
+from invaders.game.grid import Group
 from invaders.game.rules import Level
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import Database, load_database
 from invaders.p300.decoder import Belief, Memory
-from invaders.p300.responses import Response
 from invaders.session import layout
 from invaders.session.journal import FreeAnswer
-from invaders.session.levels import LoggedLevel, LoggedPick, LoggedRepetition
+from invaders.session.levels import LoggedGame, LoggedLevel, LoggedPick, LoggedRepetition
 from invaders.session.logged import Session
+from invaders.session.partners import partner_of
+from invaders.session.reading import read_session
 from invaders.session.versioned import read_memory
 from invaders.sources.files.recording import file_digest
 
 _MOST_LISTED = 5
+_NO_PARTNER = "The partner's session is not here: they were forgotten or not recorded, or it has been moved or damaged."
+_CANNOT: dict[Teaming | None, str] = {
+    "together": f"{_NO_PARTNER} The live shots came from both heads, so they cannot be given again. "
+    "The replayed shots are what this head would have fired alone.",
+    "versus": f"{_NO_PARTNER} Their shots cannot be given again, and stand as they were fired. "
+    "Only this player's are replayed.",
+    None: "This was a game for two, and a bare XDF file is replayed for one head, so the live shots cannot be given "
+    "again. The replayed shots are what this head would have fired alone. The game's own session folders replay both.",
+}
 
 
 @dataclass
@@ -41,11 +53,16 @@ class ReplayedLevel:
 
     live: LoggedLevel
     level: Level
-    heard: list[tuple[LoggedRepetition, Belief]] = field(default_factory=list)  # each that counted
+    heard: list[tuple[LoggedRepetition, Belief]] = field(default_factory=list)  # by the session's own player
+    counted: list[LoggedRepetition] = field(default_factory=list)
 
     @property
     def shots(self) -> list[int]:
         return self.level.shots
+
+    @property
+    def fired(self) -> list[Shot]:
+        return [shot for volley in self.level.volleys for shot in volley]
 
     def described(self) -> dict[str, object]:
         probabilities = [max(belief.probabilities) for repetition, belief in self.heard if repetition.shot]
@@ -53,8 +70,9 @@ class ReplayedLevel:
 
     def in_words(self) -> list[str]:
         """The target, the live shots and the replayed ones."""
-        target, both = self.live.target, (self.live.shots, self.shots)
-        return [str(target), *(" ".join([*map(str, shots), f"({self.live.outcome_of(shots)})"]) for shots in both)]
+        both = (self.live.fired, self.live.shots), (self.fired, self.shots)
+        lines = (f"{_listed(fired)} ({self.live.outcome_of(shots)})".strip() for fired, shots in both)
+        return [str(self.live.target), *lines]
 
 
 @dataclass
@@ -63,24 +81,39 @@ class ReplayedPick:
 
     live: LoggedPick
     leanings: list[FreeAnswer] = field(default_factory=list)  # up to the shot
-    shots: list[int] = field(default_factory=list)  # one or none
+    fired: list[Shot] = field(default_factory=list)
+    chance: float = 0.0  # at the shot
+
+    @property
+    def shots(self) -> list[int]:
+        return [shot.alien for shot in self.fired]
 
     def described(self) -> dict[str, object]:
-        return _described(self, None, [self.leanings[-1].chance for _ in self.shots], finished=bool(self.shots))
+        return _described(self, None, [self.chance] * bool(self.fired), finished=bool(self.fired))
 
     def in_words(self) -> list[str]:
-        return ["(free aim)", *(str(shots[0]) if shots else "(no shot)" for shots in (self.live.shots, self.shots))]
+        return ["(free aim)", *(_listed(fired) or "(no shot)" for fired in (self.live.fired, self.fired))]
+
+
+def _listed(fired: Sequence[Shot]) -> str:
+    return " ".join(shot.in_brief for shot in fired)
+
+
+def _aliens(fired: Sequence[Shot]) -> list[int]:
+    return [shot.alien for shot in fired]
 
 
 def _described(
     one: ReplayedLevel | ReplayedPick, target: int | None, probabilities: list[float], *, finished: bool
 ) -> dict[str, object]:
+    who = {"players": [shot.players for shot in one.fired], "live_players": [shot.players for shot in one.live.fired]}
     return {
+        **(who if any(who["live_players"]) else {}),
         "game": one.live.game,
         "level": one.live.number,
         "target": target,
-        "shots": one.shots,
-        "live_shots": one.live.shots,
+        "shots": _aliens(one.fired),
+        "live_shots": _aliens(one.live.fired),
         "finished": finished,
         "probabilities": probabilities,
     }
@@ -95,6 +128,8 @@ class Replay:
     picks: list[ReplayedPick]
     warnings: tuple[str, ...]
     as_played: bool  # whether no other setting was asked for
+    partner: Session | None = None
+    alone: bool = False  # the live shots came from two heads, and these from one
 
     @property
     def selections(self) -> list[ReplayedLevel | ReplayedPick]:
@@ -104,11 +139,12 @@ class Replay:
 
     @property
     def different(self) -> list[ReplayedLevel | ReplayedPick]:
-        return [one for one in self.selections if one.shots != one.live.shots]
+        return [one for one in self.selections if _aliens(one.fired) != _aliens(one.live.fired)]
 
     @property
-    def same_as_live(self) -> bool:
-        return not self.different
+    def same_as_live(self) -> bool | None:
+        """None if that cannot be told."""
+        return None if self.alone else not self.different
 
     def events(self) -> list[Event]:
         """The markers to show: the live game's, but with the replayed shots in classic if other settings were tried.
@@ -118,32 +154,77 @@ class Replay:
         events: list[Event] = []
         for game in self.session.played.games:
             if game.mode != "classic":
-                events += [event for event, _ in game.markers if not isinstance(event, GameOver)]
-                events.append(GameOver(game.score or 0))
+                events += [event for event, _ in game.markers]
+                events += [GameOver(0)] * (game.score is None)
                 continue
             score = 0
             for one in (one for one in self.levels if one.live.game == game.number):
-                level = Level(one.live.number, one.live.target, one.live.procedure)
+                level = Level(one.live.number, one.live.target, one.live.procedure, game.team)
                 events.append(level.started())
-                counted = one.live.counted if self.as_played else [repetition for repetition, _ in one.heard]
-                shots = one.live.shots if self.as_played else one.shots
-                for repetition in counted:
+                live = [repetition.volley for repetition in one.live.counted if repetition.volley]
+                volleys = live if self.as_played else one.level.volleys
+                for repetition in one.live.counted if self.as_played else one.counted:
                     events += [level.flashed(Group(flash.group, flash.aliens)) for flash in repetition.flashes]
-                    if shot := level.hear([alien in shots[len(level.shots) :][:1] for alien in range(ALIENS)]):
-                        events.append(shot)
+                    if level.count(volley := next(iter(volleys[len(level.volleys) :]), [])):
+                        events += volley
                 score += level.points
             events.append(GameOver(score))
         return events
 
 
 def replay_session(session: Session, **changes: object) -> Replay:
-    """`changes` are settings to try in place of the session's own; None leaves one as it was."""
-    live = session.description.settings if session.description else Settings()
+    """`changes` are settings to try in place of the session's own; None leaves one as it was.
+
+    A partner's session is replayed with it, and with the same changes but for the delay.
+    """
     given = {name: value for name, value in changes.items() if value is not None}
+    warnings = list(session.warnings)
+    settings, database, stage = _stage_for(session, given, warnings)
+    levels_only = settings.decoder == "paper"
+    if levels_only and session.picks:
+        if not session.levels:
+            raise InvadersError(NO_FREE_AIM)
+        warnings.append("The paper decoder has no free aim, so only the classic levels are replayed.")
+
+    asked_s = {each.onsets_s[0] for level in session.levels for each in level.repetitions}
+    heads = {session.player: ReplayedHead(session, stage, asked_s, levels_only=levels_only)}
+    partner, team = read_partner(session), session.team if session.description else None
+    if partner:
+        theirs = list(partner.warnings)
+        _, _, stage = _stage_for(partner, {name: value for name, value in given.items() if name != "delay_ms"}, theirs)
+        heads[partner.player] = ReplayedHead(partner, stage, asked_s, levels_only=levels_only)
+        warnings += [f"The partner's session: {warning}" for warning in theirs]
+    elif session.team:
+        warnings.append(_CANNOT[team])
+
+    with threadpool_limits(1):
+        window = _Window(session, heads, team, levels_only=levels_only)
+    alone = bool(session.team and not partner and team != "versus")
+    replay = Replay(
+        session, settings, database, window.levels, window.picks, tuple(warnings), not given, partner, alone
+    )
+    if replay.same_as_live or given or alone:
+        return replay
+    # A bare file does not name its decoder, and there is only one other.
+    if not (session.description or session.picks) and (paper := replay_session(session, decoder="paper")).same_as_live:
+        return dataclasses.replace(paper, warnings=(*warnings, "The live shots are those of --decoder paper."))
+    return dataclasses.replace(replay, warnings=(*warnings, why_different(replay)))
+
+
+def read_partner(session: Session) -> Session | None:
+    """None also if the partner's session cannot be read, which must not cost this player theirs."""
+    with contextlib.suppress(InvadersError):
+        return read_session(folder) if session.description and (folder := partner_of(session.path)) else None
+    return None
+
+
+def _stage_for(
+    session: Session, given: Mapping[str, object], warnings: list[str]
+) -> tuple[Settings, Database, P300Stage]:
+    live = session.description.settings if session.description else Settings()
     asked = load_settings(None, **given)
     settings = msgspec.structs.replace(live, **{name: getattr(asked, name) for name in given})
     database = load_database(Path(asked.db)) if asked.db else _own_database(session)
-    warnings = list(session.warnings)
     if "db" in given and database.person_with(file_digest(session.xdf)):
         warnings.append("This database was built from this very session, so the result flatters it.")
 
@@ -156,26 +237,13 @@ def replay_session(session: Session, **changes: object) -> Replay:
             memory = read_memory(session.path / layout.MEMORY, "Restore it from a backup.")
         else:
             warnings.append("The live decoder knew the player from earlier sessions. This one starts afresh.")
-
-    if settings.decoder == "paper" and session.picks:
-        if not session.levels:
-            raise InvadersError(NO_FREE_AIM)
-        warnings.append("The paper decoder has no free aim, so only the classic levels are replayed.")
-
-    stage = P300Stage(partial(decoder_for, settings, database), settings.adapt, memory=memory)
-    with threadpool_limits(1):
-        window = _Window(session, stage, levels_only=settings.decoder == "paper")
-    replay = Replay(session, settings, database, window.levels, window.picks, tuple(warnings), not given)
-    if replay.same_as_live or given:
-        return replay
-    # A bare file does not name its decoder, and there is only one other.
-    if not (session.description or session.picks) and (paper := replay_session(session, decoder="paper")).same_as_live:
-        return dataclasses.replace(paper, warnings=(*warnings, "The live shots are those of --decoder paper."))
-    return dataclasses.replace(replay, warnings=(*warnings, why_different(replay)))
+    return settings, database, P300Stage(partial(decoder_for, settings, database), settings.adapt, memory=memory)
 
 
 def why_different(replay: Replay) -> str:
     """Where, and why, a replay with the session's own settings is not the live game."""
+    if replay.alone:
+        return _CANNOT["together" if replay.session.description else None]
     places = [f"game {one.live.game} level {one.live.number}" for one in replay.different]
     listed = ", ".join(places[:_MOST_LISTED]) + ", ..." * (len(places) > _MOST_LISTED)
     where = f"would shoot otherwise in {len(places)} of {len(replay.selections)} levels ({listed})"
@@ -203,57 +271,58 @@ def _own_database(session: Session) -> Database:
 
 
 class _Window:
-    """The window's part in a replay: it sends the live game's commands, and fires on the answers."""
+    """The window's part in a replay: it asks each player's decoder what the live game did, and fires on the answers."""
 
-    def __init__(self, session: Session, stage: P300Stage, *, levels_only: bool) -> None:
-        self.levels = [ReplayedLevel(live, Level(live.number, live.target, live.procedure)) for live in session.levels]
-        self.picks = [] if levels_only else [ReplayedPick(live) for live in session.picks]
-        self._stage = stage
-        self._levels_only = levels_only
-        # The journal and the markers share nothing but the time of a flash.
-        self._repetitions = {each.onsets_s[0]: (one, each) for one in self.levels for each in one.live.repetitions}
-        self._practised = {each.onsets_s[0] for one in session.played.practices for each in one.counted}
-        self._pick_at = {each.onsets_s[0]: one for one in self.picks for each in one.live.repetitions}
-        self._pick_of: dict[int, ReplayedPick] = {}
-        self._were_sure = {one.ticket for one in session.entries(FreeAnswer) if one.chance >= SURE}
-        # Commands wait for an answer that the live game had, as the window did: this decoder may need more EEG.
-        self._awaited: Aim | None = None
-        commands: deque[Aim | LevelOver | Seek | PickOver] = deque()
-        for message in filter(None, map(to_message, session.script)):
-            if isinstance(message, Aim | LevelOver | Seek | PickOver):
-                commands.append(message)
-            else:
-                self._tell(message)
-            while commands and not self._awaited:
-                self._send(commands.popleft())
+    def __init__(
+        self, session: Session, heads: Mapping[int, ReplayedHead], team: Teaming | None, *, levels_only: bool
+    ) -> None:
+        self._heads = heads
+        self._own = session.player
+        self._team = team
+        self._were_sure_s = {one.until_s for one in session.entries(FreeAnswer) if one.chance >= SURE}
+        self.levels: list[ReplayedLevel] = []
+        for game in session.played.games:
+            gunner = Gunner(team)
+            self.levels += [self._play(level, gunner) for level in game.levels]
+        for head in heads.values():
+            head.finish()
+        games = [] if levels_only else session.played.games
+        self.picks = [self._pick(pick, game) for game in games for pick in game.picks]
 
-    def _send(self, command: Aim | LevelOver | Seek | PickOver) -> None:
-        if isinstance(command, Aim) and (found := self._repetitions.get(command.flashes[0].time_s)):
-            if not found[0].level.over:
-                self._awaited = command if found[1].heard else None
-                self._tell(Aim(command.ticket, command.flashes, found[0].level.alive))
-        elif isinstance(command, LevelOver) or not self._levels_only:
-            if isinstance(command, Aim) and command.flashes[0].time_s in self._practised:
-                self._awaited = command
-            if isinstance(command, Seek) and (pick := self._pick_at.get(command.flash.time_s)):
-                self._pick_of[command.ticket] = pick
-            self._tell(command)
+    def _play(self, live: LoggedLevel, gunner: Gunner) -> ReplayedLevel:
+        replayed = ReplayedLevel(live, level := Level(live.number, live.target, live.procedure, self._team))
+        for repetition in live.repetitions:
+            alive, onset_s = None if level.over else level.alive, repetition.onsets_s[0]
+            answers = {who: one.answer(onset_s, alive, awaited=repetition.heard) for who, one in self._heads.items()}
+            beliefs = {who: belief for who, belief in answers.items() if belief}
+            volley = self._with_missing_rival(gunner.aim(level, beliefs) if beliefs else [], repetition.volley)
+            if volley and not level.over:
+                gunner.fire(level, volley)
+                replayed.counted.append(repetition)
+                replayed.heard += [(repetition, belief) for who, belief in beliefs.items() if who == self._own]
+        # With other settings, the EEG may run out before the level is over.
+        gunner.end_level(live.target)
+        return replayed
 
-    def _tell(self, message: Message) -> None:
-        for answer in self._stage.handle(message):
-            if isinstance(answer, Leaning):
-                self._lean(answer)
-            elif self._awaited and not isinstance(answer, Response) and self._awaited.ticket == answer.ticket:
-                if isinstance(answer, Verdict) and (found := self._repetitions.get(self._awaited.flashes[0].time_s)):
-                    found[0].level.hear(answer.belief.probabilities)
-                    found[0].heard.append((found[1], answer.belief))
-                self._awaited = None
+    def _pick(self, live: LoggedPick, game: LoggedGame) -> ReplayedPick:
+        replayed, volley = ReplayedPick(live), Volley(self._team)
+        times_s = [onset_s + LAG_S for repetition in live.repetitions for onset_s in repetition.onsets_s]
+        for until_s in times_s:
+            leanings = {who: one for who, head in self._heads.items() if (one := head.leanings.get(until_s))}
+            replayed.leanings += [to_free_answer(one) for who, one in leanings.items() if who == self._own]
+            volley.judge({who: one.belief.chances for who, one in leanings.items()})
+            if volley.closed(self._heads):
+                break
+        # The live game too was sure, but only as it ended or was left.
+        too_late = not live.shot and (self._were_sure_s.intersection(times_s) or (game.team and live is game.picks[-1]))
+        if not too_late:
+            replayed.fired = self._with_missing_rival(volley.shots(live.number, len(live.repetitions)), live.fired)
+            replayed.chance = volley.chance
+        return replayed
 
-    def _lean(self, leaning: Leaning) -> None:
-        if not (pick := self._pick_of.get(leaning.ticket)) or pick.shots:
-            return
-        pick.leanings.append(to_free_answer(leaning))
-        # The live decoder too was sure, but only as the game ended or the player left.
-        too_late = not pick.live.shot and leaning.ticket in self._were_sure
-        if (alien := sure_of(leaning.belief.chances)) is not None and not too_late:
-            pick.shots.append(alien)
+    def _with_missing_rival(self, shots: Sequence[Shot], live: Sequence[Shot]) -> list[Shot]:
+        """The live shots of a rival whose EEG is not here are taken as they were."""
+        if self._team != "versus":
+            return list(shots)
+        theirs = [shot for shot in live if self._heads.keys().isdisjoint(shot.players or ())]
+        return sorted([*shots, *theirs], key=lambda shot: shot.players or ())

@@ -18,14 +18,14 @@ from invaders.ui.art.land import raise_land
 from invaders.ui.art.sky import dithered, hang, nebula, tinted
 from invaders.ui.art.sprites import BLINK, alien_sprite, lit_sprite, resting_sprite, ship_sprite
 from invaders.ui.art.stage import Stage
-from invaders.ui.display.canvas import GOLD, HEIGHT, MIDDLE, Point
+from invaders.ui.display.canvas import CYAN, GOLD, HEIGHT, MIDDLE, PLAYER_COLOURS, Point
 from invaders.ui.display.picture import Blit, Paintable
 
 IMPACT = 0.3
 
 _STEP_S = 0.1
 _FIRE = 0.19
-_SHIP = (MIDDLE, 682)
+_SHIPS = {None: (MIDDLE, 682), 1: (MIDDLE - 120, 682), 2: (MIDDLE + 120, 682)}  # the only one, and two rivals'
 _LIT_DOT = 5  # stage units, against 4 at rest: a flashing alien also looms
 # Added to the lightest of skies, this still stays under the 0.1 of luminance that WCAG counts as a flash.
 _HALO_LUMINANCE = 0.02
@@ -40,7 +40,8 @@ class _CalmLook(NamedTuple):
 
 
 class Battlefield:
-    def __init__(self, size: tuple[int, int], design: LevelDesign) -> None:
+    def __init__(self, size: tuple[int, int], design: LevelDesign, *, rivals: bool = False) -> None:
+        self._cannons = tuple(PLAYER_COLOURS) if rivals else (None,)
         self._stage = stage = Stage(size)
         self._design = design
         self._places = design.formation.places()
@@ -121,7 +122,15 @@ class Battlefield:
         return blits + [blit(look.lit if alien in lit else look.resting, alien) for alien, look in looks.items()]
 
     def draw_shot(
-        self, surface: Paintable, *, time_s: float, alien: int, target: int, progress: float, calm: bool = False
+        self,
+        surface: Paintable,
+        *,
+        time_s: float,
+        alien: int,
+        target: int,
+        progress: float,
+        calm: bool = False,
+        players: Collection[int] | None = None,
     ) -> None:
         """Over a field drawn as `calm` says: the ship fires, and `alien` explodes when `progress` reaches `IMPACT`."""
         if not 0 <= progress < 1:
@@ -132,7 +141,7 @@ class Battlefield:
         if progress < IMPACT or alien != target:
             swell = 9 * math.sin(math.pi * max(0, progress - IMPACT) / (1 - IMPACT))
             marks.draw_corners(surface, stage, self.place_of(target, time_s), swell)
-        self._draw_fire(surface, victim, progress)
+        self._draw_fire(surface, victim, progress, players)
         if progress < IMPACT:
             return
         blast, hit = (progress - IMPACT) / (1 - IMPACT), alien == target
@@ -143,18 +152,33 @@ class Battlefield:
             shot.draw_puff(surface, stage, victim, blast)
         shot.draw_shards(surface, stage, self._sprite(alien, 0, 1), victim, 260 if hit else 60, blast)
 
+    def draw_stray(
+        self, surface: Paintable, *, time_s: float, alien: int, progress: float, players: Collection[int] | None
+    ) -> None:
+        """A rival's miss, beside the shot that `draw_shot` shows."""
+        victim = self.place_of(alien, time_s)
+        self._draw_fire(surface, victim, progress, players)
+        if IMPACT <= progress < 1:
+            blast = (progress - IMPACT) / (1 - IMPACT)
+            shot.draw_puff(surface, self._stage, victim, blast)
+            shot.draw_shards(surface, self._stage, self._sprite(alien, 0, 1), victim, 60, blast)
+
     def draw_target_intro(self, surface: Paintable, *, time_s: float, target: int, progress: float) -> None:
         if 0 <= progress < 1:
             self._spotlight(surface, {target}, time_s)
             marks.draw_homing(surface, self._stage, self.place_of(target, time_s), progress)
 
-    def _draw_fire(self, surface: Paintable, victim: Point, progress: float) -> None:
+    def _draw_fire(self, surface: Paintable, victim: Point, progress: float, players: Collection[int] | None) -> None:
+        """From each rival among `players`, or from the only ship. One player's own shot has their colour."""
         stage = self._stage
-        muzzle = _SHIP[0], _SHIP[1] - 8 * stage.dot / stage.scale
-        if progress < _FIRE:
-            shot.draw_aim(surface, stage, muzzle, victim, progress / _FIRE)
-        elif (flight := (progress - _FIRE) / (IMPACT - _FIRE)) < 2:
-            shot.draw_beam(surface, stage, muzzle, victim, head=min(1, flight), tail=max(0, flight - 1))
+        for cannon in (one for one in self._cannons if one is None or one in (players or ())):
+            owner = cannon or (next(iter(players)) if players and len(players) == 1 else 0)
+            colour = PLAYER_COLOURS.get(owner, GOLD if players else CYAN)
+            muzzle = _SHIPS[cannon][0], _SHIPS[cannon][1] - 8 * stage.dot / stage.scale
+            if progress < _FIRE:
+                shot.draw_aim(surface, stage, muzzle, victim, progress / _FIRE, colour)
+            elif (flight := (progress - _FIRE) / (IMPACT - _FIRE)) < 2:
+                shot.draw_beam(surface, stage, muzzle, victim, min(1, flight), max(0, flight - 1), colour)
 
     def _spotlight(self, surface: Paintable, aliens: Collection[int], time_s: float) -> None:
         """These do not fade with the rest."""
@@ -162,7 +186,9 @@ class Battlefield:
             self._draw_lively(surface, alien, time_s)
 
     def _draw_ship(self, surface: Paintable, time_s: float) -> None:
-        self._stage.stamp(surface, ship_sprite(self._stage.dot, int(5 * time_s)), _SHIP)
+        for cannon in self._cannons:
+            hull = PLAYER_COLOURS[cannon] if cannon else None
+            self._stage.stamp(surface, ship_sprite(self._stage.dot, int(5 * time_s), hull), _SHIPS[cannon])
 
     def _draw_lively(self, surface: Paintable, alien: int, time_s: float, light: int = 255) -> None:
         x, y = self.place_of(alien, time_s)

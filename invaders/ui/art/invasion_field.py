@@ -32,8 +32,8 @@ _ALARM = ("##", "##", "##", "##", "##", "..", "##")
 
 
 class InvasionField(Battlefield):
-    def __init__(self, size: tuple[int, int], design: LevelDesign) -> None:
-        super().__init__(size, design)
+    def __init__(self, size: tuple[int, int], design: LevelDesign, *, rivals: bool = False) -> None:
+        super().__init__(size, design, rivals=rivals)
         self._invaders: dict[int, Invader] = {}
         self._domes: tuple[int, ...] = ()
         self._sunk = 0.0
@@ -113,12 +113,19 @@ class InvasionField(Battlefield):
         return [(sign, self._stage.pixel((x + 48, y - 18)), None, 0) for x, y in places]
 
     def draw_blast(
-        self, surface: Paintable, *, time_s: float, alien: int, struck: Sequence[Invader], progress: float
+        self,
+        surface: Paintable,
+        *,
+        time_s: float,
+        alien: int,
+        struck: Sequence[Invader],
+        progress: float,
+        players: Collection[int] | None = None,
     ) -> None:
         """Over a drawn field: the shot at `alien`, which hits all of `struck` when `progress` reaches `IMPACT`."""
         stage = self._stage
         self._spotlight(surface, [one.alien for one in struck if progress < IMPACT], time_s)
-        self._draw_fire(surface, self.place_of(alien, time_s), progress)
+        self._draw_fire(surface, self.place_of(alien, time_s), progress, players)
         if progress < IMPACT:
             return
         blast = (progress - IMPACT) / (1 - IMPACT)

@@ -7,7 +7,7 @@ import pygame
 from invaders.game.colours import Colour, mix
 from invaders.game.formation import CELL_HEIGHT, CELL_WIDTH
 from invaders.ui.art.stage import Stage
-from invaders.ui.display.canvas import GOLD, NIGHT, Point
+from invaders.ui.display.canvas import GOLD, NIGHT, PLAYER_COLOURS, Point
 from invaders.ui.display.picture import Paintable
 
 _GAZE = (150, 196, 226)
@@ -42,7 +42,9 @@ def draw_homing(surface: Paintable, stage: Stage, centre: Point, progress: float
             stage.speck(surface, GOLD, place, *((1, breadth) if across else (breadth, 1)))
 
 
-def draw_oval(surface: Paintable, stage: Stage, centre: Point) -> None:
+def draw_oval(surface: Paintable, stage: Stage, centre: Point, player: int | None = None) -> None:
+    """Two players' ovals have their colours, and their dots alternate."""
+    colour = PLAYER_COLOURS[player] if player else _GAZE
     for step in range(24):
-        angle = math.tau * step / 24
-        stage.speck(surface, _GAZE, (centre[0] + 51 * math.cos(angle), centre[1] + 45 * math.sin(angle)), 0.75)
+        angle = math.tau * (step + (player or 0) / 2) / 24
+        stage.speck(surface, colour, (centre[0] + 51 * math.cos(angle), centre[1] + 45 * math.sin(angle)), 0.75)

@@ -18,23 +18,26 @@ from invaders.ui.display.picture import Paintable
 
 _PINK = (255, 150, 214)
 _SMOKE = (96, 100, 140)
+_DEEP = (12, 17, 191)
 FIREWORKS = (GOLD, CYAN, _PINK, GREEN, WHITE)
 
 
-def draw_aim(surface: Paintable, stage: Stage, muzzle: Point, victim: Point, progress: float) -> None:
+def draw_aim(surface: Paintable, stage: Stage, muzzle: Point, victim: Point, progress: float, colour: Colour) -> None:
     """The ship draws in a charge while its sight swings onto the victim."""
     swing = 1 - (1 - progress) ** 3
     sight = muzzle[0] + (victim[0] - muzzle[0]) * swing, victim[1]
     steps = max(1, int(math.dist(muzzle, sight) / 18))
     for step in range(1, steps - 1):
-        stage.speck(surface, mix(NIGHT, CYAN, 0.8), _between(muzzle, sight, step / steps), 1)
-    stage.ring(surface, CYAN, sight, 70 - 28 * swing)
+        stage.speck(surface, mix(NIGHT, colour, 0.8), _between(muzzle, sight, step / steps), 1)
+    stage.ring(surface, colour, sight, 70 - 28 * swing)
     for step in range(10):
         stage.speck(surface, _PINK, _around(muzzle, step * 0.63 + 2 * progress, 56 * (1 - progress)), 1)
     stage.ring(surface, WHITE, muzzle, 4 + 10 * progress, 0)
 
 
-def draw_beam(surface: Paintable, stage: Stage, muzzle: Point, victim: Point, head: float, tail: float) -> None:
+def draw_beam(
+    surface: Paintable, stage: Stage, muzzle: Point, victim: Point, head: float, tail: float, colour: Colour
+) -> None:
     """A brain wave that reaches from `tail` to `head`, as shares of the way."""
     length = math.dist(muzzle, victim)
     sideways = math.atan2(victim[1] - muzzle[1], victim[0] - muzzle[0]) + math.pi / 2
@@ -44,9 +47,9 @@ def draw_beam(surface: Paintable, stage: Stage, muzzle: Point, victim: Point, he
         swell = 17 * math.sin(math.pi * share) ** 0.6 * (0.65 + 0.35 * math.sin(travelled / 37))
         wave = swell * math.sin(travelled / 9 - 14 * (head + tail))
         points.append(_around(_between(muzzle, victim, share), sideways, wave))
-    for colour, thickness in (((48, 110, 220), 3), (CYAN, 2), (WHITE, 1)):
+    for shade, thickness in ((mix(colour, _DEEP, 0.55), 3), (colour, 2), (WHITE, 1)):
         for point in points:
-            stage.speck(surface, colour, point, thickness)
+            stage.speck(surface, shade, point, thickness)
     if head < 1:
         stage.sparkle(surface, WHITE, _between(muzzle, victim, head), 2, 2)
 

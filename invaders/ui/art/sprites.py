@@ -69,8 +69,9 @@ def lit_sprite(kind: str, colour: Colour, scale: int) -> pygame.Surface:
     return paint(_alien(kind, 1), palette, scale)
 
 
-def ship_sprite(scale: int, frame: int = 0) -> pygame.Surface:
-    return paint(_frames("ship", "frames")[frame % 2], _SHIP, scale)
+def ship_sprite(scale: int, frame: int = 0, hull: Colour | None = None) -> pygame.Surface:
+    palette = _SHIP | {"h": hull, "g": hull, "d": mix(hull, _INK, 0.55)} if hull else _SHIP
+    return paint(_frames("ship", "frames")[frame % 2], palette, scale)
 
 
 def dome_sprite(scale: int, standing: bool, *, lit: bool = False) -> pygame.Surface:

@@ -28,6 +28,8 @@ CYAN = (92, 224, 255)
 GOLD = (255, 208, 84)
 GREEN = (104, 230, 150)
 CORAL = (255, 122, 122)
+# Of two players, by number. They differ in more than red against green.
+PLAYER_COLOURS = {1: CYAN, 2: (255, 150, 110)}
 
 _ALIGNS = {"left": (pygame.FONT_LEFT, 0.0), "centre": (pygame.FONT_CENTER, 0.5), "right": (pygame.FONT_RIGHT, 1.0)}
 

@@ -28,6 +28,11 @@ class Action(enum.Enum):
     FULLSCREEN = enum.auto()
     TYPE = enum.auto()
     CLOSE = enum.auto()
+    PARTNER_UP = enum.auto()
+    PARTNER_DOWN = enum.auto()
+    PARTNER_LEFT = enum.auto()
+    PARTNER_RIGHT = enum.auto()
+    PARTNER_AWAY = enum.auto()
 
 
 @dataclass(frozen=True)
@@ -52,6 +57,12 @@ _KEYS = {
     pygame.K_c: Action.CAP_CHECK,
     pygame.K_m: Action.MUTE,
     pygame.K_F2: Action.OPERATOR,
+    # Unlike W and A, these lie alike on QWERTY and AZERTY keyboards.
+    pygame.K_e: Action.PARTNER_UP,
+    pygame.K_d: Action.PARTNER_DOWN,
+    pygame.K_s: Action.PARTNER_LEFT,
+    pygame.K_f: Action.PARTNER_RIGHT,
+    pygame.K_x: Action.PARTNER_AWAY,
 }
 # macOS keeps F11 for itself.
 FULLSCREEN_KEYS = "Ctrl+Cmd+F" if sys.platform == "darwin" else "F11"

@@ -56,6 +56,12 @@ class OperatorFeed:
 
 
 def state_of(player: PlayerConnection, language: str) -> OperatorState:
+    """With their partner's, if they have one."""
+    first, *others = (_own_state(one, language) for one in player.team.players)
+    return msgspec.structs.replace(first, partner=next(iter(others), None))
+
+
+def _own_state(player: PlayerConnection, language: str) -> OperatorState:
     preview, belief = player.preview, player.belief
     return OperatorState(
         language,
@@ -72,6 +78,7 @@ def state_of(player: PlayerConnection, language: str) -> OperatorState:
         player.dropped_frames,
         player.spoiled,
         None if not belief or belief.watching is None else float(belief.watching),
+        player.settings.player or "",
     )
 
 

@@ -20,3 +20,5 @@ class OperatorState(msgspec.Struct, frozen=True):
     dropped_frames: int = 0
     spoiled: int = 0
     watching: float | None = None
+    name: str = ""  # of one of two players
+    partner: "OperatorState | None" = None

@@ -1,7 +1,7 @@
 """The booth's own screens: the one that draws a crowd, and the leaderboard."""
 
 import random
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from invaders.config.settings import Mode
 from invaders.game.grid import ALIENS
@@ -61,36 +61,50 @@ class Attract(MenuScreen):
 
 class Scores(MenuScreen):
     def __init__(
-        self, app: App, board: Leaderboard, mode: Mode, entry: Entry | None, go_on: Callable[[], None]
+        self, app: App, board: Leaderboard, mode: Mode, own: Sequence[Entry], go_on: Callable[[], None], *, whole: bool
     ) -> None:
-        """`entry` is the visitor's; a simulated game has none."""
+        """`own` are the visitors' entries. A simulated game has none, nor has one that a pair did not play `whole`."""
         super().__init__(app, [Item("next_visitor", go_on, by_switch=False)], row(1, 612), go_on)
         self._board = board
         self._mode = mode
-        self._entry = entry
+        self._own = own
+        self._whole = whole
 
     def draw(self, canvas: Canvas) -> None:
         words, entries = self.app.words, self._board.entries
         self.app.draw_backdrop(canvas)
-        ranks = [rank for rank, entry in enumerate(entries, 1) if entry is self._entry]
-        line = words("booth.rank", rank=ranks[0], players=len(entries)) if ranks else words("booth.not_ranked")
+        ranks = [_rank(entries, own, self._own) for own in self._own]
+        if len(ranks) > 1:
+            line = words("pair.ranks", first=ranks[0], second=ranks[1], players=len(entries))
+        elif ranks:
+            line = words("booth.rank", rank=ranks[0], players=len(entries))
+        else:
+            line = words("booth.not_ranked" if self._whole else "pair.not_ranked")
         canvas.text(line, (MIDDLE, 56), 34, GOLD)
         draw_menu_aliens(canvas, [(190, 240), (190, 460), (1090, 240), (1090, 460)], self.app.time_s)
-        _draw_board(canvas, self.app, self._board, self._mode, (360, 120, 560, 470), 10, self._entry)
+        _draw_board(canvas, self.app, self._board, self._mode, (360, 120, 560, 470), 10, self._own)
         self.draw_menu(canvas)
 
 
+def _rank(entries: Sequence[Entry], entry: Entry, own: Sequence[Entry]) -> int:
+    """Two rivals who have just drawn share a place."""
+    alike = [one for one in own if one.score == entry.score] if any(one is entry for one in own) else [entry]
+    return next(rank for rank, other in enumerate(entries, 1) if any(other is one for one in alike))
+
+
 def _draw_board(
-    canvas: Canvas, app: App, board: Leaderboard, mode: Mode, box: Box, rows: int, own: Entry | None = None
+    canvas: Canvas, app: App, board: Leaderboard, mode: Mode, box: Box, rows: int, own: Sequence[Entry] = ()
 ) -> None:
     left, top, width, height = box
     canvas.panel(box)
     heading = app.words("booth.best") + "  ·  " + app.words(f"menu.{mode}")
+    if team := app.settings.team:
+        heading += "  ·  " + app.words(f"pair.{team}")
     canvas.text(heading, (left + width / 2, top + 10), 26, CYAN, width=width - 30, height=38)
     if not board.entries:
         canvas.text(app.words("booth.empty"), (left + width / 2, top + height / 2 - 10), 24, DIM, width=width - 40)
     for rank, entry in enumerate(board.entries[:rows], 1):
-        y, colour = top + 14 + rank * 40, GOLD if entry is own else WHITE
-        canvas.text(str(rank), (left + 70, y), 26, DIM, align="right")
+        y, colour = top + 14 + rank * 40, GOLD if any(entry is one for one in own) else WHITE
+        canvas.text(str(_rank(board.entries, entry, own)), (left + 70, y), 26, DIM, align="right")
         canvas.text(entry.initials, (left + 110, y), 26, colour, align="left", width=160, height=38)
         canvas.text(app.words.number(entry.score), (left + width - 40, y), 26, colour, align="right")

@@ -6,8 +6,9 @@ from collections.abc import Callable
 from invaders.engine.messages import SignalPreview
 from invaders.engine.player_connection import PlayerConnection
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CYAN, DIM, GOLD, GREEN, MIDDLE, WHITE, Canvas
+from invaders.ui.display.canvas import DIM, GOLD, GREEN, MIDDLE, PLAYER_COLOURS, WHITE, Canvas
 from invaders.ui.widgets.menu import Item, MenuScreen, row
+from invaders.ui.widgets.players import name_of
 from invaders.ui.widgets.plots import GRADE_COLOURS, draw_grade, draw_head, draw_traces
 
 _NAMED = 6
@@ -20,9 +21,21 @@ class CapCheck(MenuScreen):
     def __init__(
         self, app: App, player: PlayerConnection, back: Callable[[], None], go_on: Callable[[], None] | None = None
     ) -> None:
-        items = [*([Item("continue", go_on)] if go_on else []), Item("back", back)]
+        """Of two players it shows one at a time, and goes on only after both."""
+        players = player.team.players
+        other = [Item("other_player", self._show_other)] * (len(players) > 1)
+        items = [*([Item("continue", self._continue)] if go_on else []), *other, Item("back", back)]
         super().__init__(app, items, row(len(items), 608), back)
-        self._player = player
+        self._go_on = go_on
+        self._player = min(players, key=lambda one: (bool(one.keyboard_brain), one.outage is None))
+        self._unseen = [one for one in players if one is not self._player and not one.keyboard_brain]
+
+    def _show_other(self) -> None:
+        self._player, self._unseen = next(one for one in self._player.team.players if one is not self._player), []
+
+    def _continue(self) -> None:
+        assert self._go_on
+        (self._show_other if self._unseen else self._go_on)()
 
     @property
     def may_flash(self) -> bool:
@@ -33,7 +46,10 @@ class CapCheck(MenuScreen):
     def draw(self, canvas: Canvas) -> None:
         words, player = self.app.words, self._player
         self.app.draw_backdrop(canvas)
-        canvas.text(words("cap.heading"), (MIDDLE, 14), 38, CYAN)
+        heading = words("cap.heading")
+        if player.team.kind:
+            heading = words("pair.said", name=name_of(words, player), what=heading)
+        canvas.text(heading, (MIDDLE, 14), 38, PLAYER_COLOURS[player.number], width=760, height=52)
         if player.connection:
             name, rate = player.connection.header.name, words.number(player.connection.cap.rate_hz)
             line = words("cap.stream", name=name, channels=len(player.labels), rate=rate)

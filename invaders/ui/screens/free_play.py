@@ -51,13 +51,18 @@ class FreePlay(GameScreen):
     def _places(self, canvas: Canvas) -> Mapping[int, Point]:
         return self._view.places(canvas)
 
+    def _go_on_without(self, player: PlayerConnection) -> None:
+        self.match.go_on_without(player)
+
     def hear(self, report: Report) -> None:
         self.match.picker.hear(report)
 
     def update(self, passed_s: float) -> None:
-        app, picker, seeker = self._app, self.match.picker, self.match.picker.seeker
+        app, picker = self._app, self.match.picker
+        # One broken cap does not stop two players.
+        seeker = min(picker.seekers, key=lambda one: one.unused)
         flashing = picker.loop.running
-        if self._player.live:
+        if self._team.live:
             self._view.update(passed_s)
         self.match.update(passed_s)
         if picker.loop.running and not flashing:
@@ -72,10 +77,12 @@ class FreePlay(GameScreen):
         elif app.settings.booth and picker.seconds - self._attended_s > _DESERTED_S:
             self._pause("unwatched")
         elif trouble == "no_signal" and spoiled >= SPOILED_BEFORE_CAP_CHECK and not app.settings.autoplay:
-            seeker.unused = 0
+            for one in picker.seekers:
+                one.unused = 0
             self._check_cap()
         else:
-            self._give_up_if_stuck(passed_s, spoiled, trouble, unanswered=seeker.unanswered > _UNANSWERED)
+            unanswered = any(one.unanswered > _UNANSWERED for one in picker.seekers)
+            self._give_up_if_stuck(passed_s, spoiled, trouble, unanswered=unanswered)
 
     def shown(self, flip_s: float) -> None:
         self.match.picker.shown(flip_s)

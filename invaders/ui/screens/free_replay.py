@@ -39,6 +39,8 @@ class FreeReplay:
     def _lasts_s(self, event: Event) -> float:
         if isinstance(event, Flashed):
             return self._settings.interval_ms / 1000
+        if isinstance(event, Shot) and any(isinstance(one, Shot) for one in self._events[self._index + 1 :][:1]):
+            return 0.0  # both of a pair fire at once
         if isinstance(event, FieldChanged):
             return ARRIVAL_S if isinstance(self._events[self._index - 1], WaveStarted) else MARCH_S
         return _LASTS_S.get(type(event), 0.0)

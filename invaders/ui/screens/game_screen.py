@@ -1,7 +1,9 @@
 """What the screens of all games share: the pause, the simulated gaze, the photodiode's patch, a lost signal."""
 
 import abc
+import logging
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import pygame
 
@@ -14,8 +16,10 @@ from invaders.ui.screen import Screen
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.message import Message
+from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item
+from invaders.ui.widgets.players import name_of
 
 SPOILED_BEFORE_CAP_CHECK = 3
 # Reasons for a spoiled repetition that are the player's own doing.
@@ -23,6 +27,7 @@ UNEXPLAINED = ("pause", "hidden")
 # With nobody at the keyboard, a game that cannot go on has to end.
 _AUTOPLAY_SPOILED = 12
 _AUTOPLAY_OUTAGE_S = 90.0
+_AUTOPLAY_ALONE_S = 15.0
 _PATCH = 48
 
 
@@ -33,12 +38,16 @@ class GameScreen(Screen, abc.ABC):
         self._app = app
         self._player = player
         self._leave = leave
-        self._gaze = Gaze(player)
+        self._team = player.team
+        self._gaze = Gaze(*player.team.players)
         self._outage_s = 0.0
 
     @abc.abstractmethod
     def _places(self, canvas: Canvas) -> Mapping[int, Point]:
         """Of the aliens that the simulated gaze can rest on."""
+
+    @abc.abstractmethod
+    def _go_on_without(self, player: PlayerConnection) -> None: ...
 
     def handle(self, given: Input) -> None:
         if given.action in (Action.BACK, Action.PAUSE):
@@ -67,38 +76,56 @@ class GameScreen(Screen, abc.ABC):
 
     def _give_up_if_stuck(self, passed_s: float, spoiled: int, why: str | None, *, unanswered: bool) -> None:
         """`spoiled` repetitions in a row could not be used."""
-        self._outage_s = 0.0 if self._player.live else self._outage_s + passed_s
+        self._outage_s = 0.0 if self._team.live else self._outage_s + passed_s
+        outage = self._away.outage
         if unanswered:
             self._app.on_failure("The decoder has stopped answering. Start the game again.")
+        elif missed := self._team.missed:
+            self._offer_to_go_on(missed)
         elif not self._app.settings.autoplay:
             return
-        elif self._player.outage and self._outage_s > _AUTOPLAY_OUTAGE_S:
-            raise InvadersError(
-                f"The stream did not come back in {self._outage_s:.0f} s. {self._player.outage.message}"
-            )
+        elif outage and self._outage_s > _AUTOPLAY_OUTAGE_S:
+            raise InvadersError(f"The stream did not come back in {self._outage_s:.0f} s. {outage.message}")
         elif why and why not in UNEXPLAINED and spoiled >= _AUTOPLAY_SPOILED:
             said = self._app.words(f"spoiled.{why}")
             raise InvadersError(f"{_AUTOPLAY_SPOILED} repetitions in a row were spoiled. {said} Run `invaders check`.")
 
+    def _offer_to_go_on(self, missed: PlayerConnection) -> None:
+        app, go_on = self._app, partial(self._go_on_without, missed)
+        if not app.settings.autoplay and app.screens[-1:] == [self]:
+            app.push(PartnerLost(app, missed, go_on, self._check_cap, self._ask_to_leave))
+        elif app.settings.autoplay and self._outage_s > _AUTOPLAY_ALONE_S:
+            logging.getLogger(__name__).warning("The game goes on without player %d.", missed.number)
+            go_on()
+
+    @property
+    def _away(self) -> PlayerConnection:
+        """A player with no signal, if there is one."""
+        return min(self._team.playing, key=lambda one: one.live)
+
     def _draw_keys(self, canvas: Canvas) -> None:
-        words = self._app.words
-        keys = words("hint.gaze") + "\n\n" if self._player.keyboard_brain else ""
-        canvas.text(keys + words("hint.play"), (28, 470), 16, DIM, align="left", width=210)
+        words, steered = self._app.words, [one for one in self._team.playing if one.keyboard_brain]
+        if self._team.kind:
+            keys = [words(f"pair.keys_{one.number}", name=name_of(words, one)) for one in steered]
+        else:
+            keys = [words("hint.gaze") for _ in steered]
+        text = "\n\n".join([*keys, words("hint.play")])
+        canvas.text(text, (28, 470), 16, DIM, align="left", width=210, height=230)
 
     def _draw_over(self, canvas: Canvas, *, lit: bool) -> None:
         """What lies over the game's own picture."""
-        if self._player.keyboard_brain:
+        if any(one.keyboard_brain for one in self._team.players):
             self._gaze.draw(canvas, self._places(canvas))
         if self._app.settings.photodiode:
             patch = pygame.Rect(0, 0, canvas.pixels(_PATCH), canvas.pixels(_PATCH))
             canvas.surface.fill((255, 255, 255) if lit else (0, 0, 0), patch.move_to(bottomright=canvas.surface.size))
-        if not self._player.live:
+        if not self._team.live:
             self._draw_outage(canvas)
 
     def _draw_outage(self, canvas: Canvas) -> None:
-        words, outage = self._app.words, self._player.outage
+        words, outage = self._app.words, self._away.outage
         canvas.panel((280, 220, 720, 270), edge=GOLD)
-        canvas.text(words("play.lost" if self._player.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
+        canvas.text(words("play.lost" if self._away.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
         if outage:
             below = canvas.text(words("play.lost_body"), (MIDDLE, 305), 22, width=660)
             canvas.text(outage.message, (MIDDLE, below + 16), 17, DIM, width=660, height=465 - below)

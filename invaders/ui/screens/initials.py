@@ -9,10 +9,11 @@ from invaders.engine.player_connection import PlayerConnection
 from invaders.game.events import MenuFlashed, MenuPicked
 from invaders.game.grid import ALIENS, SIDE, Group
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, NIGHT, WHITE, Canvas, Point
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, NIGHT, PLAYER_COLOURS, WHITE, Canvas, Point
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item, MenuScreen
+from invaders.ui.widgets.players import name_of
 
 _LETTERS = 3
 # 0 and 1 would pass for O and I.
@@ -32,6 +33,7 @@ class Initials(MenuScreen):
 
     def __init__(self, app: App, player: PlayerConnection, score: int, done: Callable[[str], None]) -> None:
         super().__init__(app, [Item("continue", self._finish, by_switch=False)], [(100, 560, 300, 46)], self._finish)
+        self._player = player
         self._score = score
         self._done = done
         self._gaze = Gaze(player)
@@ -69,7 +71,7 @@ class Initials(MenuScreen):
         elif picker.seconds > _DESERTED_S:
             self._by_brain = False
             self._end_pick(None)
-        elif self._by_brain and self._rest_s <= 0 and not picker.seeker.open:
+        elif self._by_brain and self._rest_s <= 0 and not picker.open:
             self._spelt = None
             picker.begin()
             # With no letter yet, a stray pick of OK would cost the player their name.
@@ -88,11 +90,11 @@ class Initials(MenuScreen):
         self._done(self.letters or "???")
 
     def _announce(self, repetition: int, group: Group, flip_s: float) -> None:
-        self.app.emit(MenuFlashed(repetition, group.number, group.aliens), flip_s)
+        self.app.emit(MenuFlashed(repetition, group.number, group.aliens), flip_s, only=self._player)
 
     def _end_pick(self, place: int | None) -> None:
-        if self._picker.seeker.open:
-            self.app.emit(MenuPicked(place))
+        if self._picker.open:
+            self.app.emit(MenuPicked(place), only=self._player)
             self._picker.end(place)
 
     def _spell(self, place: int) -> None:
@@ -113,7 +115,10 @@ class Initials(MenuScreen):
         words = self.app.words
         canvas.surface.fill(NIGHT)
         canvas.text(words("results.score", score=words.number(self._score)), (250, 90), 48, GOLD, width=440, height=70)
-        canvas.text(words("booth.initials"), (250, 170), 32, CYAN)
+        heading = words("booth.initials")
+        if self._player.team.kind:
+            heading = words("pair.said", name=name_of(words, self._player), what=heading)
+        canvas.text(heading, (250, 170), 32, PLAYER_COLOURS[self._player.number], width=440, height=46)
         for place in range(_LETTERS):
             left = 75 + 120 * place
             canvas.panel((left, 230, 110, 140), edge=CYAN if place == len(self.letters) else EDGE)
@@ -131,6 +136,6 @@ class Initials(MenuScreen):
             size = (48 if place < ERASE else 26) * (13 if place in lit else 10) // 10
             colour = WHITE if place in lit else GOLD if place == self._spelt else _RESTING if self._by_brain else EDGE
             canvas.text(sign, (x, y), size, colour, middle=True)
-            if self._picker.seeker.open and self._picker.charge > 0.02:
+            if self._picker.open and self._picker.charge > 0.02:
                 canvas.panel((x - 24, y + 36, 48 * self._picker.charge, 3), _CHARGE, None)
         self._gaze.draw(canvas, PLACES)

@@ -7,6 +7,7 @@ from invaders.ui.display.canvas import GOLD, Canvas
 from invaders.ui.screens.message import Message
 from invaders.ui.widgets.menu import Item
 from invaders.ui.widgets.origin import origin
+from invaders.ui.widgets.players import name_of
 
 
 class Namesake(Message):
@@ -18,7 +19,10 @@ class Namesake(Message):
         self._shown = 0
         more = [Item("next_namesake", self._show_next, by_switch=False)] * (len(self._namesakes) > 1)
         items = [Item("keep_waiting", app.pop, by_switch=False), *more, Item("take", self._take, by_switch=False)]
-        super().__init__(app, app.words("namesake.heading"), "", items, app.pop, GOLD)
+        heading = app.words("namesake.heading")
+        if player.team.kind:
+            heading = app.words("pair.said", name=name_of(app.words, player), what=heading)
+        super().__init__(app, heading, "", items, app.pop, GOLD)
 
     def update(self, passed_s: float) -> None:
         super().update(passed_s)

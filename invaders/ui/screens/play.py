@@ -15,6 +15,7 @@ from invaders.ui.screens.game_screen import SPOILED_BEFORE_CAP_CHECK, UNEXPLAINE
 from invaders.ui.screens.message import Message
 from invaders.ui.widgets.battle_view import BattleView
 from invaders.ui.widgets.menu import Item
+from invaders.ui.widgets.players import names_of
 
 
 class Play(GameScreen):
@@ -37,12 +38,17 @@ class Play(GameScreen):
 
     def _begin_level(self) -> None:
         designs = self._app.designs
-        self._view = BattleView(designs[(self.match.game.level.number - 1) % len(designs)])
+        self._view = BattleView(
+            designs[(self.match.game.level.number - 1) % len(designs)], rivals=self._team.kind == "versus"
+        )
         self._level_s = 0.0
         self._app.sound.play("target")
 
     def _places(self, canvas: Canvas) -> Mapping[int, Point]:
         return self._view.places(canvas, self._level_s)
+
+    def _go_on_without(self, player: PlayerConnection) -> None:
+        self.match.go_on_without(player)
 
     def hear(self, report: Report) -> None:
         self.match.hear(report)
@@ -105,7 +111,9 @@ class Play(GameScreen):
             self._next_level()
 
         heading = app.words("between.won" if level.won else "between.lost", level=level.number)
-        body = app.words("between.score", score=app.words.number(self.match.game.score))
+        body = app.words(
+            "between.score", score=" : ".join(map(app.words.number, self.match.scores or [self.match.score]))
+        )
         items = [Item("next_level", go_on), Item("leave", self._ask_to_leave)]
         app.push(Message(app, heading, body, items, self._ask_to_leave))
 
@@ -118,7 +126,7 @@ class Play(GameScreen):
             self._draw_calm(canvas)
         elif self.match.phase is not Phase.INTRO and not self.match.game.level.procedure.feedback:
             self._view.fitted(canvas).draw(canvas.surface, time_s=self._level_s, alive=range(ALIENS), target=None)
-            self._draw_margins(canvas, 0)
+            self._draw_margins(canvas)
         else:
             self._draw_lively(canvas)
         self._draw_over(canvas, lit=bool(self.match.lit))
@@ -128,7 +136,7 @@ class Play(GameScreen):
         level, lit = match.game.level, match.lit.aliens if match.lit else ()
 
         field.draw(canvas.surface, time_s=self._level_s, alive=level.alive, target=level.target, lit=lit)
-        self._draw_margins(canvas, match.game.score)
+        self._draw_margins(canvas)
         if match.spoiled and match.spoiled[-1] not in UNEXPLAINED:
             canvas.text(words(f"spoiled.{match.spoiled[-1]}") + " " + words("spoiled.again"), (MIDDLE, 12), 18, DIM)
         elif level.shots:
@@ -136,7 +144,7 @@ class Play(GameScreen):
 
     def _draw_lively(self, canvas: Canvas) -> None:
         match, words, view, time_s = self.match, self._app.words, self._view, self._level_s
-        level, field, score = match.game.level, view.fitted(canvas), match.game.score
+        level, field, struck = match.game.level, view.fitted(canvas), True
         if match.phase is Phase.INTRO:
             progress = match.phase_s / match.intro_s
             field.draw(
@@ -146,16 +154,23 @@ class Play(GameScreen):
             canvas.text(words("play.watch"), (MIDDLE, 8), 26, CYAN)
         else:
             since_s = match.phase_s if match.phase is Phase.SHOT else SHOT_S
-            view.draw_shot(canvas, time_s, level.alive, level.target, level.shots[-1], since_s, brief=match.brief_shot)
-            if since_s >= self._impact_s:
+            view.draw_shot(
+                canvas,
+                time_s,
+                level.alive,
+                level.target,
+                level.shots[-1],
+                since_s,
+                brief=match.brief_shot,
+                volley=level.volleys[-1],
+            )
+            if struck := since_s >= self._impact_s:
                 self._draw_outcome(canvas)
-            else:
-                score -= level.points
-        self._draw_margins(canvas, score)
+        self._draw_margins(canvas, struck=struck or not level.won)
 
-    def _draw_margins(self, canvas: Canvas, score: int) -> None:
+    def _draw_margins(self, canvas: Canvas, *, struck: bool = True) -> None:
         words, game = self._app.words, self.match.game
-        self._view.draw_score(canvas, words, game.level, game.length, score)
+        self._view.draw_score(canvas, words, game.levels, game.length, names_of(words, self._player), struck=struck)
         self._draw_keys(canvas)
 
     def _draw_outcome(self, canvas: Canvas) -> None:
@@ -163,4 +178,4 @@ class Play(GameScreen):
         if match.unwatched and not match.game.level.won:
             canvas.text(words("unwatched.line"), (MIDDLE, 8), 24, CORAL, width=780, height=40)
         else:
-            self._view.draw_outcome(canvas, words, match.game.level)
+            self._view.draw_outcome(canvas, words, match.game.level, names_of(words, self._player))

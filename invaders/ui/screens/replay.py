@@ -1,5 +1,6 @@
 """Show a logged game in the window."""
 
+import itertools
 from collections.abc import Sequence
 from contextlib import closing
 
@@ -30,6 +31,7 @@ from invaders.ui.screen import Screen
 from invaders.ui.screens.free_replay import FreeReplay
 from invaders.ui.screens.notice import Notice
 from invaders.ui.widgets.battle_view import BattleView
+from invaders.ui.widgets.players import names_of
 
 _INTRO_S = 1.5
 _WITHIN = (Flashed, Shot, Spoiled, FieldChanged, WaveOver)
@@ -108,25 +110,37 @@ class _ClassicReplay:
             self.over = True
             return
         match self._events[self._index]:
-            case LevelStarted(level=number, target=int(target), repetitions=fixed):
-                self._levels = [*(self._levels if number > 1 else []), Level(number, target, Procedure(fixed))]
-                self._view = BattleView(self._app.designs[(number - 1) % len(self._app.designs)])
-            case Shot(alien=alien):
-                self._levels[-1].shots.append(alien)
+            case LevelStarted(level=number, target=int(target), repetitions=fixed, team=team):
+                self._levels = [*(self._levels if number > 1 else []), Level(number, target, Procedure(fixed), team)]
+                self._view = BattleView(
+                    self._app.designs[(number - 1) % len(self._app.designs)], rivals=team == "versus"
+                )
+            case Shot():
+                volley = list(itertools.takewhile(lambda one: isinstance(one, Shot), self._events[self._index :][:2]))
+                self._levels[-1].volleys.append([one for one in volley if isinstance(one, Shot)])
+                self._index += len(volley) - 1
                 self._app.sound.play("fire")
 
     def draw(self, canvas: Canvas) -> None:
         event, level, words = self._events[self._index], self._levels[-1], self._app.words
         if isinstance(event, Shot):
-            self._view.draw_shot(canvas, self._time_s, level.alive, level.target, event.alien, self._since_s)
+            self._view.draw_shot(
+                canvas,
+                self._time_s,
+                level.alive,
+                level.target,
+                level.shots[-1],
+                self._since_s,
+                volley=level.volleys[-1],
+            )
             if self._since_s > IMPACT * SHOT_S:
-                self._view.draw_outcome(canvas, words, level)
+                self._view.draw_outcome(canvas, words, level, names_of(words, None))
         else:
             flashing = isinstance(event, Flashed) and self._since_s < self._app.settings.flash_ms / 1000
             lit = event.aliens if flashing and isinstance(event, Flashed) else ()
             field = self._view.fitted(canvas)
             field.draw(canvas.surface, time_s=self._time_s, alive=level.alive, target=level.target, lit=lit)
-        self._view.draw_score(canvas, words, level, self._length, sum(one.points for one in self._levels))
+        self._view.draw_score(canvas, words, self._levels, self._length, names_of(words, None))
 
 
 def show_replay(

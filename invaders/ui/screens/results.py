@@ -10,6 +10,7 @@ from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, Canvas
 from invaders.ui.widgets.menu import Item, MenuScreen, row
+from invaders.ui.widgets.pair_results import draw_pair_results
 from invaders.ui.widgets.plots import draw_response
 
 _MOST_BARS = 18
@@ -31,6 +32,10 @@ class Results(MenuScreen):
     def draw(self, canvas: Canvas) -> None:
         words, match = self.app.words, self._match
         self.app.draw_backdrop(canvas)
+        if match.team.kind:
+            draw_pair_results(canvas, words, match, self._summary())
+            self.draw_menu(canvas)
+            return
         canvas.text(words("results.score", score=words.number(match.score)), (MIDDLE, 22), 64, GOLD)
         canvas.text(self._summary(), (MIDDLE, 104), 24)
 

@@ -30,10 +30,11 @@ class Tutorial(MenuScreen):
         self._mode = mode
         self._done = done
         self._view = BattleView(app.designs[0])
-        self._gaze = Gaze(player)
+        self._gaze = Gaze(*player.team.players)
         self._practice = Practice(player, app.pacer, app.emit)
         self._time_s = self._fired_s = 0.0
-        player.gaze = TARGET
+        for one in player.team.players:
+            one.gaze = TARGET
 
     @property
     def _step(self) -> str:

@@ -41,7 +41,7 @@ class FlashingMenu:
 
     @property
     def awake(self) -> bool:
-        return self._picker.seeker.open
+        return self._picker.open
 
     @property
     def charge(self) -> float:

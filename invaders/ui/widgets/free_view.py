@@ -19,7 +19,7 @@ class FreeView(abc.ABC):
         self._app = app
         self._time_s = 0.0
         self._since_s = 0.0  # since the last event that is animated
-        self._shot: Shot | None = None  # the one that is being shown
+        self._volley: list[Shot] = []  # the shots that are being shown
         self._score = 0
 
     @abc.abstractmethod
@@ -32,15 +32,18 @@ class FreeView(abc.ABC):
 
     def hear(self, event: Event) -> None:
         if isinstance(event, Shot):
-            self._shot, self._since_s = event, 0.0
+            self._volley, self._since_s = [*(one for one in self._volley if one.level == event.level), event], 0.0
             self._app.sound.play("fire")
 
     def update(self, passed_s: float) -> None:
         self._time_s += passed_s
         before_s, self._since_s = self._since_s, self._since_s + passed_s
-        if self._shot and before_s < IMPACT * SHOT_S <= self._since_s:
-            self._score = self._shot.score or 0
-            self._app.sound.play("hit" if (self._shot.points or 0) > 0 else "miss")
+        if self._volley and before_s < IMPACT * SHOT_S <= self._since_s:
+            self._strike()
+
+    def _strike(self) -> None:
+        self._score = self._volley[-1].score or 0
+        self._app.sound.play("hit" if any((shot.points or 0) > 0 for shot in self._volley) else "miss")
 
 
 class PickView(FreeView):
@@ -56,7 +59,7 @@ class PickView(FreeView):
     def hear(self, event: Event) -> None:
         super().hear(event)
         if isinstance(event, LevelStarted):
-            self._level, self._shot = event.level, None
+            self._level, self._volley = event.level, []
 
     def draw(self, canvas: Canvas, lit: Group | None, charge: float | None, captions: Callable[[], None]) -> None:
         words, field = self._app.words, self._view.fitted(canvas)
@@ -67,7 +70,7 @@ class PickView(FreeView):
             canvas.text(words("free.charge"), (1252, 184), 16, DIM, align="right", width=200)
             captions()
 
-        if not (shot := self._shot):
+        if not (shot := next(iter(self._volley), None)):
             flashing = lit.aliens if lit else ()
             field.draw(canvas.surface, time_s=self._time_s, alive=_EVERYONE, target=None, lit=flashing, charge=charge)
             margins()

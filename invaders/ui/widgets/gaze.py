@@ -10,37 +10,53 @@ from invaders.ui.display.canvas import HEIGHT, MIDDLE, Canvas, Point
 from invaders.ui.display.inputs import Action, Input
 
 _WAYS = {Action.UP: (0, -1), Action.DOWN: (0, 1), Action.LEFT: (-1, 0), Action.RIGHT: (1, 0)}
+_PARTNER_KEYS = {
+    Action.PARTNER_UP: Action.UP,
+    Action.PARTNER_DOWN: Action.DOWN,
+    Action.PARTNER_LEFT: Action.LEFT,
+    Action.PARTNER_RIGHT: Action.RIGHT,
+    Action.PARTNER_AWAY: Action.ERASE,
+}
 _REACH = 85  # of the pointer, in stage units
 
 
 class Gaze:
     """`places` are those of the aliens that can be watched, on the stage."""
 
-    def __init__(self, player: PlayerConnection) -> None:
-        self._player = player
-        self._last: Point = (MIDDLE, HEIGHT / 2)
+    def __init__(self, *players: PlayerConnection) -> None:
+        """Of two players, the second has keys of their own and no mouse."""
+        self._players = players
+        self._last: dict[int, Point] = {one.number: (MIDDLE, HEIGHT / 2) for one in players}
 
     def handle(self, given: Input, canvas: Canvas, places: Mapping[int, Point]) -> None:
-        player = self._player
+        player, action = self._players[-1 if given.action in _PARTNER_KEYS else 0], given.action
+        if player.number > 1:
+            action = _PARTNER_KEYS.get(action, action)
         if not player.keyboard_brain or player.settings.autoplay or not places:
             return
-        if given.action is Action.ERASE:
+        if action is Action.ERASE:
             player.gaze = None
-        elif given.action in (Action.POINT, Action.CLICK):
+        elif action in (Action.POINT, Action.CLICK):
             away = {alien: math.dist(canvas.pixel(place), given.pixel) for alien, place in places.items()}
             nearest = min(away, key=away.__getitem__)
             player.gaze = nearest if away[nearest] <= canvas.pixels(_REACH) else None
-        elif given.action in _WAYS and player.gaze is not None and player.gaze in places:
-            player.gaze = _next(player.gaze, _WAYS[given.action], places)
-        elif given.action in _WAYS:
-            player.gaze = min(places, key=lambda alien: math.dist(places[alien], self._last))
-        if player.gaze is not None:
-            self._last = places.get(player.gaze, self._last)
+        elif action in _WAYS and player.gaze is not None and player.gaze in places:
+            player.gaze = _next(player.gaze, _WAYS[action], places)
+        elif action in _WAYS:
+            player.gaze = min(places, key=lambda alien: math.dist(places[alien], self._last[player.number]))
+        else:
+            return
+        player.unsteered = False
+        if player.gaze is not None and player.gaze in places:
+            self._last[player.number] = places[player.gaze]
 
     def draw(self, canvas: Canvas, places: Mapping[int, Point]) -> None:
-        gaze = self._player.gaze
-        if self._player.keyboard_brain and gaze is not None and gaze in places:
-            draw_oval(canvas.surface, Stage(canvas.surface.size), places[gaze])
+        for player in self._players:
+            # A simulated opponent's gaze would give its picks away, and draw the eye of the real player.
+            hidden = player.unsteered and not player.settings.autoplay
+            if player.keyboard_brain and not hidden and player.gaze is not None and player.gaze in places:
+                number = player.number if player.team.kind else None
+                draw_oval(canvas.surface, Stage(canvas.surface.size), places[player.gaze], number)
 
 
 def _next(start: int, way: tuple[int, int], places: Mapping[int, Point]) -> int:

@@ -11,9 +11,23 @@ from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.art.invasion_field import COLOURS, InvasionField
 from invaders.ui.art.sprites import alien_sprite
-from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, NIGHT, WHITE, Canvas, Colour, Point
+from invaders.ui.display.canvas import (
+    CORAL,
+    CYAN,
+    DIM,
+    GOLD,
+    GREEN,
+    MIDDLE,
+    NIGHT,
+    PLAYER_COLOURS,
+    WHITE,
+    Canvas,
+    Colour,
+    Point,
+)
 from invaders.ui.widgets.battle_view import draw_tally
 from invaders.ui.widgets.free_view import FreeView
+from invaders.ui.widgets.players import draw_scores, draw_shares, names_of
 
 # While it waits for a shot, the wave creeps this much of its next march: too slowly to be a stimulus.
 _CREEP = 0.5
@@ -34,6 +48,8 @@ class InvasionView(FreeView):
         self._left_s, self._patience_s = GAME_S, GAME_S
         self._sunk = 0.0
         self._creeping = False
+        self._scores = [0, 0]  # of two rivals
+        self._struck: list[Shot] = []  # the latest volley that has struck
 
     def places(self, canvas: Canvas) -> dict[int, Point]:
         art = self._fitted(canvas)
@@ -53,9 +69,10 @@ class InvasionView(FreeView):
                     return
                 self._app.sound.play("miss" if event.landed else "back")
             case Shot():
-                self._before, self._field = self._field, self._field.shot(event.alien)[0]
+                self._before = self._field if len(self._volley) == 1 else self._before
+                self._field = self._before.shot(*(shot.alien for shot in self._volley))[0]
             case WaveOver():
-                self._score = event.score
+                self._score, self._scores = event.score, list(event.scores or self._scores)
                 self._app.sound.play("level_won" if len(self._field.domes) > SIDE / 2 else "level_lost")
             case GameOver():
                 pass
@@ -65,7 +82,7 @@ class InvasionView(FreeView):
             case _:
                 return
         self._showing, self._since_s, self._creeping = event, 0.0, False
-        self._shot = event if isinstance(event, Shot) else None
+        self._volley = self._volley if isinstance(event, Shot) else []
 
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
@@ -83,10 +100,18 @@ class InvasionView(FreeView):
         # A bar, since figures that tick would be a stimulus.
         canvas.bar(_CLOCK, self._left_s / GAME_S, _CLOCK_COLOUR)
 
+    def _strike(self) -> None:
+        super()._strike()
+        self._struck = self._volley
+        for shot in self._volley:
+            for player in shot.players or ():
+                self._scores[player - 1] = shot.score or 0
+
     def _fitted(self, canvas: Canvas) -> InvasionField:
         designs, key = self._app.designs, (canvas.surface.size, self._wave.wave)
         if not self._art or self._art[0] != key:
-            self._art = key, InvasionField(canvas.surface.size, designs[(self._wave.wave - 1) % len(designs)])
+            design = designs[(self._wave.wave - 1) % len(designs)]
+            self._art = key, InvasionField(canvas.surface.size, design, rivals=self._wave.team == "versus")
             self._art[1].arrange(self._field, 0.0)
         return self._art[1]
 
@@ -108,8 +133,8 @@ class InvasionView(FreeView):
                     art.draw_landings(canvas.surface, landed, (share - _TOUCHDOWN) / (1 - _TOUCHDOWN))
                 if landed:
                     _draw_outlined(canvas, words("free.landed"), (MIDDLE, 8), 28, CORAL)
-            case Shot() as shot:
-                self._draw_shot(canvas, art, shot)
+            case Shot():
+                self._draw_volley(canvas, art)
             case WaveOver(bonus=bonus):
                 domes = len(self._field.domes)
                 art.arrange(self._field, 0.0)
@@ -117,10 +142,10 @@ class InvasionView(FreeView):
                 heading = words("free.perfect" if domes == SIDE else "free.wave_over")
                 line = words("free.bonus", domes=domes, points=words.number(bonus))
                 _draw_banner(canvas, heading, line, GOLD, 230, since_s)
-            case GameOver(score=score):
+            case GameOver(score=score, scores=scores):
                 self._draw_field(canvas, art, Field((), self._field.domes), 0.0)
-                heading = words("free.game_over")
-                _draw_banner(canvas, heading, words("results.score", score=words.number(score)), GOLD, 230, since_s)
+                line = words("results.score", score=" : ".join(map(words.number, scores or [score])))
+                _draw_banner(canvas, words("free.game_over"), line, GOLD, 230, since_s)
             case _:
                 return False
         return True
@@ -129,12 +154,24 @@ class InvasionView(FreeView):
         art.arrange(field, sunk)
         art.draw(canvas.surface, time_s=self._time_s, alive=field.alive, target=None, calm=False, effect=effect)
 
-    def _draw_shot(self, canvas: Canvas, art: InvasionField, shot: Shot) -> None:
-        words, progress, struck = self._app.words, self._since_s / SHOT_S, self._before.struck(shot.alien)
+    def _draw_volley(self, canvas: Canvas, art: InvasionField) -> None:
+        progress = self._since_s / SHOT_S
         self._draw_field(canvas, art, self._before if progress < IMPACT else self._field, self._sunk, progress)
         art.arrange(self._before, self._sunk)
+        for place, shot in enumerate(self._volley):
+            self._draw_shot(canvas, art, shot, MIDDLE + 380 * (place - (len(self._volley) - 1) / 2))
+
+    def _draw_shot(self, canvas: Canvas, art: InvasionField, shot: Shot, across: float) -> None:
+        words, progress, struck = self._app.words, self._since_s / SHOT_S, self._before.struck(shot.alien)
         if progress < 1:
-            art.draw_blast(canvas.surface, time_s=self._time_s, alien=shot.alien, struck=struck, progress=progress)
+            art.draw_blast(
+                canvas.surface,
+                time_s=self._time_s,
+                alien=shot.alien,
+                struck=struck,
+                progress=progress,
+                players=shot.players,
+            )
         if progress < IMPACT:
             return
         for one in struck:
@@ -145,11 +182,19 @@ class InvasionView(FreeView):
         what = "blast" if len(struck) > 1 else "armour" if "armoured" in roles else "points"
         what, colour = ("friend_hit", CORAL) if "friend" in roles else (what, GREEN)
         line = words(f"free.{what}", points=words.number(shot.points or 0), count=len(struck))
-        _draw_outlined(canvas, line, (MIDDLE, 4), 36, colour)
+        if shot.players and len(shot.players) == 1:
+            colour = PLAYER_COLOURS[shot.players[0]]
+            line = words("pair.said", name=names_of(words, self._app.player)[shot.players[0] - 1], what=line)
+        _draw_outlined(canvas, line, (across, 4), 36, colour, 740 / len(self._volley))
 
     def _draw_margins(self, canvas: Canvas) -> None:
         words = self._app.words
-        draw_tally(canvas, words, words("free.wave"), str(self._wave.wave), self._score)
+        team, names = self._wave.team, names_of(words, self._app.player)
+        draw_tally(canvas, words, words("free.wave"), str(self._wave.wave), None if team == "versus" else self._score)
+        if team == "versus":
+            draw_scores(canvas, words, names, self._scores)
+        elif team:
+            draw_shares(canvas, words, names, self._struck)
         canvas.text(self._wave.name, (244, 134), 18, CYAN, align="right", width=150, height=50, middle=True)
         canvas.text(words("free.time"), (1252, 170), 18, DIM, align="right")
         below = canvas.text(words("free.invasion_rule"), (1252, 226), 16, align="right", width=216, height=86)
@@ -171,7 +216,7 @@ def _draw_banner(canvas: Canvas, heading: str, line: str, colour: Colour, top: f
     _draw_outlined(canvas, line, (MIDDLE, top + 66), 24, WHITE)
 
 
-def _draw_outlined(canvas: Canvas, text: str, at: Point, size: int, colour: Colour) -> None:
+def _draw_outlined(canvas: Canvas, text: str, at: Point, size: int, colour: Colour, width: float = 740) -> None:
     """Legible over sparks."""
     for across, down, ink in ((-2, -2, NIGHT), (2, -2, NIGHT), (-2, 3, NIGHT), (2, 3, NIGHT), (0, 0, colour)):
-        canvas.text(text, (at[0] + across, at[1] + down), size, ink, width=740, height=1.4 * size)
+        canvas.text(text, (at[0] + across, at[1] + down), size, ink, width=width, height=1.4 * size)

@@ -1,0 +1,36 @@
+"""Two who played at once have a session each. Nothing but a random id, which both hold, links the two."""
+
+import contextlib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from invaders.errors import InvadersError
+from invaders.session import layout, register
+
+
+def pair_of(folder: Path) -> layout.Pair | None:
+    """None also if the folder cannot be read as a session."""
+    with contextlib.suppress(InvadersError):
+        return layout.read_description(folder).pair
+    return None
+
+
+def are_partners(first: layout.Pair | None, second: layout.Pair | None) -> bool:
+    return bool(first and second and first.id == second.id and first.player != second.player)
+
+
+def partner_of(folder: Path) -> Path | None:
+    """The other player's session, if it lies beside this one or where it was recorded."""
+    if not (own := pair_of(folder)):
+        return None
+    return next((one for one in _nearby(folder.resolve()) if are_partners(own, pair_of(one))), None)
+
+
+def _nearby(folder: Path) -> Iterator[Path]:
+    beside: Iterable[Path] = ()
+    with contextlib.suppress(OSError):
+        # The names of a pair's sessions begin alike.
+        beside = sorted(folder.parent.iterdir(), key=lambda one: one.name[:12] != folder.name[:12])
+    yield from (one for one in beside if not one.name.startswith("."))
+    for pseudonym in register.pseudonyms():
+        yield from (note.path for note in register.notes_of(pseudonym) if note.kind == "session")
