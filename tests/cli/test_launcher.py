@@ -50,7 +50,7 @@ def test_the_desktop_starts_the_right_python_whatever_its_path(user, tool, monke
     subprocess.run([tool("gio"), "launch", user / "data/applications/brain-invaders.desktop"], check=True)
     while not started.exists():
         time.sleep(0.02)
-    assert started.read_text() == "-P -m invaders\n"
+    assert started.read_text() == "-P -m invaders.cli.windowed\n"
 
 
 @on_linux
@@ -73,3 +73,15 @@ def test_the_windows_icon_has_each_size():
     icon = Image.open(io.BytesIO(windows_icon()))
     assert icon.info["sizes"] == {(32, 32), (64, 64), (256, 256)}
     assert len(icon.getcolors()) > 3
+
+
+@on_linux
+def test_with_no_terminal_a_refusal_is_shown_in_a_box(display, tool):
+    command = [sys.executable, "-m", "invaders.cli.windowed", "--levels", "0"]
+    with subprocess.Popen(command, env=display, stdout=subprocess.DEVNULL) as game:
+        try:
+            search = [tool("xdotool"), "search", "--sync", "--onlyvisible", "--name", "Brain Invaders"]
+            subprocess.run(search, env=display, check=True, timeout=60, capture_output=True)
+            assert game.poll() is None
+        finally:
+            game.kill()

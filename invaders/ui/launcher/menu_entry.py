@@ -18,7 +18,7 @@ from invaders.ui.words import Words
 _NAME = "Brain Invaders"
 _ID = "brain-invaders"
 # -P keeps a folder named `invaders`, where the launcher starts, from being taken for the game.
-_ARGUMENTS = ("-P", "-m", "invaders")
+_ARGUMENTS = ("-P", "-m", "invaders.cli.windowed")
 _ICON_SIZES = (32, 64, 256)
 
 
