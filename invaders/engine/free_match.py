@@ -70,10 +70,13 @@ class FreeMatch(abc.ABC):
 
     def end(self) -> None:
         """Also when the player leaves early."""
+        self._finish()
+        self.team.end_game()
+
+    def _finish(self) -> None:
         if not self._ended:
             self._ended = True
             self.picker.end(None)
-            self.team.end_game()
             self._emit(GameOver(self.score, self.scores), None)
 
     def _pass(self, passed_s: float) -> None:
@@ -165,7 +168,7 @@ class InvasionMatch(FreeMatch):
             if game.field.over:
                 self._emit(game.end_wave(), None)
                 yield from self._wait(BONUS_S)
-        self.end()
+        self._finish()
         yield from self._wait(BONUS_S)
 
     def _turn(self) -> Iterator[None]:

@@ -154,8 +154,8 @@ class Match:
             self._spoil("left")
         if not self.game.level.over:
             self._end_level(None)
-        self.team.end_game()
         self._emit(GameOver(self.score, self.scores), None)
+        self.team.end_game()
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self.phase_s, self._still_s = phase, 0.0, STILL_S
