@@ -1,6 +1,6 @@
 """A real game in real time: start-up, the wait for a verdict, frames, memory, and the pace that a player lives.
 
-python -m benchmarks.live                     Short games with a simulated brain
+python -m benchmarks.live [WORD...]           Short games with a simulated brain; only those whose name has a WORD
 python -m benchmarks.live pace [RECORDING]    A whole classic game over LSL, against `invaders amplifier`
 
 Both need a display; `xvfb-run -s "-screen 0 1920x1080x24"` gives one.
@@ -27,6 +27,8 @@ RUNS = {
     "recording, paper decoder": ["--decoder", "paper"],
     "recording, operator's view": ["--operator"],
     "recording, free aim": ["--mode", "pick"],
+    "recording, two players": ["--team", "together"],
+    "recording, two players, invasion": ["--team", "versus", "--mode", "invasion", "--levels", "1"],
 }
 
 
@@ -149,10 +151,12 @@ def pace(recording: list[str]) -> None:
             )
 
 
-def main() -> None:
+def main(words: list[str]) -> None:
     import numpy as np
 
     for name, extra in RUNS.items():
+        if words and not any(word in name for word in words):
+            continue
         began = time.time()
         figures = measured("--simulate", "--levels", "4", *extra)
         flashing, drawing_s, flipping_s, flips_s = map(np.array, zip(*figures["frames"], strict=True))
@@ -178,5 +182,5 @@ if __name__ == "__main__":
             play(arguments)
         case ["pace", *recording]:
             pace(recording)
-        case _:
-            main()
+        case words:
+            main(words)

@@ -3,6 +3,7 @@
 Its argument is the number of the game's display, which it keeps off if there is another.
 """
 
+import dataclasses
 import functools
 import json
 import os
@@ -78,7 +79,8 @@ def _draw_one_of_two(canvas: Canvas, state: OperatorState, words: Words, number:
     canvas.panel((left, 318, 622, 394), edge=colour)
     canvas.text(words("operator.beliefs"), (left + 14, 326), 18, colour, align="left", width=270, height=26)
     _draw_beliefs(canvas, state, (left + 14, 358), colour)
-    draw_response(canvas, (left + 300, 330, 308, 270), state.response, words)
+    own = state.response and dataclasses.replace(state.response, generic=())  # there is room for one legend
+    draw_response(canvas, (left + 300, 330, 308, 270), own, words)
     for place, (name, value) in enumerate(_figures(state, words).items()):
         canvas.text(value, (left + 69 + 121 * place, 618), 26)
         canvas.text(words(f"operator.{name}"), (left + 69 + 121 * place, 656), 15, DIM, width=112, height=46)

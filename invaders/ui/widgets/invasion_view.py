@@ -189,12 +189,12 @@ class InvasionView(FreeView):
 
     def _draw_margins(self, canvas: Canvas) -> None:
         words = self._app.words
-        team, names = self._wave.team, names_of(words, self._app.player)
+        team = self._wave.team
         draw_tally(canvas, words, words("free.wave"), str(self._wave.wave), None if team == "versus" else self._score)
         if team == "versus":
-            draw_scores(canvas, words, names, self._scores)
+            draw_scores(canvas, words, names_of(words, self._app.player), self._scores)
         elif team:
-            draw_shares(canvas, words, names, self._struck)
+            draw_shares(canvas, words, names_of(words, self._app.player), self._struck)
         canvas.text(self._wave.name, (244, 134), 18, CYAN, align="right", width=150, height=50, middle=True)
         canvas.text(words("free.time"), (1252, 170), 18, DIM, align="right")
         below = canvas.text(words("free.invasion_rule"), (1252, 226), 16, align="right", width=216, height=86)

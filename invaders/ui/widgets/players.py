@@ -27,17 +27,17 @@ def shares_of(shots: Sequence[Shot]) -> list[float]:
 
 def draw_shares(canvas: Canvas, words: Words, names: Sequence[str], volley: Sequence[Shot]) -> None:
     """It changes only with a shot, never among the flashes."""
-    canvas.panel((1020, 378, 246, 124))
-    canvas.text(words("pair.shares"), (1252, 384), 16, DIM, align="right", width=220, height=24)
+    canvas.panel((1032, 378, 234, 124))
+    canvas.text(words("pair.shares"), (1252, 384), 16, DIM, align="right", width=208, height=24)
     for place, (name, share, colour) in enumerate(zip(names, shares_of(volley), PLAYER_COLOURS.values(), strict=True)):
         top = 410 + 44 * place
-        canvas.text(name, (1036, top), 18, colour, align="left", width=160, height=25)
+        canvas.text(name, (1046, top), 18, colour, align="left", width=156, height=25)
         canvas.text(f"{share:.0%}" if volley else "-", (1252, top), 18, colour, align="right")
-        canvas.bar((1036, top + 26, 216, 8), share, colour)
+        canvas.bar((1046, top + 26, 206, 8), share, colour)
 
 
 def draw_scores(canvas: Canvas, words: Words, names: Sequence[str], scores: Sequence[int]) -> None:
     for place, (name, score, colour) in enumerate(zip(names, scores, PLAYER_COLOURS.values(), strict=False)):
         middle = 102 + 42 * place
-        canvas.text(name, (1036, middle), 17, colour, align="left", width=90, height=38, middle=True)
-        canvas.text(words.number(score), (1252, middle), 30, colour, align="right", width=124, height=42, middle=True)
+        canvas.text(name, (1036, middle), 17, colour, align="left", width=110, height=24, middle=True)
+        canvas.text(words.number(score), (1252, middle), 30, colour, align="right", width=104, height=42, middle=True)

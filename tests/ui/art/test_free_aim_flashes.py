@@ -29,7 +29,7 @@ SIZE, WHOLE = (640, 480), (1280, 720)
 @pytest.fixture
 def app():
     pygame.font.init()
-    return SimpleNamespace(designs=LEVELS, words=Words("en"), sound=mock.Mock())
+    return SimpleNamespace(designs=LEVELS, words=Words("en"), sound=mock.Mock(), player=None)
 
 
 def frame(view, lit=None, size=SIZE):
@@ -100,6 +100,7 @@ BOMBS = full_of("bomb")
 SPECTACLES = {
     "arrival": [WaveStarted(2, "A wave"), changed(BOMBS)],
     "every bomb at once": [Shot(1, 1, 14, None, 3600, 3600, tuple(range(36)))],
+    "two shots at once": [Shot(1, 1, alien, None, 3600, 3600, (), (who,)) for who, alien in ((1, 14), (2, 15))],
     "landing": [changed(BOMBS.marched(), tuple(range(30, 36)))],
     "bonus": [WaveOver(1, 1200, 1200)],
 }
