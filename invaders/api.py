@@ -2,7 +2,9 @@
 
 import dataclasses
 import warnings
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import mne
 import numpy as np
@@ -12,16 +14,29 @@ from invaders.analysis.classifier import PaperClassifier
 from invaders.analysis.database.subjects import clean_repetitions
 from invaders.analysis.export.session_raw import channel_names, even_session
 from invaders.analysis.export.units import to_microvolts
+from invaders.analysis.group.people import NO_CONDITION, people_under
+from invaders.analysis.group.table import read_group
+from invaders.analysis.side_by_side import side_by_side
 from invaders.config.paths import GENERIC_DATABASE, typed_path
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.errors import InvadersError
+from invaders.p300.database import load_database
 from invaders.session.levels import LoggedPick
 from invaders.session.logged import Session
 from invaders.session.reading import read_session
 from invaders.sources.files.events_table import FREE_FLASH, RecordedFlash
 from invaders.sources.files.labelled import Selection
 
-__all__ = ["GENERIC_DATABASE", "InvadersError", "PaperClassifier", "read_epochs", "read_raw"]
+__all__ = [
+    "GENERIC_DATABASE",
+    "InvadersError",
+    "PaperClassifier",
+    "read_epochs",
+    "read_raw",
+    "read_study",
+    "score_classifier",
+    "study_epochs",
+]
 
 _EVENT_ID = {"nontarget": 1, "target": 2}
 _FREE_EVENT_ID = {FREE_FLASH: 3}
@@ -43,10 +58,91 @@ def read_epochs(session: str | Path, *, tmin: float = 0.0, tmax: float = 1.0, fr
     An epoch runs from `tmin` up to, but not including, `tmax`. Events are `nontarget` (1) and `target` (2).
     With `free_aim` they are the flashes of free aim instead, which have no known target: `free_flash` (3).
     """
+    _check_span(tmin, tmax)
+    read = _read(session)
+    epochs = _epochs(read, tmin, tmax, free_aim=free_aim)
+    if read.block:
+        epochs.metadata = epochs.metadata.assign(**_place_in_study(read, read.block.participant))
+    return epochs
+
+
+def read_study(folder: str | Path) -> pandas.DataFrame:
+    """The table that `invaders report` writes of all the sessions under a folder: a row a participant and condition."""
+    group = read_group(typed_path(folder))
+    for note in group.notes:
+        warnings.warn(note, stacklevel=2)
+    return group.frame()
+
+
+def study_epochs(folder: str | Path, *, tmin: float = 0.0, tmax: float = 1.0) -> Iterator[mne.BaseEpochs]:
+    """As `read_epochs`, for one participant after another, from the classic blocks that `read_study` counts.
+
+    The metadata have `participant`, `condition` and `block`. A channel that was bad in any block is marked bad.
+    """
+    _check_span(tmin, tmax)
+
+    def warn(note: str) -> None:
+        warnings.warn(note, stacklevel=3)
+
+    for person in people_under(typed_path(folder), warn):
+        parts = []
+        for session in person.sessions(warn):
+            if any(level.counted for level in session.levels):
+                parts.append(part := _epochs(session, tmin, tmax, free_aim=False))
+                part.metadata = part.metadata.assign(**_place_in_study(session, person.label))
+        if parts:
+            yield _joined(parts[::-1], person.label)
+
+
+def score_classifier(
+    classifier: Any,
+    recordings: str | Path | Iterable[str | Path],
+    *,
+    train: str | Path | Iterable[str | Path] | None = None,
+    refit: bool = False,
+    database: str | Path = GENERIC_DATABASE,
+) -> pandas.DataFrame:
+    """Play the replay game with a scikit-learn classifier, and with the game's decoder. A row a recording and decoder.
+
+    `recordings` and `train` are as for `invaders evaluate`. For each recording, a copy of the classifier is fitted to
+    the other people in `train`, or else in `recordings`. With `refit` it is fitted again after each level, with the
+    player's flashes so far added. It is given (flashes, channels, times) in microvolts, cut as by `read_epochs` from
+    the electrodes that all recordings have, or those flattened if it takes only a table; `y` is 1 for a target.
+    """
+
+    def paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
+        return [typed_path(one) for one in ([given] if isinstance(given, str | Path) else given)]
+
+    notes: list[str] = []
+    others, generic = None if train is None else paths(train), load_database(typed_path(database))
+    rows = list(side_by_side(classifier, paths(recordings), others, generic, notes.append, refit=refit))
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, stacklevel=2)
+    return pandas.DataFrame(rows).astype({"auc": float, "repetitions": float})
+
+
+def _check_span(tmin: float, tmax: float) -> None:
     if not _EARLIEST_S <= tmin < tmax - 1 / RATE_HZ or tmax > _LATEST_S:
         raise ValueError(f"tmin must come before tmax, within {_EARLIEST_S} to {_LATEST_S} s. Else use read_raw.")
-    read = _read(session)
-    labelled = read.labelled()
+
+
+def _place_in_study(session: Session, participant: str) -> dict[str, object]:
+    condition, number = (session.block.condition, session.block.number) if session.block else (NO_CONDITION, np.nan)
+    return {"participant": participant, "condition": condition, "block": number}
+
+
+def _joined(parts: list[mne.BaseEpochs], whose: str) -> mne.BaseEpochs:
+    """On the channels that all have."""
+    if not (names := [name for name in parts[0].ch_names if all(name in part.ch_names for part in parts)]):
+        raise InvadersError(f"The sessions of {whose} have no channel in common. Use read_epochs on each.")
+    bads = [name for name in names if any(name in part.info["bads"] for part in parts)]
+    for part in parts:
+        part.reorder_channels(names).info["bads"] = bads
+    return mne.concatenate_epochs(parts, verbose="error")
+
+
+def _epochs(read: Session, tmin: float, tmax: float, *, free_aim: bool) -> mne.BaseEpochs:
+    labelled, session = read.labelled(), read.path
     if free_aim:
         labelled = dataclasses.replace(labelled, selections=tuple(_as_selection(read, pick) for pick in read.picks))
     elif read.picks and not labelled.selections:

@@ -15,7 +15,7 @@ from invaders.cli.options import (
     DelayOption,
     database_of,
 )
-from invaders.cli.output import JsonFlag, print_json, print_table, progress, warn
+from invaders.cli.output import JsonFlag, figure, print_json, print_table, progress, warn
 from invaders.cli.wildcards import all_matches
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
@@ -74,6 +74,8 @@ def evaluate(
                 "file": str(result.path),
                 "auc": result.auc,
                 "mean_repetitions": result.mean_repetitions,
+                "inverted": result.findings.inverted,
+                "delay_ms": result.findings.delay_ms,
                 "games": [
                     [
                         {
@@ -95,14 +97,16 @@ def evaluate(
     rows = [
         [
             str(one.path),
-            _figure(one.auc),
+            figure(one.auc),
             str(sum(map(len, one.games))),
-            _figure(one.least_repetitions, bool(one.unfinished)),
+            figure(one.least_repetitions, bool(one.unfinished)),
+            "-" if one.findings.delay_ms is None else f"{one.findings.delay_ms} ms",
         ]
         for one in results
     ]
     print_table(
-        ["Recording", "AUC", "Levels", "Repetitions a level"], [*rows, ["Mean", "", "", _figure(mean, unfinished)]]
+        ["Recording", "AUC", "Levels", "Repetitions a level", "Delay found"],
+        [*rows, ["Mean", "", "", figure(mean, unfinished), ""]],
     )
 
 
@@ -114,7 +118,3 @@ def _gathered(coming: Iterator[_Result], count: int, is_scored: Callable[[_Resul
     if not any(map(is_scored, results)):
         raise InvadersError("None of these recordings has flashes to score. Give one with its events table.")
     return results
-
-
-def _figure(value: float | None, is_bound: bool = False) -> str:
-    return "-" if value is None else f"{'at least ' * is_bound}{value:.2f}"

@@ -8,7 +8,7 @@ import typer
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import say, warn
 from invaders.cli.sessions import StreamOption
-from invaders.cli.wildcards import all_matches
+from invaders.cli.wildcards import all_matches, one_match
 from invaders.config.paths import typed_path
 from invaders.errors import InvadersError
 
@@ -23,13 +23,27 @@ def export(
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new folder, or a BIDS data set to add to.")] = Path(
         "bids"
     ),
+    author: Annotated[
+        list[str] | None, typer.Option("--author", metavar="NAME", help="An author of the data set. May be repeated.")
+    ] = None,
+    licence: Annotated[
+        str | None, typer.Option("--licence", "--license", metavar="NAME", help="Its licence, such as `CC0`.")
+    ] = None,
+    participants: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", callback=one_match, help="A table of participants, in place of the protocol's."),
+    ] = None,
     stream: StreamOption = None,
     channels: ChannelsOption = None,
 ) -> None:
     """Write sessions as BIDS-EEG. What is already in the data set is kept."""
     from invaders.analysis.export.bids import export_session
+    from invaders.analysis.export.data_set import DESCRIPTION, add_table, credit
     from invaders.session.reading import read_session, sessions_within
+    from invaders.study.participants_table import read_participants, table_of_study
 
+    given = participants and read_participants(typed_path(participants))
+    subjects: dict[Path | None, set[str]] = {}  # by the folder of their study
     out, paths, failures = typed_path(out), [], []
     for path in sessions:
         held, problems = sessions_within(path) if path.is_dir() else ([], [])
@@ -42,11 +56,29 @@ def export(
             # One empty or damaged session must not keep back the rest of a day's.
             failures.append(str(error))
             continue
+        if session.block and not session.played.games:
+            say(f"{path} is left out: the sitting ended before this block began.")
+            continue
         exported = export_session(session, out)
+        subjects.setdefault(session.path.resolve().parent if session.block else None, set()).add(exported.subject)
         for warning in exported.warnings:
             warn(f"{path}: {warning}")
         if not exported.new:
             say(f"{path} is already in the data set, which is left as it is.")
         print(exported.recording)
+    if (out / DESCRIPTION).exists():
+        credit(out, author or (), licence, overwrite=True)
+    notes = []
+    for study, some in subjects.items():
+        try:
+            named = None if given or not study else table_of_study(study)
+            if named and not named.exists():
+                notes.append(f"The protocol's table of participants is not at {named}. Give it with --participants.")
+            elif table := read_participants(named) if named else given:
+                notes += add_table(out, table, some)
+        except InvadersError as error:
+            failures.append(str(error))
+    for note in dict.fromkeys(notes):
+        warn(note)
     if failures:
         raise InvadersError("\n".join(failures))

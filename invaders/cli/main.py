@@ -9,7 +9,20 @@ from typing import Annotated
 import typer
 
 from invaders import __version__
-from invaders.cli import amplifier, boards, check, compare, db, evaluate, export, launcher, play, sessions, switch
+from invaders.cli import (
+    amplifier,
+    boards,
+    check,
+    compare,
+    db,
+    evaluate,
+    export,
+    launcher,
+    play,
+    sessions,
+    study,
+    switch,
+)
 from invaders.cli.output import say
 from invaders.errors import InvadersError
 from invaders.textfile import printable
@@ -21,7 +34,7 @@ _CURES: dict[int | None, str] = {
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for commands in (play, amplifier, boards, check, evaluate, sessions, export, launcher):
+for commands in (play, study, amplifier, boards, check, evaluate, sessions, export, launcher):
     app.add_typer(commands.app)
 app.add_typer(db.app, name="db", help="Make or describe a generic database.", no_args_is_help=True)
 switch.app.add_typer(compare.app)

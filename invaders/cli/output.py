@@ -45,3 +45,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     for row in rows:
         table.add_row(*row)
     _console().print(table)
+
+
+def figure(value: float | None, is_bound: bool = False) -> str:
+    return "-" if value is None else f"{'at least ' * is_bound}{value:.2f}"

@@ -1,16 +1,20 @@
 """The commands for logged sessions and players."""
 
+import dataclasses
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
 
 from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
 from invaders.cli.wildcards import all_matches, one_match
-from invaders.config.paths import typed_path
 from invaders.errors import InvadersError
 from invaders.textfile import printable
+
+if TYPE_CHECKING:
+    from invaders.analysis.evaluation.replay_session import Replay
+    from invaders.session.players import Player
 
 app = typer.Typer()
 
@@ -44,17 +48,24 @@ def replay(
 
     logged = read_session(session, stream=stream, channels=channels)
     result = replay_session(logged, decoder=decoder, adapt=adapt, db=db, delay_ms=delay_ms)
-    for warning in result.warnings:
+    warnings = [*result.warnings, *result.findings.warnings]
+    for warning in warnings:
         warn(warning)
     if json:
-        used = {"decoder": result.settings.decoder, "adapt": result.settings.adapt, "database": result.database.digest}
+        used: dict[str, object] = {
+            "decoder": result.settings.decoder,
+            "adapt": result.settings.adapt,
+            "database": result.database.digest,
+        }
         levels = [one.described() | {"mode": logged.played.games[one.live.game - 1].mode} for one in result.selections]
-        print_json({"same_as_live": result.same_as_live, **used, "levels": levels, "warnings": result.warnings})
+        used |= {"returning": result.returning, **dataclasses.asdict(result.findings)}
+        print_json({"same_as_live": result.same_as_live, **used, "levels": levels, "warnings": warnings})
     elif not result.selections:
         print("No level was played in this session.")
     else:
         rows = [[str(one.live.game), str(one.live.number), *one.in_words()] for one in result.selections]
         print_table(["Game", "Level", "Target", "Live shots", "Replayed shots"], rows)
+        print(_assumed_and_found(result))
         different = len(result.different)
         if result.alone:
             print(f"Alone, this head would have shot otherwise in {different} of {len(rows)} levels.")
@@ -70,24 +81,11 @@ def replay(
         show_replay(result.events(), result.settings, designs, simulated=simulated)
 
 
-@app.command()
-def report(
-    session: SessionArgument,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The page to write; `report.html` in the session unless given.")
-    ] = None,
-    named: Annotated[bool, typer.Option("--named", help="Put the player's name on the page. Needs `--out`.")] = False,
-    stream: StreamOption = None,
-    channels: ChannelsOption = None,
-) -> None:
-    """Write one self-contained HTML page about a session, and print its path."""
-    from invaders.analysis.report.page import write_report
-    from invaders.session.reading import read_session
-
-    logged = read_session(session, stream=stream, channels=channels)
-    for warning in logged.warnings:
-        warn(warning)
-    typer.echo(typer.format_filename(write_report(logged, out and typed_path(out), named=named)))
+def _assumed_and_found(result: "Replay") -> str:
+    start = "from its memory of this returning player" if result.returning else "as with a stranger"
+    given, found = result.settings.delay_ms, result.findings.delay_ms
+    told = "" if given is None else f", and was told of a delay of {given:g} ms"
+    return f"The decoder began {start}{told}." + ("" if found is None else f" It found a delay of {found} ms.")
 
 
 @app.command()
@@ -122,7 +120,7 @@ def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
 
 @app.command()
 def forget(
-    name: Annotated[str, typer.Argument(help="The name that was given to `--player`.")],
+    name: Annotated[str, typer.Argument(help="The name that was given to `--player`, or a participant's code.")],
     places: PlacesOption = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
     anyway: Annotated[
@@ -131,9 +129,9 @@ def forget(
 ) -> None:
     """Delete a player, what was learnt of them, and all their sessions."""
     from invaders.session import forgetting, players
+    from invaders.study.roster import strike_off
 
-    if not (player := players.find_player(name)):
-        raise InvadersError(f'There is no player named "{printable(name)}". `invaders sessions` lists them.')
+    player = _player_meant(name)
     traces = forgetting.traces_of(player, places or ())
     missing = [f"Not found: {'the sessions in ' * (one.kind == 'place')}{one.path}" for one in traces.missing]
     for problem in traces.problems:
@@ -144,12 +142,18 @@ def forget(
     if not yes:
         what = f"what was learnt of {who}," if missing and not anyway else who
         typer.confirm(f"Delete {what} and {count} for good?", abort=True, err=True)
+    codes = [
+        code
+        for study in {*players.places_of([player]), *(folder.parent for folder in traces.sessions)}
+        if (anyway or not missing) and (code := strike_off(study, player.pseudonym))
+    ]
     failures = forgetting.forget(player, traces, despite_missing=anyway)
     for line in [*(f"Could not delete {one}" for one in failures), *(f"Not deleted. {one}" for one in traces.others)]:
         say(printable(line))
     say(
         "Exports, reports, databases and copies are yours to delete, wherever they are now. "
-        f"In them this player is {player.pseudonym}."
+        f"In them this player is {player.pseudonym}"
+        + (f" or {codes[0]}, who may also have a row in your table of participants." if codes else ".")
     )
     if failures:
         raise InvadersError(f"{who} is not forgotten yet, and keeps their name. Mend the above, and forget them again.")
@@ -160,3 +164,20 @@ def forget(
             "with --anyway."
         )
     say(f"Deleted {who} and {count}.")
+
+
+def _player_meant(name: str) -> "Player":
+    from invaders.session.players import find_player
+    from invaders.study.names import participants_coded
+
+    player, participants = find_player(name), participants_coded(name)
+    listed = printable(" and ".join(f'"{one.name}"' for one in participants))
+    if player and participants:
+        warn(f"A participant of a study is forgotten under a name of their own: {listed}.")
+    if not player and participants[1:]:
+        raise InvadersError(
+            f"Several studies have that code: {listed}. Give one of these; `invaders sessions` lists them."
+        )
+    if not (player or participants):
+        raise InvadersError(f'There is no player named "{printable(name)}". `invaders sessions` lists them.')
+    return player or participants[0]

@@ -11,11 +11,14 @@ _RECORDING = ("record", "recording", "norecord", "norecording", "dontrecord", "e
 # These are about recording only beside a refusal.
 _KEEPING = re.compile(r"rec|sav(e[ds]?|ing)|log(s|ged|ging)?|stor(e[ds]?|ing|age)|keep|kept|sauve\w*|data|eeg|xdf")
 _REFUSAL = re.compile(r"no[nt]?|don|dont|never|nothing|none|without|off|false|disabled?|stop|skip|pas|sans|aucun|rien")
+# What a protocol tells its participants may well speak of the recording.
+_INSTRUCTIONS = re.compile(r"""^[ \t]*instructions?[ \t]*=[ \t]*("{3}|'{3}).*?\1""", re.I | re.M | re.S)
 
 
 def refuse_unclear_recording(path: Path) -> None:
     """Refuses a TOML file with a line about recording that reading it would drop, or take for something else."""
-    lines = read_text(path, limit_bytes=MAX_TOML_BYTES, strict=False).split("\n")
+    text = read_text(path, limit_bytes=MAX_TOML_BYTES, strict=False)
+    lines = _INSTRUCTIONS.sub(lambda found: 'instructions = ""' + "\n" * found[0].count("\n"), text).split("\n")
     statements = [(at, said) for at, line in enumerate(lines, 1) if (said := re.sub(r"(^|\s)#.*", "", line).strip())]
     for (at, line), (_, following) in zip(statements, [*statements[1:], (0, "[")], strict=False):
         if _is_unclear(line, last_of_its_table=following.startswith("[")):

@@ -28,26 +28,27 @@ _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("fa
 
 def load_settings(config: Path | None = None, **flags: object) -> Settings:
     """The defaults, overridden by the file, overridden by each flag that is not None."""
-    kinds = _kinds()
     flags = {name: flag for name, flag in flags.items() if flag is not None}
-    config = typed_path(config) if config else None
-    written = _read(config, kinds) if config else {}
+    if not config:
+        return settings_from({}, flags, Path(), str)
+    path = typed_path(config)
+    return settings_from(_read(path), flags, path.parent, lambda name: f"{name} ({path}, line {line_of(name, path)})")
+
+
+def settings_from(
+    written: dict[str, Any], flags: dict[str, object], folder: Path, place_in_file: Callable[[str], str]
+) -> Settings:
+    """`written` is what a file in `folder` sets, and `place_in_file` names such a setting in a refusal."""
     written = _without_other_partner(_without_other_source(written, flags), flags)
 
     def place(name: str) -> str:
-        if name in flags or name not in written or not config:
-            return "--" + name.replace("_", "-")
-        return f"{name} ({config}, line {line_of(name, config)})"
+        return place_in_file(name) if name in written and name not in flags else "--" + name.replace("_", "-")
 
     values = {}
     for name, value in (written | flags).items():
-        try:
-            values[name] = _as(kinds[name], value)
-        except ValueError as expected:
-            shown = excerpt(value) if isinstance(value, str) else excerpt(str(value).lower())[1:-1]
-            raise InvadersError(f"{place(name)} cannot be {shown}. Give {expected}.") from None
-        if config and name in _PATHS and name not in flags:
-            values[name] = _path_from(config.parent, values[name], place(name))
+        values[name] = value_of(Settings, name, value, place(name))
+        if name in _PATHS and name not in flags:
+            values[name] = path_from(folder, values[name], place(name))
         elif name in _PATHS and values[name].startswith("~"):
             values[name] = str(typed_path(values[name]))
     settings = msgspec.convert(values, Settings)
@@ -65,13 +66,26 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
 
 def given_names(config: Path | None = None, **flags: object) -> set[str]:
     """The settings that `load_settings` does not leave to their defaults."""
-    written = _read(typed_path(config), _kinds()) if config else {}
+    written = _read(typed_path(config)) if config else {}
     return {*written, *(name for name, flag in flags.items() if flag is not None)}
 
 
+def value_of(owner: type[msgspec.Struct], name: str, typed: object, place: str) -> Any:
+    """What somebody typed, as this field of `owner`."""
+    try:
+        return _as(_kinds(owner)[name], typed)
+    except ValueError as expected:
+        shown = excerpt(typed) if isinstance(typed, str) else excerpt(str(typed).lower())[1:-1]
+        raise InvadersError(f"{place} cannot be {shown}. Give {expected}.") from None
+
+
+def text_fields(owner: type[msgspec.Struct]) -> list[str]:
+    return [name for name, kind in _kinds(owner).items() if isinstance(_plain(kind), inspect.StrType)]
+
+
 @functools.cache
-def _kinds() -> dict[str, inspect.Type]:
-    described = inspect.type_info(Settings)
+def _kinds(owner: type) -> dict[str, inspect.Type]:
+    described = inspect.type_info(owner)
     assert isinstance(described, inspect.StructType)
     return {field.name: field.type for field in described.fields}
 
@@ -112,10 +126,9 @@ def _without_other_source(written: dict[str, Any], flags: dict[str, object]) -> 
     return {name: value for name, value in written.items() if name not in dropped}
 
 
-def _read(config: Path, kinds: dict[str, inspect.Type]) -> dict[str, Any]:
+def _read(config: Path) -> dict[str, Any]:
     refuse_unclear_recording(config)
-    names = list(kinds)
-    texts = [name for name, kind in kinds.items() if isinstance(_plain(kind), inspect.StrType)]
+    names, texts = Settings.__struct_fields__, text_fields(Settings)
     written: dict[str, Any] = {}
     for name, value in _flattened(read_toml(config, names=names, texts=texts, escapes=False)):
         if name not in names:
@@ -184,7 +197,7 @@ def _as_number(kind: inspect.IntType | inspect.FloatType, text: str) -> float:
     return int(value) if whole else value
 
 
-def _path_from(folder: Path, text: str, place: str) -> str:
+def path_from(folder: Path, text: str, place: str) -> str:
     """A path in a settings file does not depend on where the game is started."""
     if os.name != "nt":
         if PureWindowsPath(text).drive and not text.startswith("/"):

@@ -67,6 +67,10 @@ class Session:
         return next((game.team for game in self.played.games if game.team), None)
 
     @property
+    def block(self) -> layout.StudyBlock | None:
+        return self.description.block if self.description else None
+
+    @property
     def simulated(self) -> bool:
         return any(connection.header.simulated for connection in self.entries(Connection))
 

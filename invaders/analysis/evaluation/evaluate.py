@@ -1,7 +1,7 @@
 """Score recordings with a decoder."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
+from invaders.analysis.evaluation.findings import Findings, findings_of
 from invaders.analysis.evaluation.free_aim_game import Pick, play_free_games
 from invaders.analysis.evaluation.label_fit import label_warnings
 from invaders.analysis.evaluation.playback import Playback
@@ -28,6 +29,8 @@ from invaders.errors import InvadersError
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import Database
+from invaders.p300.decoder import Belief
+from invaders.session.layout import read_description
 from invaders.sources.files.events_table import NoFlashesError
 from invaders.sources.files.labelled import LabelledRecording
 
@@ -39,6 +42,7 @@ class Evaluation:
     games: list[list[PlayedLevel]]
     warnings: list[str]
     live: bool = False  # whether each level was recorded only up to its hit
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def unfinished(self) -> int:
@@ -85,7 +89,7 @@ def _run(tasks: Sequence[object], jobs: int) -> Iterator[Any]:
     return Parallel(jobs or 1, return_as="generator")(tasks)
 
 
-def _pipelines(settings: Settings, database: Database) -> NewPipeline:
+def pipelines(settings: Settings, database: Database) -> NewPipeline:
     return lambda cap: Pipeline(cap, decoder_for(settings, database, cap), settings.adapt)
 
 
@@ -98,10 +102,10 @@ def _evaluate_free(path: Path, settings: Settings, database: Database, optional:
         return FreeEvaluation(path, [], [f"not scored. {error}"])
     with threadpool_limits(1):
         try:
-            games = play_free_games(labelled, _pipelines(settings, database))
+            games = play_free_games(labelled, pipelines(settings, database))
         except InvadersError as error:
             raise InvadersError(f"{path}: {error}") from error
-    warnings = _warnings(labelled, settings, database)
+    warnings = warnings_of(labelled, settings, database)
     if not games:
         warnings.append(f"not scored: free aim needs a selection with {SHOTS_PER_LEVEL} repetitions of a grid.")
     elif labelled.origin:
@@ -110,16 +114,22 @@ def _evaluate_free(path: Path, settings: Settings, database: Database, optional:
 
 
 def evaluate(path: Path, settings: Settings, database: Database, *, optional: bool = False) -> Evaluation:
-    new_pipeline = _pipelines(settings, database)
     try:
         labelled = read_any(path, settings.channels)
     except NoFlashesError as error:
         if not optional:
             raise
         return Evaluation(path, None, [], [f"not scored. {error}"])
+    result = score(labelled, pipelines(settings, database))
+    result.warnings[:0] = warnings_of(labelled, settings, database)
+    return result
+
+
+def score(labelled: LabelledRecording, new_pipeline: NewPipeline) -> Evaluation:
+    path, beliefs = labelled.path, list[Belief]()
     with threadpool_limits(1):
         try:
-            scores, labels = score_flashes(labelled, new_pipeline(labelled.cap))
+            scores, labels = score_flashes(labelled, new_pipeline(labelled.cap), beliefs.append)
         except InvadersError as error:
             raise InvadersError(f"{path}: {error}") from error
         if not len(scores) and any(selection.repetitions for selection in labelled.selections):
@@ -127,9 +137,9 @@ def evaluate(path: Path, settings: Settings, database: Database, *, optional: bo
                 f"{path}: no flash has usable EEG, for gaps or for bad electrodes. `invaders check` says which."
             )
         games = _play_session(labelled, new_pipeline) if labelled.origin else play_games(labelled, new_pipeline)
-    warnings = _warnings(labelled, settings, database)
-    result = Evaluation(labelled.path, auc(scores, labels), games, warnings, live=bool(labelled.origin))
-    warnings.extend(_caveats(result, labelled, len(scores)))
+    findings = findings_of(beliefs)
+    result = Evaluation(path, auc(scores, labels), games, findings.warnings, bool(labelled.origin), findings)
+    result.warnings.extend(_caveats(result, labelled, len(scores)))
     return result
 
 
@@ -141,7 +151,7 @@ def _play_session(labelled: LabelledRecording, new_pipeline: NewPipeline) -> lis
     return [game] if game else []
 
 
-def _warnings(labelled: LabelledRecording, settings: Settings, database: Database) -> list[str]:
+def warnings_of(labelled: LabelledRecording, settings: Settings, database: Database) -> list[str]:
     warnings = [*labelled.warnings, *labelled.cap.warnings, *label_warnings(labelled, (settings.delay_ms or 0) / 1000)]
     cure = "so its score is too good. Build a database without this person and pass it with --db."
     if person := database.person_with(labelled.digest):
@@ -150,7 +160,22 @@ def _warnings(labelled: LabelledRecording, settings: Settings, database: Databas
         warnings.append(f"another recording of {labelled.person_name} is in the database, {cure}")
     if labelled.origin and labelled.origin.simulated:
         warnings.append("its EEG is simulated, so its score says nothing about people.")
+    if labelled.path.is_dir():
+        warnings += _unlike_live(labelled.path, settings)
     return warnings
+
+
+def _unlike_live(session: Path, settings: Settings) -> Iterator[str]:
+    description, cure = read_description(session), "`invaders replay` starts as the live game did."
+    if description.returning:
+        yield f"the live decoder began from its memory of this returning player, and this one starts afresh. {cure}"
+    live = {name: getattr(description.settings, name) for name in ("decoder", "adapt", "delay_ms")}
+    if flags := [
+        f"--{name.replace('_', '-')} {value}"
+        for name, value in live.items()
+        if value not in (None, getattr(settings, name))
+    ]:
+        yield f"it was played with {' '.join(flags)}, and is not scored so here. {cure}"
 
 
 def _caveats(result: Evaluation, labelled: LabelledRecording, scored: int) -> Iterator[str]:

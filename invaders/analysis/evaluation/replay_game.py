@@ -74,7 +74,9 @@ def mean_repetitions(games: Sequence[Sequence[PlayedLevel]]) -> float | None:
     return float(np.mean(results)) if results else None
 
 
-def score_flashes(labelled: LabelledRecording, pipeline: Pipeline) -> tuple[Array, Mask]:
+def score_flashes(
+    labelled: LabelledRecording, pipeline: Pipeline, note: Callable[[Belief], None] = lambda _: None
+) -> tuple[Array, Mask]:
     """The score and the label of each flash. A selection is scored before the decoder learns from it."""
     playback = Playback(labelled.recording, pipeline.signal)
     scores: list[float] = []
@@ -89,6 +91,7 @@ def score_flashes(labelled: LabelledRecording, pipeline: Pipeline) -> tuple[Arra
                     # With no grid, each flash stands for an alien of its own.
                     flashes = tuple(Flash(flash.time_s, (alien,)) for alien, flash in enumerate(flashes))
                 if isinstance(answer := pipeline.answer(Aim(0, flashes, frozenset(range(ALIENS)))), Verdict):
+                    note(answer.belief)
                     scores += answer.belief.flash_scores
                     labels += [flash.is_target for flash in repetition]
             pipeline.end_labelled(np.array(labels[known:], bool))

@@ -5,8 +5,10 @@ no part of a session, and mne-bids rewrites no file that somebody has edited.
 """
 
 import contextlib
+import csv
 import dataclasses
 import hashlib
+import io
 import itertools
 import json
 import re
@@ -23,11 +25,15 @@ import msgspec
 
 from invaders import __version__
 from invaders.analysis.export import participants
+from invaders.analysis.export.cells import as_text
+from invaders.analysis.export.data_set import DESCRIPTION, credit
 from invaders.analysis.export.event_rows import Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
 from invaders.config.paths import ASSETS
 from invaders.errors import InvadersError
+from invaders.session.achieved_timing import achieved_timing
+from invaders.session.journal import Frames
 from invaders.session.logged import Session
 from invaders.session.players import note_made
 from invaders.sources.files.labelled import ORIGIN_KEY, Origin
@@ -35,7 +41,6 @@ from invaders.textfile import read_text
 
 TASK = "braininvaders"
 
-_DESCRIPTION = "dataset_description.json"
 _OF_THE_RECORDING = ("RecordingDuration", "SamplingFrequency", "EEGChannelCount", "MISCChannelCount", ORIGIN_KEY)
 _PLAYED_WITH = ("decoder", "adapt", "groups", "flash_ms", "interval_ms", "delay_ms", "seed")
 
@@ -45,6 +50,10 @@ class Exported:
     recording: Path
     new: bool
     warnings: tuple[str, ...] = ()
+
+    @property
+    def subject(self) -> str:
+        return self.recording.parents[2].name
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,7 @@ def export_session(session: Session, root: Path) -> Exported:
     """Add a session to the data set in `root`, which is made if need be. An export of only its start is replaced."""
     origin = labelled_session(session).origin
     assert origin
-    notes = list(session.warnings)
+    notes, block = list(session.warnings), session.block
     try:
         _check_root(root)
         even, earlier = even_session(session), _earlier(session, origin, root)
@@ -79,21 +88,25 @@ def export_session(session: Session, root: Path) -> Exported:
             return Exported(earlier.sidecar.with_suffix(".vhdr"), new=False)
         if earlier:
             folder = earlier.folder
-            origin = msgspec.structs.replace(origin, pseudonym=folder.parent.name.removeprefix("sub-"))
+            if not block:
+                origin = msgspec.structs.replace(origin, pseudonym=folder.parent.name.removeprefix("sub-"))
             notes.append(f"{folder} held only the start of this session, and has been replaced.")
         else:
-            free = (root / f"sub-{origin.pseudonym}" / f"ses-{count:02}" for count in itertools.count(1))
-            folder = next(one for one in free if not one.exists())
+            folder = _free_place(session, origin, root)
         row = participants.row_for(folder.parent.name, root / participants.NAME)
         with _scratch(root) as draft:
             sidecar = _sidecar(session, even, origin)
-            written = _write(even, sidecar, draft, origin.pseudonym, folder.name.removeprefix("ses-"))
-            if not (root / _DESCRIPTION).exists():
-                _begin_data_set(draft, root, folder.parent.name)
+            written = _write(even, sidecar, draft / folder.relative_to(root), block.number if block else None)
+            if not (root / DESCRIPTION).exists():
+                _begin_data_set(draft, root, folder.parent.name, block.study if block else "Brain Invaders sessions")
+            if block:
+                credit(root, block.authors, block.licence, overwrite=False)
             row.write()
             folder.parent.mkdir(exist_ok=True)
             if earlier:
                 _replace(earlier, draft / folder.relative_to(root), written.with_suffix(".json"))
+            elif folder.exists():
+                _add_run(written.parent, folder / written.parent.name)
             else:
                 (draft / folder.relative_to(root)).rename(folder)
     except OSError as error:
@@ -101,11 +114,37 @@ def export_session(session: Session, root: Path) -> Exported:
             f"Cannot export to {root}: {error.strerror or error}. Give --out another folder."
         ) from error
     note_made("export", folder.parent, [session.pseudonym])
+    if block and not session.played.finished_blocks:
+        notes.append(f"Block {block.number} of {block.participant} was cut off. The sidecar says so.")
     if origin.simulated:
         notes.append("Its EEG is simulated. The sidecar says so; do not publish it as a person's.")
     if even.to_microvolts is None:
         notes.append("The stream's unit could not be told from its size, so its values are written as microvolts.")
     return Exported(root / written.relative_to(draft), True, (*notes, *row.warnings))
+
+
+def _free_place(session: Session, origin: Origin, root: Path) -> Path:
+    """The `ses-` folder for a new session. A study's sitting is one such folder, and each block is a run in it."""
+    if not (block := session.block):
+        free = (root / f"sub-{origin.pseudonym}" / f"ses-{count:02}" for count in itertools.count(1))
+        return next(one for one in free if not one.exists())
+    subject = root / f"sub-{block.participant}"
+    for namesake in (one for one in root.glob("sub-*") if one.name.casefold() == subject.name.casefold()):
+        texts = (read_text(sidecar, strict=False) for sidecar in namesake.glob(f"ses-*/eeg/*_task-{TASK}_*eeg.json"))
+        if namesake.name != subject.name or any(ORIGIN_KEY in text and origin.pseudonym not in text for text in texts):
+            raise InvadersError(
+                f"{namesake} is a participant of another study than {session.path}, and two people must not share a "
+                "label. Export each study to a folder of its own."
+            )
+    free = (subject / f"ses-{count:02}" for count in itertools.count(block.sitting))
+    return next(one for one in free if not any(one.glob(f"eeg/*_task-{TASK}_run-{block.number:02}_eeg.json")))
+
+
+def _add_run(draft: Path, folder: Path) -> None:
+    """The sidecar, by which a run is known to be there, comes last."""
+    folder.mkdir(exist_ok=True)
+    for file in sorted(draft.iterdir(), key=lambda file: file.name.endswith("_eeg.json")):
+        file.replace(folder / file.name)
 
 
 @contextlib.contextmanager
@@ -131,7 +170,8 @@ def _start_digest(session: Session) -> str:
 def _earlier(session: Session, origin: Origin, root: Path) -> _Earlier | None:
     start = _start_digest(session)
     # The subject of another recorder's file is named for the file's hash, which changes as it grows.
-    for sidecar in sorted(root.glob(f"sub-{session.pseudonym or 'x*'}/ses-*/eeg/*_eeg.json")):
+    subject = session.block.participant if session.block else session.pseudonym or "x*"
+    for sidecar in sorted(root.glob(f"sub-{subject}/ses-*/eeg/*_eeg.json")):
         if origin.digest in (text := read_text(sidecar, strict=False)) or start in text:
             try:
                 return _Earlier(sidecar, dict(json.loads(text)))
@@ -163,7 +203,7 @@ def _alike(*tables: Path) -> bool:
 
 
 def _check_root(root: Path) -> None:
-    if (root.is_file() or any(root.glob("[!.]*"))) and not (root / _DESCRIPTION).is_file():
+    if (root.is_file() or any(root.glob("[!.]*"))) and not (root / DESCRIPTION).is_file():
         raise InvadersError(f"{root} exists and is not a BIDS data set. Give --out a new or empty folder.")
 
 
@@ -171,12 +211,16 @@ def _texts() -> dict[str, Any]:
     return json.loads((ASSETS / "bids.json").read_text(encoding="utf-8"))
 
 
-def _write(even: EvenSession, sidecar: dict[str, Any], root: Path, subject: str, session: str) -> Path:
-    path = mne_bids.BIDSPath(subject, session, TASK, datatype="eeg", root=root)
+def _write(even: EvenSession, sidecar: dict[str, Any], folder: Path, run: int | None) -> Path:
+    subject, session = folder.parent.name.removeprefix("sub-"), folder.name.removeprefix("ses-")
+    path = mne_bids.BIDSPath(subject, session, TASK, run=run and f"{run:02}", datatype="eeg", root=folder.parents[1])
     # The warnings are about converting to BrainVision, which is what is asked for.
     with warnings.catch_warnings(action="ignore"):
         path = mne_bids.write_raw_bids(even.raw, path, allow_preload=True, format="BrainVision", verbose="error")
     recording = Path(path.fpath)
+    # It would list one run of several, and holds nothing else.
+    for scans in folder.glob("*_scans.tsv") if run else ():
+        scans.unlink()
     described = json.loads(recording.with_suffix(".json").read_text(encoding="utf-8-sig")) | sidecar
     # mne-bids names the maker of the file format, not of the headset.
     described["Manufacturer"] = "n/a"
@@ -197,27 +241,37 @@ def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, A
     if described := session.description:
         ours["Settings"] = {name: getattr(described.settings, name) for name in _PLAYED_WITH}
         ours["DatabaseDigest"] = described.database_digest
+    if timings := [entry.timing for entry in session.entries(Frames)]:
+        ours["AchievedTiming"] = msgspec.to_builtins(achieved_timing(timings))
+    texts = _texts()["eeg"]
+    if block := session.block:
+        ours["Block"] = msgspec.to_builtins(block) | {"finished": bool(session.played.finished_blocks)}
+        texts["Instructions"] = block.instructions or texts["Instructions"]
+        if block.repetitions:
+            texts["TaskDescription"] = _texts()["fixed"][block.feedback].format(repetitions=block.repetitions)
     version = described.software.get("brain-invaders") if described else None
-    return _texts()["eeg"] | {"SoftwareVersions": f"Brain Invaders {version}" if version else "n/a", ORIGIN_KEY: ours}
+    return texts | {"SoftwareVersions": f"Brain Invaders {version}" if version else "n/a", ORIGIN_KEY: ours}
 
 
 def _table(rows: Sequence[Row]) -> str:
     def cell(value: object) -> str:
         if isinstance(value, tuple):
             return " ".join(map(str, value)) or "n/a"
-        return "n/a" if value is None else f"{value:.6f}" if isinstance(value, float) else str(value)
+        return "n/a" if value is None else f"{value:.6f}" if isinstance(value, float) else as_text(str(value))
 
     names = [field.name for field in dataclasses.fields(Row)]
     lines = [names, *([cell(getattr(row, name)) for name in names] for row in rows)]
-    return "".join("\t".join(line) + "\n" for line in lines)
+    table = io.StringIO()
+    csv.writer(table, delimiter="\t", lineterminator="\n").writerows(lines)
+    return table.getvalue()
 
 
-def _begin_data_set(draft: Path, root: Path, participant: str) -> None:
-    described = json.loads((draft / _DESCRIPTION).read_text(encoding="utf-8-sig"))
+def _begin_data_set(draft: Path, root: Path, participant: str, name: str) -> None:
+    described = json.loads((draft / DESCRIPTION).read_text(encoding="utf-8-sig"))
     ours = {"Name": "Brain Invaders", "Version": __version__}
     _write_json(
-        root / _DESCRIPTION,
-        {"Name": "Brain Invaders sessions", "BIDSVersion": described["BIDSVersion"], "DatasetType": "raw"}
+        root / DESCRIPTION,
+        {"Name": name, "BIDSVersion": described["BIDSVersion"], "DatasetType": "raw"}
         | {"GeneratedBy": [ours, {"Name": "MNE-BIDS", "Version": mne_bids.__version__}]},
     )
     readme = "\n\n".join([*_texts()["readme"], (draft / "README").read_text(encoding="utf-8-sig")])

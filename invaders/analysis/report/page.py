@@ -4,7 +4,6 @@ import statistics
 from collections import Counter
 from pathlib import Path
 
-import jinja2
 import matplotlib.style
 import msgspec
 import numpy as np
@@ -16,7 +15,7 @@ from invaders.analysis.report.channels import WINDOW_S, grade_channels
 from invaders.analysis.report.decoding import clustered_auc, decoding_of
 from invaders.analysis.report.free_aim import free_aim_of, picks_figure
 from invaders.analysis.report.style import STYLE, as_uri
-from invaders.config.paths import ASSETS, write_atomically
+from invaders.analysis.report.template import check_page_name, template, write_page
 from invaders.errors import InvadersError
 from invaders.game.events import TrialEnded, TrialStarted, Triggered
 from invaders.game.grid import ALIENS
@@ -30,14 +29,9 @@ from invaders.session.players import all_players, note_made
 def write_report(session: Session, out: Path | None = None, *, named: bool = False) -> Path:
     """Returns where the page went. It replaces an earlier page, and nothing else."""
     path = out or (session.path / "report.html" if session.description else session.path.with_suffix(".html"))
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InvadersError(f"{path} is not the name of a page. Give --out a file name that ends in .html.")
+    check_page_name(path)
     name = _player_name(session, path) if named else None
-    page = render(session, name)
-    try:
-        write_atomically(path, page.encode(errors="replace"))
-    except OSError as error:
-        raise InvadersError(f"Cannot write {path}: {error.strerror}. Choose another place with --out.") from error
+    write_page(path, render(session, name))
     note_made("report", path, [session.pseudonym])
     return path
 
@@ -52,22 +46,15 @@ def _player_name(session: Session, path: Path) -> str:
 
 
 def render(session: Session, name: str | None = None) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(ASSETS),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     stamps_s = [stretch.data.stamps_s for stretch in session.stretches]
     start_s = float(np.nanmin(stamps_s[0]))
     replay, remarks = _replayed(session)
     free_aim = free_aim_of(session, replay)
     # The reader's own matplotlibrc must not change the page.
     with matplotlib.style.context(STYLE, after_reset=True):
-        return environment.get_template("report.html.j2").render(
+        return template("report.html.j2").render(
             session=session,
-            title=name or session.pseudonym or session.path.name,
+            title=name or (session.block and session.block.participant) or session.pseudonym or session.path.name,
             header=session.main_stretches[0].connection.header,
             duration_s=round(float(np.nanmax(stamps_s[-1])) - start_s),
             settings=msgspec.structs.asdict(session.description.settings) if session.description else {},

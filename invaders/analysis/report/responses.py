@@ -39,13 +39,13 @@ class Responses:
         return self.target.mean - self.other.mean
 
 
-def average_responses(session: Session, good: Mask) -> Responses | None:
-    """None unless each kind of flash has a clean epoch in two repetitions that counted."""
+def average_responses(session: Session, good: Mask, delay_s: float = 0.0) -> Responses | None:
+    """None unless each kind of flash has a clean epoch in two repetitions that counted. `delay_s` is taken off."""
     counted = [repetition for level in session.levels for repetition in level.counted]
     onsets_s = np.array([onset_s for one in counted for onset_s in one.onsets_s])
     is_target = np.array([flash.is_target for one in counted for flash in one.flashes], bool)
     repetitions = np.repeat(np.arange(len(counted)), [len(one.flashes) for one in counted])
-    epochs, found = _epochs(session, onsets_s)
+    epochs, found = _epochs(session, onsets_s + delay_s)
     if not found.any():
         return None
     ranges = np.ptp(epochs, axis=2)

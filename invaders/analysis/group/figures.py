@@ -1,0 +1,76 @@
+"""The figures of the page across participants."""
+
+import itertools
+import math
+import textwrap
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from invaders.analysis.group.measures import P300_WINDOW_S, SHOWN_SITES
+from invaders.analysis.group.summary import OUTCOMES, Summary, mean_and_margin
+from invaders.analysis.report.responses import TIMES_S
+from invaders.analysis.report.style import GREY, OTHER, TARGET, new_figure
+
+# The rest of Okabe and Ito's palette.
+_COLOURS = (OTHER, TARGET, "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+
+
+def _colours(summary: Summary) -> dict[str, str]:
+    return dict(zip(summary.conditions, itertools.cycle(_COLOURS), strict=False))
+
+
+def outcomes_figure(summary: Summary) -> Figure | None:
+    if not (measures := summary.known(OUTCOMES)):
+        return None
+    columns = 3 if len(measures) <= 6 else 4
+    rows, names, colours = math.ceil(len(measures) / columns), summary.conditions, _colours(summary)
+    figure = new_figure(2.5 * rows)
+    slanted = len(names) * max(map(len, names)) > 90 // columns
+    for panel, measure in enumerate(measures, 1):
+        axes = figure.add_subplot(rows, columns, panel, title=measure.title, xlim=(-0.5, len(names) - 0.5))
+        values = [summary.values(measure, name) for name in names]
+        for person in dict.fromkeys(person for some in values for person in some):
+            own = [some.get(person, np.nan) for some in values]
+            axes.plot(own, ".-", color=GREY, linewidth=0.6, markersize=3, alpha=0.6)
+        for place, name in enumerate(names):
+            if estimate := summary.estimate(measure, name):
+                axes.plot([place + 0.12] * 2, estimate.interval or [np.nan] * 2, color=colours[name], linewidth=2)
+                axes.plot(place + 0.12, estimate.mean, "o", color=colours[name])
+        labels = [textwrap.fill(name, 20) for name in names]
+        axes.set_xticks(range(len(names)), labels, rotation=35 * slanted, ha="right" if slanted else "center")
+    return figure
+
+
+def grand_average_figure(summary: Summary) -> Figure | None:
+    sites = [site for site in SHOWN_SITES if any(len(summary.waves(site, name)) for name in summary.conditions)]
+    if not sites:
+        return None
+    figure = new_figure(5.0)
+    panels = figure.subplots(2, len(sites), sharex=True, sharey="row", squeeze=False)
+    lines = {}
+    for site, (above, below) in zip(sites, panels.T, strict=True):
+        above.set_title(site)
+        for axes in (above, below):
+            _time_axis(axes)
+        below.axvspan(*(1000 * edge_s for edge_s in P300_WINDOW_S), color=GREY, alpha=0.12, linewidth=0)
+        for name, colour in _colours(summary).items():
+            if len(waves := summary.waves(site, name)):
+                above.plot(1000 * TIMES_S, waves[:, 0].mean(axis=0), color=colour, linewidth=0.7, linestyle="--")
+                above.plot(1000 * TIMES_S, waves[:, 1].mean(axis=0), color=colour)
+                mean, margin = mean_and_margin(waves[:, 1] - waves[:, 0])
+                below.fill_between(1000 * TIMES_S, mean - margin, mean + margin, color=colour, alpha=0.15, linewidth=0)
+                [lines[name]] = below.plot(1000 * TIMES_S, mean, color=colour)
+    panels[0, 0].set_ylabel("Target, and non-target dashed (µV)")
+    panels[1, 0].set_ylabel("Target minus non-target (µV)")
+    figure.supxlabel("Time from the flash (ms)", fontsize=9)
+    # A label that begins with an underscore would be dropped.
+    figure.legend(lines.values(), [f" {name}" for name in lines], loc="outside upper right", ncols=min(len(lines), 4))
+    return figure
+
+
+def _time_axis(axes: Axes) -> None:
+    axes.axhline(0, color=GREY, linewidth=0.5)
+    axes.axvline(0, color=GREY, linewidth=0.5)
+    axes.set(xlim=(-200, 800), xticks=[0, 300, 600])

@@ -1,0 +1,65 @@
+"""Write the page across participants, and its table beside it."""
+
+import warnings
+from pathlib import Path
+
+import matplotlib.style
+
+from invaders import __version__
+from invaders.analysis.export.cells import as_text
+from invaders.analysis.group import figures
+from invaders.analysis.group.measures import P300_SITES, P300_WINDOW_S
+from invaders.analysis.group.summary import CHECKS, OUTCOMES, Summary
+from invaders.analysis.group.table import Group
+from invaders.analysis.report.responses import BAND_HZ
+from invaders.analysis.report.style import STYLE, as_uri
+from invaders.analysis.report.template import check_page_name, template, write_page
+from invaders.errors import InvadersError
+from invaders.session.players import note_made
+from invaders.textfile import folded, read_start
+
+_FIRST_COLUMNS = "participant_condition_study_block_sessions"
+
+
+def table_beside(page: Path) -> Path:
+    """Refuses a place where either would take that of a file which is not a report's."""
+    check_page_name(page)
+    table = page.with_suffix(".csv")
+    if table.exists() and not folded(read_start(table)).startswith(_FIRST_COLUMNS):
+        raise InvadersError(f"{table} is not a report's table, so it is left alone. Give --out another name.")
+    return table
+
+
+def write_group_report(group: Group, page: Path) -> None:
+    table = table_beside(page)
+    frame = group.frame().map(lambda cell: as_text(cell) if isinstance(cell, str) else cell)
+    write_page(page, _render(group, table.name))
+    # Without the mark, a spreadsheet misreads accents. With it, some programs misread the first column's name.
+    text = frame.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    write_page(table, text if text.isascii() else "\ufeff" + text)
+    for path in (page, table):
+        note_made("report", path, group.pseudonyms)
+
+
+def _render(group: Group, table: str) -> str:
+    summary = Summary(group)
+    # The lab's words are not formulas, and the browser has the letters that matplotlib's font lacks.
+    style = STYLE | {"text.parse_math": False, "svg.fonttype": "none"}
+    with matplotlib.style.context(style, after_reset=True), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        drawn = [figures.outcomes_figure(summary), figures.grand_average_figure(summary)]
+        outcomes_figure, waves_figure = (figure and as_uri(figure) for figure in drawn)
+    return template("group.html.j2").render(
+        title=", ".join(dict.fromkeys(row.study for row in group.rows if row.study)) or "Sessions",
+        group=group,
+        summary=summary,
+        outcomes=summary.known(OUTCOMES),
+        checks=summary.known(CHECKS),
+        outcomes_figure=outcomes_figure,
+        waves_figure=waves_figure,
+        table=table,
+        band_hz=BAND_HZ,
+        p300_sites=P300_SITES,
+        p300_window_ms=[round(1000 * edge_s) for edge_s in P300_WINDOW_S],
+        version=__version__,
+    )

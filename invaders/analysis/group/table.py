@@ -1,0 +1,183 @@
+"""One row for each participant and condition."""
+
+import dataclasses
+import statistics
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas
+from threadpoolctl import threadpool_limits
+
+from invaders.analysis.evaluation.findings import SURELY
+from invaders.analysis.group.measures import P300_SITES, SHOWN_SITES, Measures, bits, measure, p300_of, pooled_waves
+from invaders.analysis.group.people import Person, in_counting_order, people_under
+from invaders.arrays import Array
+from invaders.errors import InvadersError
+from invaders.session.achieved_timing import achieved_timing
+from invaders.study.participants_table import ParticipantsTable, read_participants, table_of_study
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """Its fields are the columns of the table."""
+
+    participant: str
+    condition: str
+    study: str | None
+    block: int | None  # the first place of this condition in their order
+    sessions: int
+    simulated: bool
+    levels: int
+    repetitions: float | None
+    hit_rate: float | None
+    first_shot_accuracy: float | None
+    first_shot_s: float | None
+    bits_per_minute: float | None
+    auc: float | None
+    p300_amplitude_uv: float | None
+    p300_latency_ms: float | None
+    p300_channel: str | None
+    target_epochs: int
+    inverted: bool
+    picks: int
+    pick_s: float | None
+    flash_ms: float | None
+    interval_ms: float | None
+    spoiled_repetitions: int
+    dropped_frames: int | None
+    bad_channels: int
+    bad_channel_names: str
+
+
+@dataclass
+class Group:
+    rows: list[Row] = field(default_factory=list)
+    waves: list[dict[str, Array]] = field(default_factory=list)  # for each row, as in `Measures`
+    facts: list[dict[str, str]] = field(default_factory=list)  # for each row, from the lab's table
+    pseudonyms: set[str | None] = field(default_factory=set)
+    orders: Counter[tuple[str, ...]] = field(default_factory=Counter)  # how many people had each
+    notes: list[str] = field(default_factory=list)
+
+    def frame(self) -> pandas.DataFrame:
+        frame = pandas.DataFrame(map(dataclasses.asdict, self.rows))
+        numbers = {one.name: float for one in dataclasses.fields(Row) if one.type == float | None}
+        frame = frame.astype(numbers | {"block": "Int64", "dropped_frames": "Int64"})
+        for name, column in pandas.DataFrame(self.facts, index=frame.index).items():
+            as_numbers = pandas.to_numeric(column, errors="coerce")
+            is_code = column.dropna().str.match(r"0\d").any() or as_numbers.count() < column.count()
+            frame[f"lab_{name}" if name in frame else name] = column if is_code else as_numbers
+        return frame
+
+
+def read_group(folder: Path, watch: Callable[[Sequence[Person]], Iterable[Person]] = iter) -> Group:
+    """Only one session's EEG is in memory at a time. `watch` may show the progress."""
+    group, tables = Group(), _LabTables()
+    versions: dict[tuple[str, str], dict[str, set[str]]] = {}
+    with threadpool_limits(1):
+        for person in watch(people_under(folder, group.notes.append)):
+            if not (measured := list(map(measure, person.sessions(group.notes.append)))[::-1]):
+                continue
+            facts = tables.facts_of(person, group.notes.append)
+            for simulated in sorted({one.simulated for one in measured}):
+                _add(group, person, [one for one in measured if one.simulated == simulated], facts)
+            group.pseudonyms.add(person.pseudonym)
+            described = [one.description for one in measured if one.description]
+            group.orders.update({one.block.order for one in described if one.block})
+            for one, block in ((one, one.block) for one in described if one.block):
+                used = {"protocol": block.protocol_digest, "release": one.software.get("brain-invaders", "")}
+                for what, version in used.items():
+                    versions.setdefault((block.study, what), {}).setdefault(version, set()).add(person.label)
+    if not group.rows:
+        raise InvadersError(" ".join([f"No session under {folder} has a game to report on.", *group.notes[:3]]))
+    for (study, what), users in versions.items():
+        if len(users) > 1:
+            listed = "; ".join(", ".join(sorted(labels)) for labels in users.values())
+            group.notes.append(f"The {what} changed during {study}. These people shared one: {listed}.")
+    if len({row.simulated for row in group.rows}) > 1:
+        fakes = ", ".join(dict.fromkeys(row.participant for row in group.rows if row.simulated))
+        group.notes.append(f"Simulated EEG is listed, but is in no mean or figure: {fakes}.")
+    if len(sites := sorted({row.p300_channel for row in group.rows if row.p300_channel})) > 1:
+        group.notes.append(f"The P300 is not taken at one electrode for all, but at {' or '.join(sites)}.")
+    group.notes = list(dict.fromkeys(group.notes))
+    return group
+
+
+def _add(group: Group, person: Person, sessions: list[Measures], facts: dict[str, str]) -> None:
+    chances = [one.inverted for one in sessions if one.inverted is not None]
+    inverted = bool(chances) and max(chances) > SURELY and min(chances) > 1 - SURELY
+    if inverted:
+        group.notes.append(f"The signal of {person.label} is inverted. Their responses are turned the right way up.")
+    elif chances and max(chances) > SURELY:
+        group.notes.append(f"The signal of {person.label} seems inverted in some sessions only. It is left as it is.")
+    averaged = [one for one in sessions if all(one.epochs)]
+    site = next((site for site in P300_SITES if averaged and all(site in one.waves for one in averaged)), None)
+    if averaged and not site:
+        group.notes.append(f"{person.label} has no P300, for want of a usable {' or '.join(P300_SITES)} in microvolts.")
+    for condition in sorted({one.condition for one in sessions}, key=in_counting_order):
+        own = [one for one in sessions if one.condition == condition]
+        pooled = {name: pooled_waves(own, name) for name in (*SHOWN_SITES, *P300_SITES)}
+        waves = {name: -both if inverted else both for name, both in pooled.items() if both is not None}
+        group.rows.append(_row(person, own, waves, site if site in waves else None, inverted=inverted))
+        group.waves.append({name: waves[name] for name in SHOWN_SITES if name in waves})
+        group.facts.append(facts)
+
+
+def _row(person: Person, own: list[Measures], waves: dict[str, Array], site: str | None, *, inverted: bool) -> Row:
+    levels, picks_s = [level for one in own for level in one.levels], [each for one in own for each in one.picks_s]
+    accuracy = statistics.fmean(level.first_hit for level in levels) if levels else None
+    # The median, so that a pause is not taken for a slow decoder.
+    seconds = statistics.median(level.first_shot_s for level in levels) if levels else None
+    scored = [(one.auc, one.flashes) for one in own if one.auc is not None]
+    amplitude, latency = p300_of(waves[site][1] - waves[site][0]) if site else (None, None)
+    timing = achieved_timing([timing for one in own for timing in one.timings])
+    bad = list(dict.fromkeys(name for one in own for name in one.bad_channels))
+    places = [one.description.block.number for one in own if one.description and one.description.block]
+    return Row(
+        participant=person.label,
+        condition=own[0].condition,
+        study=person.study,
+        block=min(places, default=None),
+        sessions=len(own),
+        simulated=own[0].simulated,
+        levels=len(levels),
+        repetitions=statistics.fmean(level.repetitions for level in levels) if levels else None,
+        hit_rate=statistics.fmean(level.hit for level in levels) if levels else None,
+        first_shot_accuracy=accuracy,
+        first_shot_s=seconds,
+        bits_per_minute=60 * bits(accuracy) / seconds if accuracy is not None and seconds else None,
+        auc=float(np.average([auc for auc, _ in scored], weights=[count for _, count in scored])) if scored else None,
+        p300_amplitude_uv=amplitude,
+        p300_latency_ms=latency,
+        p300_channel=site,
+        target_epochs=sum(one.epochs[1] for one in own),
+        inverted=inverted,
+        picks=len(picks_s),
+        pick_s=statistics.median(picks_s) if picks_s else None,
+        flash_ms=timing.flash_ms,
+        interval_ms=timing.interval_ms,
+        spoiled_repetitions=sum(one.spoiled for one in own),
+        dropped_frames=timing.dropped_frames if timing.frames else None,
+        bad_channels=len(bad),
+        bad_channel_names=" ".join(bad),
+    )
+
+
+class _LabTables:
+    def __init__(self) -> None:
+        self._read: dict[Path, ParticipantsTable | None] = {}
+
+    def facts_of(self, person: Person, note: Callable[[str], None]) -> dict[str, str]:
+        if not person.study:
+            return {}
+        if (folder := person.paths[0].parent) not in self._read:
+            self._read[folder] = None
+            try:
+                path = table_of_study(folder)
+                self._read[folder] = read_participants(path) if path else None
+            except InvadersError as error:
+                note(f"The table of participants is left out. {error}")
+        table = self._read[folder]
+        return (table and table.row_of(person.label.split()[0])) or {}

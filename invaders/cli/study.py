@@ -1,0 +1,102 @@
+"""`invaders study`."""
+
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from invaders.cli.options import AddressOption, BoardOption, ChannelsOption, DelayOption, PortOption, database_of
+from invaders.cli.output import say
+from invaders.cli.wildcards import one_match
+from invaders.config.paths import typed_path
+from invaders.config.settings import Settings
+from invaders.errors import InvadersError
+from invaders.sources.choice import board_of, stream_of
+from invaders.sources.live.loopback import keep_lsl_on_loopback
+from invaders.textfile import printable
+
+if TYPE_CHECKING:
+    from invaders.study.sitting import Sitting
+
+app = typer.Typer()
+
+
+def _option(help: str, *names: str, metavar: str | None = None) -> object:
+    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
+
+
+@app.command()
+def study(
+    context: typer.Context,
+    protocol: Annotated[Path, typer.Argument(callback=one_match, help="A TOML file of blocks.")],
+    participant: Annotated[str, _option("The lab's code for this person: letters and digits.", metavar="CODE")],
+    folder: Annotated[Path, _option("The study's folder, the same for every participant.", "--out", metavar="DIR")],
+    rehearse: Annotated[bool, _option("Play one level of each block, with short rests.", "--rehearse")] = False,
+    amended: Annotated[bool, _option("Go on although the protocol has changed.", "--amended")] = False,
+    stream: Annotated[str | None, _option("Play with this LSL stream.", metavar="NAME")] = None,
+    board: BoardOption = None,
+    port: PortOption = None,
+    address: AddressOption = None,
+    simulate: Annotated[bool | None, _option("Steer a simulated brain's gaze by keys or mouse.", "--simulate")] = None,
+    strength: Annotated[float | None, _option("The size of the simulated response; 1 is like real people.")] = None,
+    channels: ChannelsOption = None,
+    delay_ms: DelayOption = None,
+    seed: Annotated[int | None, _option("In place of the protocol's seed, for a new participant.")] = None,
+    autoplay: Annotated[bool | None, _option("Play every block with no key press, then exit.", "--autoplay")] = None,
+    operator: Annotated[bool | None, _option("Open the operator's view in a second window.", "--operator")] = None,
+    fullscreen: Annotated[bool | None, _option("Fill the screen.", "--fullscreen")] = None,
+    display: Annotated[int | None, _option("The game's screen, counted from 0.", metavar="N")] = None,
+    photodiode: Annotated[bool | None, _option("Light a corner patch with each flash.", "--photodiode")] = None,
+    mute: Annotated[bool | None, _option("Start with no sound.", "--mute")] = None,
+    language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
+) -> None:
+    """Take one participant through a protocol. A run that was cut off resumes at its block."""
+    from invaders.study.protocol import read_protocol
+    from invaders.study.sitting import Sitting, code_of
+    from invaders.ui.display.window import start_video
+
+    flags = {name: value for name, value in context.params.items() if name in Settings.__struct_fields__}
+    code, planned = code_of(participant), read_protocol(protocol, flags, rehearse=rehearse)
+    settings = planned.blocks[0].settings
+    board_of(settings)  # its refusals come before the window
+    if not (settings.has_headset or settings.simulate or settings.autoplay):
+        raise InvadersError("Say where the EEG comes from, with --stream NAME, --board NAME or --simulate.")
+    if not start_video():
+        if not settings.autoplay:
+            raise InvadersError("There is no display to play on. Run it on a desktop, or add --autoplay to test it.")
+        if not settings.has_headset:
+            keep_lsl_on_loopback()
+        say("There is no display, so nobody can see this study.")
+    with closing(Sitting(planned, code, typed_path(folder).absolute(), amended=amended)) as sitting:
+        enrolment = sitting.enrolment
+        say(f"{code} is participant {enrolment.number} of {planned.name}: {', '.join(enrolment.conditions)}.")
+        if enrolment.sittings > 1:
+            say(f"Resuming at block {sitting.done + 1}.")
+        try:
+            _run(sitting)
+        finally:
+            if sitting.done and not sitting.over:
+                say(f"Stopped after block {sitting.done} of {len(enrolment.order)}. The same command resumes there.")
+    if sitting.over:
+        say(f"{code} has played every block. The sessions are in {printable(str(sitting.folder))}")
+
+
+def _run(sitting: "Sitting") -> None:
+    from invaders.sources.live.markers import MarkerOutlet
+    from invaders.ui.app import App
+    from invaders.ui.display.flash_limit import widest_share
+    from invaders.ui.study_flow import StudyFlow
+
+    # The picture keeps one size throughout: the largest that is safe in every block.
+    settings = min((block.settings for block in sitting.protocol.blocks), key=widest_share)
+    sys.setswitchinterval(0.0005)
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    with closing(App(settings, (), MarkerOutlet([stream] if (stream := stream_of(settings)) else []))) as window:
+        flow = StudyFlow(window, sitting, database_of, say)
+        flow.start()
+        window.run()
+    if flow.failure:
+        raise InvadersError(flow.failure)

@@ -1,0 +1,262 @@
+"""A study's protocol, read from its TOML file. docs/studies.md lists the keys."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+import msgspec
+from msgspec import Meta
+
+from invaders.config.paths import typed_path
+from invaders.config.recording_wish import refuse_unclear_recording
+from invaders.config.settings import Settings
+from invaders.config.settings_file import path_from, settings_from, text_fields, value_of
+from invaders.errors import InvadersError
+from invaders.game.levels import load_levels
+from invaders.game.waves import load_waves
+from invaders.p300.database import load_database
+from invaders.textfile import excerpt, folded, nearest, read_text, read_toml
+
+Order: TypeAlias = Literal["fixed", "random", "balanced"]
+# All that a participant would notice of a protocol, and nothing of how it was typed.
+Design: TypeAlias = dict[str, str]
+
+_OF_THE_GAME = ("mode", "levels", "level_file", "wave_file", "groups", "flash_ms", "interval_ms", "seed")
+_OF_THE_DECODER = ("decoder", "adapt", "db")
+# A block may compare these. Above the blocks they only describe the lab, as the next do, and may change.
+_OF_THE_SET_UP = ("channels", "delay_ms", "strength", "photodiode", "mute", "language")
+_OF_THE_HEADSET = ("stream", "board", "port", "address", "simulate", "autoplay")
+_OF_THE_WINDOW = ("operator", "fullscreen", "display", "screen_inches", "distance_cm")
+_SPELLINGS = {"blocks": "block", "author": "authors", "license": "licence", "instruction": "instructions"}
+_LONGEST = {"condition": 60, "name": 100, "instructions": 700}
+_REHEARSED_REST_S = 1.0
+
+
+class _Header(msgspec.Struct, frozen=True):
+    name: str
+    order: Order = "fixed"
+    licence: str | None = None
+    participants: str | None = None
+
+
+class _Conduct(msgspec.Struct, frozen=True):
+    condition: str
+    repetitions: Annotated[int, Meta(ge=1, le=30)] | None = None
+    feedback: bool = True
+    memory: Literal["fresh", "continued"] = "fresh"
+    instructions: str | None = None
+    rest_s: Annotated[float, Meta(ge=0, le=3600)] = 0.0
+    pinned: bool = False  # it keeps its place, whatever the order
+
+
+_OF_A_BLOCK = (*_Conduct.__struct_fields__, *_OF_THE_GAME, *_OF_THE_DECODER, *_OF_THE_SET_UP)
+_OF_THE_STUDY = (*_Header.__struct_fields__, "authors", "block", *_OF_THE_HEADSET, *_OF_THE_WINDOW)
+
+
+class Block(_Conduct, frozen=True, kw_only=True):
+    settings: Settings  # with a seed only if the block itself has one
+
+
+@dataclass(frozen=True)
+class Protocol:
+    name: str
+    order: Order
+    seed: int | None
+    authors: tuple[str, ...]
+    licence: str | None
+    participants: Path | None  # the lab's table of them
+    blocks: tuple[Block, ...]
+    design: Design
+    text: str
+
+    @property
+    def digest(self) -> str:
+        return _digest(self.design)
+
+
+def read_protocol(path: Path, flags: Mapping[str, object] | None = None, *, rehearse: bool = False) -> Protocol:
+    """`flags` are settings that override those above the blocks. A rehearsal has one level a block, and short rests."""
+    file = _File(typed_path(path))
+    flags = {name: flag for name, flag in (flags or {}).items() if flag is not None}
+    header = msgspec.convert({"name": file.path.stem} | file.values(_Header, 0), _Header)
+    file.values(_Conduct, 0)
+    study_seed = file.settings(0, {}, only=("seed",)).seed
+    design = {"name": header.name, "order": header.order, "seed": str(study_seed), "rehearsal": str(rehearse)}
+    blocks = []
+    for number in range(1, len(file.tables)):
+        block = _block(file, number, flags)
+        design |= {f"{key} of block {number}": value for key, value in _design_of(file, number, block).items()}
+        if rehearse:
+            short = msgspec.structs.replace(block.settings, levels=1)
+            block = msgspec.structs.replace(block, settings=short, rest_s=min(block.rest_s, _REHEARSED_REST_S))
+        blocks.append(block)
+    _check_conditions(blocks, file)
+    table = header.participants and Path(path_from(file.path.parent, header.participants, file.place("participants")))
+    seed = file.settings(0, {"seed": flags["seed"]}, only=()).seed if "seed" in flags else study_seed
+    return Protocol(
+        header.name, header.order, seed, _authors(file), header.licence, table or None, tuple(blocks), design, file.text
+    )
+
+
+class _File:
+    """A protocol as it was written. Table 0 is what stands above the blocks."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        refuse_unclear_recording(path)
+        texts = [*text_fields(_Header), *text_fields(_Conduct), *text_fields(Settings), "authors", *_SPELLINGS]
+        self.text = read_text(path, strict=False)
+        top = self._known(read_toml(path, names=(*_OF_THE_STUDY, *_OF_A_BLOCK), texts=texts, escapes=False), 0)
+        blocks = top.pop("block", [])
+        blocks = [blocks] if isinstance(blocks, dict) else blocks
+        if not (blocks and isinstance(blocks, list) and all(isinstance(block, dict) for block in blocks)):
+            raise InvadersError(f"{path} holds no block. Begin each one with a line that reads [[block]].")
+        self.tables = [top, *(self._known(block, number) for number, block in enumerate(blocks, 1))]
+
+    def place(self, key: str, number: int = 0) -> str:
+        """Where the value comes from that block `number` has for `key`."""
+        number *= key in self.tables[number]
+        return f"{key} ({self._line(key, number)})"
+
+    def _line(self, key: str, number: int) -> str:
+        within, found = 0, ""
+        for at, line in enumerate(self.text.split("\n"), 1):
+            within += bool(re.match(r"\s*\[+\s*blocks?\s*]", line, re.I))
+            typed = folded(line.partition("=")[0])
+            if within == number and "=" in line and "#" not in line.partition("=")[0] and _spelt(typed) == key:
+                found = f", line {at}"
+        return f"{self.path}{found}" + f", block {number}" * bool(number)
+
+    def _known(self, table: dict[str, Any], number: int) -> dict[str, Any]:
+        known: dict[str, Any] = {}
+        valid = _OF_A_BLOCK if number else [key for key in (*_OF_THE_STUDY, *_OF_A_BLOCK) if key != "condition"]
+        for typed, value in table.items():
+            where = self._line(key := _spelt(typed), number)
+            if key in known:
+                raise InvadersError(f"{where}: {key} is set twice. Remove one of them.")
+            if key not in valid:
+                raise InvadersError(f"{where}: {_why_not(key, number, valid)}")
+            known[key] = value
+        if isinstance(channels := known.get("channels"), list | str):
+            known["channels"] = (channels if isinstance(channels, str) else ",".join(map(str, channels))).replace(
+                ";", ","
+            )
+        return {key: value for key, value in known.items() if value != ""}
+
+    def values(self, kind: type[msgspec.Struct], number: int) -> dict[str, Any]:
+        """The fields of `kind` that a table sets."""
+        values = {}
+        for key in (key for key in kind.__struct_fields__ if key in self.tables[number]):
+            value = values[key] = value_of(kind, key, self.tables[number][key], self.place(key, number))
+            if key == "instructions":
+                values[key] = "\n".join(" ".join(line.split()) for line in value.replace("\\n", "\n").split("\n"))
+            elif isinstance(value, str) and not value.isprintable():
+                raise InvadersError(f"{self.place(key, number)} has a tab, a line break or the like. Take it out.")
+            if key in _LONGEST and len(value) > _LONGEST[key]:
+                raise InvadersError(f"{self.place(key, number)} is over {_LONGEST[key]} characters long. Shorten it.")
+        return values
+
+    def settings(self, number: int, flags: Mapping[str, object], only: tuple[str, ...] | None = None) -> Settings:
+        own = self.tables[number]
+        written = {key: value for key, value in self.tables[0].items() if key != "seed"} | own
+        wanted = Settings.__struct_fields__ if only is None else only
+        return settings_from(
+            {key: value for key, value in written.items() if key in wanted},
+            {key: flag for key, flag in flags.items() if not (number and (key in own or key == "seed"))},
+            self.path.parent,
+            lambda key: self.place(key, number),
+        )
+
+
+def _spelt(key: str) -> str:
+    return _SPELLINGS.get(key, key)
+
+
+def _why_not(key: str, number: int, valid: tuple[str, ...] | list[str]) -> str:
+    if number and key == "name":
+        return "a block has a condition, not a name. Write condition."
+    if number and key in _OF_THE_STUDY:
+        return f"{key} holds for the whole study. Move it above the first [[block]]."
+    if key == "condition":
+        return "a condition belongs to a block. Put a line that reads [[block]] above it."
+    if key in Settings.__struct_fields__:
+        return (
+            f"a study has no {key}. It is for one participant at a time, with no menus, and is always recorded in "
+            "--out under the --participant code. Remove the line."
+        )
+    return f"there is no key {excerpt(key)}. The nearest is {nearest(key, valid)}."
+
+
+def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
+    own = file.values(_Conduct, number)
+    if "condition" not in own:
+        raise InvadersError(f'{file.path}: block {number} has no condition. Add a line such as condition = "slow".')
+    if folded(str(file.tables[number].get("decoder"))) in ("fresh", "continued"):
+        raise InvadersError(f"{file.place('decoder', number)} says which decoder. For how it starts, write memory.")
+    settings, shared = file.settings(number, flags), file.values(_Conduct, 0)
+    if settings.mode not in (None, "classic"):
+        shared = {key: value for key, value in shared.items() if key not in ("repetitions", "feedback")}
+        for key, value in (("repetitions", own.get("repetitions")), ("feedback", own.get("feedback") is False)):
+            if value:
+                raise InvadersError(
+                    f"{file.place(key, number)} is for classic blocks. In {settings.mode} the game fires when it is "
+                    "sure, and the player aims by what they see. Remove the line."
+                )
+        if settings.decoder == "paper":
+            raise InvadersError(
+                f"{file.place('decoder', number)} is paper, which cannot tell whether anybody is watching, as "
+                f"{settings.mode} needs. Use the default decoder in block {number}."
+            )
+    block = Block(**shared | own, settings=msgspec.structs.replace(settings, mode=settings.mode or "classic"))
+    if not (block.feedback or block.repetitions):
+        raise InvadersError(
+            f"{file.place('feedback', number)} is false, but a level that ends at its hit would give the result "
+            f"away. Give block {number} a number of repetitions too."
+        )
+    return block
+
+
+def _design_of(file: _File, number: int, block: Block) -> Design:
+    """It reads every file that the block names, so none is found wanting with a participant under the cap."""
+    conduct, usual = msgspec.structs.asdict(block), Block(condition="", settings=Settings(mode="classic"))
+    design = {key: str(value) for key, value in conduct.items() if key != "settings" and value != getattr(usual, key)}
+    for key in (*_OF_THE_GAME, *_OF_THE_DECODER, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
+        if (value := getattr(block.settings, key)) == getattr(usual.settings, key):
+            continue
+        if key == "db":
+            value = f"a database with the hash {load_database(Path(value)).digest[:12]}"
+        elif key in ("level_file", "wave_file"):
+            (load_levels if key == "level_file" else load_waves)(Path(value))
+            value = f"a file with the hash {_digest(read_toml(Path(value)))[:12]}"
+        design[key] = str(value)
+    return design
+
+
+def _digest(content: object) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True, default=str).encode()).hexdigest()
+
+
+def _check_conditions(blocks: list[Block], file: _File) -> None:
+    spellings: dict[str, str] = {}
+    for number, block in enumerate(blocks, 1):
+        if block.condition.casefold() == "n/a":
+            raise InvadersError(f"{file.place('condition', number)} is n/a, which BIDS reads as none. Rename it.")
+        if (
+            first := spellings.setdefault("".join(block.condition.casefold().split()), block.condition)
+        ) != block.condition:
+            raise InvadersError(
+                f"{file.place('condition', number)} is {excerpt(block.condition)}, and an earlier one is "
+                f"{excerpt(first)}. Spell them alike, or name them apart."
+            )
+
+
+def _authors(file: _File) -> tuple[str, ...]:
+    written = file.tables[0].get("authors", [])
+    names = written.split(";") if isinstance(written, str) else written
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise InvadersError(f'{file.place("authors")} must be names, such as ["Example Lab", "Another Lab"].')
+    return tuple(name.strip() for name in names if name.strip())

@@ -1,0 +1,70 @@
+"""`study.json`: the protocol that a folder's study follows, who is enrolled in it, and how far each has come."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+import msgspec
+
+from invaders.config.paths import write_atomically
+from invaders.errors import InvadersError
+from invaders.session import layout
+from invaders.session.versioned import json_bytes, read_versioned
+
+FORMAT_VERSION = 1
+NAME = "study.json"
+
+_LOCK_S = 10.0
+
+
+class Enrolment(msgspec.Struct, kw_only=True):
+    code: layout.Code
+    number: int  # from 1
+    pseudonym: layout.Pseudonym
+    seed: int
+    order: tuple[int, ...]  # indices of the protocol's blocks
+    conditions: tuple[str, ...]  # in that order
+    sittings: int = 0
+    finished: list[str] = []  # the session folder of each block that was played to its end
+
+
+class Roster(msgspec.Struct, kw_only=True):
+    version: int = FORMAT_VERSION
+    design: dict[str, str] = {}
+    table: str | None = None  # of participants, percent-encoded, and relative to this folder if it can be
+    participants: list[Enrolment] = []
+
+    def find(self, code: str) -> Enrolment | None:
+        """Whatever its capitals, since some disks do not tell sub-P01 from sub-p01."""
+        return next((one for one in self.participants if one.code.casefold() == code.casefold()), None)
+
+
+def read_roster(folder: Path) -> Roster | None:
+    cure = "Restore it from a backup, or go on in another folder, where the order starts again."
+    return read_versioned(folder / NAME, Roster, FORMAT_VERSION, cure) if os.path.isfile(folder / NAME) else None  # noqa: PTH113
+
+
+@contextlib.contextmanager
+def changing(folder: Path) -> Iterator[Roster]:
+    """The roster, which is then saved. Two computers may share the folder."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with filelock.FileLock(folder / f".{NAME}.lock", timeout=_LOCK_S):
+            yield (roster := read_roster(folder) or Roster())
+            write_atomically(folder / NAME, json_bytes(roster))
+    except OSError as error:
+        cause = error.strerror or "another program holds it"
+        raise InvadersError(
+            f"Cannot write {folder / NAME}: {cause}. A study needs its folder to be writable."
+        ) from error
+
+
+def strike_off(folder: Path, pseudonym: str) -> str | None:
+    """Returns their code, if they were enrolled. The next to enrol takes their number, and so their order."""
+    known = read_roster(folder) or Roster()
+    if code := next((one.code for one in known.participants if one.pseudonym == pseudonym), None):
+        with changing(folder) as roster:
+            roster.participants = [one for one in roster.participants if one.pseudonym != pseudonym]
+    return code

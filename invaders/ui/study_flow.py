@@ -1,0 +1,143 @@
+"""Which screen follows which in a study: notice, cap check, and each block's instructions, game and rest."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from invaders.config.settings import Settings
+from invaders.engine.player_connection import PlayerConnection
+from invaders.errors import InvadersError
+from invaders.game.events import BlockOver, BlockStarted
+from invaders.game.levels import load_levels
+from invaders.game.waves import load_waves
+from invaders.p300.database import Database
+from invaders.study.sitting import Sitting
+from invaders.ui.app import App
+from invaders.ui.display.canvas import CORAL
+from invaders.ui.screens.briefing import Briefing, Rest
+from invaders.ui.screens.cap_check import CapCheck
+from invaders.ui.screens.confirm import Confirm
+from invaders.ui.screens.free_play import FreePlay
+from invaders.ui.screens.game_screen import GameScreen
+from invaders.ui.screens.message import Message
+from invaders.ui.screens.namesake import Namesake
+from invaders.ui.screens.notice import Notice
+from invaders.ui.screens.play import Play
+from invaders.ui.widgets.menu import Item
+from invaders.ui.words import Words
+
+
+class StudyFlow:
+    """Each block is a session of its own, with its own settings and decoder. It begins with the rest before it."""
+
+    def __init__(
+        self, app: App, sitting: Sitting, database_of: Callable[[Settings], Database], tell: Callable[[str], None]
+    ) -> None:
+        """`tell` is given news for the experimenter."""
+        self.app = app
+        self.failure: str | None = None  # why the program ends in failure
+        self._sitting = sitting
+        self._database_of = database_of
+        self._tell = tell
+        self._latest: PlayerConnection | None = None  # the next session keeps to its headset
+        self._asked_whose: tuple[object, ...] = ()
+        self._has_had_eeg = False
+        app.on_failure = self._fail
+
+    def start(self) -> None:
+        app = self.app
+        self._take_settings()
+        app.show(Notice(app, self._check_cap, automatic=app.settings.autoplay))
+        app.frame()
+        if app.screens:
+            self._connect()
+
+    @property
+    def _player(self) -> PlayerConnection:
+        assert self.app.player
+        return self.app.player
+
+    def _take_settings(self) -> None:
+        app, settings = self.app, self._sitting.settings
+        if settings.mute != app.settings.mute:
+            app.sound.muted = settings.mute
+        app.settings, app.words = settings, Words(settings.language)
+        app.designs = load_levels(Path(settings.level_file) if settings.level_file else None)
+
+    def _connect(self) -> None:
+        settings, headset = self.app.settings, self._latest.headset if self._latest else None
+        self._start = self._sitting.start()
+        self.app.player = self._latest = PlayerConnection(settings, self._database_of(settings), headset, self._start)
+        self._latest.on_namesakes = self._ask_whose
+
+    def _check_cap(self) -> None:
+        if self.app.settings.autoplay or self._player.keyboard_brain:
+            self._brief()
+        else:
+            self.app.show(CapCheck(self.app, self._player, self._ask_to_stop, self._brief))
+
+    def _brief(self) -> None:
+        app, sitting, block = self.app, self._sitting, self._sitting.block
+        heading = app.words("study.block", number=sitting.done + 1, blocks=len(sitting.enrolment.order))
+        body = block.instructions or app.words(f"study.{app.settings.mode}")
+        items = [
+            Item("continue", self._play),
+            Item("cap_check", lambda: app.push(CapCheck(app, self._player, app.pop))),
+        ]
+        app.show(Briefing(app, heading, body, items, self._ask_to_stop))
+
+    def _play(self) -> None:
+        app, settings, described = self.app, self.app.settings, self._start.described
+        app.quit()
+        self._has_had_eeg |= self._player.live
+        self._tell(f"Block {described.number} of {len(described.order)}: {described.condition}")
+        app.emit(BlockStarted(described.number, described.condition))
+        if settings.mode in ("pick", "invasion"):
+            waves = load_waves(Path(settings.wave_file) if settings.wave_file else None)
+            app.push(FreePlay(app, self._player, settings.mode, waves, self._finish, app.quit))
+        else:
+            app.push(Play(app, self._player, self._finish, app.quit, self._start.procedure))
+
+    def _finish(self, _: object) -> None:
+        app, sitting, session, rest_s = self.app, self._sitting, self._player.session, self._sitting.block.rest_s
+        app.quit()
+        app.emit(BlockOver(sitting.done + 1))
+        app.disconnect_player()
+        if not session.folder:
+            self._fail(f"{session.warning or 'The session was not saved.'} This block has to be played again.")
+            return
+        sitting.finish(session.folder, session.learnt)
+        if not sitting.over:
+            self._take_settings()
+            self._connect()
+            app.show(Rest(app, rest_s, self._brief, self._ask_to_stop)) if rest_s else self._brief()
+        elif not app.settings.autoplay:
+            items = [Item("quit", app.quit)]
+            app.show(Message(app, app.words("study.over"), app.words("study.over_body"), items, app.quit))
+
+    def _ask_to_stop(self) -> None:
+        self.app.push(Confirm(self.app, "quit", self.app.quit))
+
+    def _ask_whose(self) -> None:
+        """Once on each screen that waits for the signal."""
+        top, player = next(reversed(self.app.screens), None), self._player
+        asks = isinstance(top, GameScreen | CapCheck | Briefing) and not self.app.settings.autoplay
+        if asks and self._asked_whose != (top, player.namesakes):
+            self._asked_whose = top, player.namesakes
+            self.app.push(Namesake(self.app, player))
+
+    def _fail(self, message: str) -> None:
+        app = self.app
+        if app.settings.autoplay or not (self._has_had_eeg or (app.player and app.player.connection)):
+            raise InvadersError(message)
+        app.quit()
+        app.disconnect_player()
+        self.failure = message
+
+        def try_again() -> None:
+            self.failure = None
+            self._sitting.resume()
+            self._connect()
+            self._check_cap()
+
+        items = [Item("try_again", try_again), Item("quit", app.quit)]
+        app.show(Message(app, app.words("failure.heading"), message, items, try_again, CORAL))
