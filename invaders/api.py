@@ -14,7 +14,7 @@ from invaders.analysis.classifier import PaperClassifier
 from invaders.analysis.database.subjects import clean_repetitions
 from invaders.analysis.export.session_raw import channel_names, even_session
 from invaders.analysis.export.units import to_microvolts
-from invaders.analysis.group.people import NO_CONDITION, people_under
+from invaders.analysis.group.people import condition_of, people_under
 from invaders.analysis.group.table import read_group
 from invaders.analysis.side_by_side import side_by_side
 from invaders.config.paths import GENERIC_DATABASE, typed_path
@@ -127,8 +127,8 @@ def _check_span(tmin: float, tmax: float) -> None:
 
 
 def _place_in_study(session: Session, participant: str) -> dict[str, object]:
-    condition, number = (session.block.condition, session.block.number) if session.block else (NO_CONDITION, np.nan)
-    return {"participant": participant, "condition": condition, "block": number}
+    number = session.block.number if session.block else np.nan
+    return {"participant": participant, "condition": condition_of(session), "block": number}
 
 
 def _joined(parts: list[mne.BaseEpochs], whose: str) -> mne.BaseEpochs:

@@ -19,6 +19,7 @@ from invaders.cli import (
     export,
     launcher,
     play,
+    report,
     sessions,
     study,
     switch,
@@ -34,7 +35,7 @@ _CURES: dict[int | None, str] = {
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for commands in (play, study, amplifier, boards, check, evaluate, sessions, export, launcher):
+for commands in (play, study, amplifier, boards, check, evaluate, sessions, report, export, launcher):
     app.add_typer(commands.app)
 app.add_typer(db.app, name="db", help="Make or describe a generic database.", no_args_is_help=True)
 switch.app.add_typer(compare.app)

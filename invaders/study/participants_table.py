@@ -48,7 +48,8 @@ def read_participants(path: Path) -> ParticipantsTable:
         text = re.sub(r"\r+\n|\r", "\n", content.decode("cp1252", "replace"))
         word = re.findall(r"\w*[^\0-\x7f]\w*", text)[0]
         warnings.append(
-            f"{path} is not Unicode, so it is read as Western European. If {excerpt(word)} is wrong, save it as CSV UTF-8."
+            f"{path} is not Unicode, so it is read as Western European. "
+            f"If {excerpt(word)} is wrong, save it as CSV UTF-8."
         )
     header, body = _header_and_body(text, path)
     names = [folded(cell) for cell in header]

@@ -184,8 +184,9 @@ def _check_unchanged(before: Design, now: Design, folder: Path, *, amended: bool
 
     changed = [key for key in before | now if before.get(key) != now.get(key)]
     listed = "; ".join(f"{key} was {shown(before, key)} and is {shown(now, key)}" for key in changed[:_MOST_LISTED])
+    listed += "; and more" * (len(changed) > _MOST_LISTED)
     raise InvadersError(
-        f"The protocol has changed since the study in {folder} began: {listed}{'; ...' * bool(changed[_MOST_LISTED:])}. "
+        f"The protocol has changed since the study in {folder} began: {listed}. "
         f"Each session has the {layout.PROTOCOL} that it followed. Restore that, give --out another folder, or add "
         "--amended to go on with the change, which the report will then mention."
     )

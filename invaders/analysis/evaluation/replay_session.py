@@ -10,6 +10,7 @@ from pathlib import Path
 import msgspec
 from threadpoolctl import threadpool_limits
 
+from invaders.analysis.evaluation.findings import Findings, findings_of
 from invaders.analysis.evaluation.replayed_head import ReplayedHead
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Settings, Teaming
@@ -130,6 +131,8 @@ class Replay:
     as_played: bool  # whether no other setting was asked for
     partner: Session | None = None
     alone: bool = False  # the live shots came from two heads, and these from one
+    returning: bool = False  # the decoder began from the memory that the live one had
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def selections(self) -> list[ReplayedLevel | ReplayedPick]:
@@ -179,7 +182,7 @@ def replay_session(session: Session, **changes: object) -> Replay:
     """
     given = {name: value for name, value in changes.items() if value is not None}
     warnings = list(session.warnings)
-    settings, database, stage = _stage_for(session, given, warnings)
+    settings, database, stage, returning = _stage_for(session, given, warnings)
     levels_only = settings.decoder == "paper"
     if levels_only and session.picks:
         if not session.levels:
@@ -191,7 +194,9 @@ def replay_session(session: Session, **changes: object) -> Replay:
     partner, team = read_partner(session), session.team if session.description else None
     if partner:
         theirs = list(partner.warnings)
-        _, _, stage = _stage_for(partner, {name: value for name, value in given.items() if name != "delay_ms"}, theirs)
+        _, _, stage, _ = _stage_for(
+            partner, {name: value for name, value in given.items() if name != "delay_ms"}, theirs
+        )
         heads[partner.player] = ReplayedHead(partner, stage, asked_s, levels_only=levels_only)
         warnings += [f"The partner's session: {warning}" for warning in theirs]
     elif session.team:
@@ -200,8 +205,21 @@ def replay_session(session: Session, **changes: object) -> Replay:
     with threadpool_limits(1):
         window = _Window(session, heads, team, levels_only=levels_only)
     alone = bool(session.team and not partner and team != "versus")
+    beliefs = {each.onsets_s[-1]: belief for level in window.levels for each, belief in level.heard}
+    beliefs |= {until_s: leaning.belief for until_s, leaning in heads[session.player].leanings.items()}
+    findings = findings_of([beliefs[time_s] for time_s in sorted(beliefs)])
     replay = Replay(
-        session, settings, database, window.levels, window.picks, tuple(warnings), not given, partner, alone
+        session,
+        settings,
+        database,
+        window.levels,
+        window.picks,
+        tuple(warnings),
+        not given,
+        partner,
+        alone,
+        returning,
+        findings,
     )
     if replay.same_as_live or given or alone:
         return replay
@@ -220,7 +238,8 @@ def read_partner(session: Session) -> Session | None:
 
 def _stage_for(
     session: Session, given: Mapping[str, object], warnings: list[str]
-) -> tuple[Settings, Database, P300Stage]:
+) -> tuple[Settings, Database, P300Stage, bool]:
+    """The last says whether the stage begins from the player's memory."""
     live = session.description.settings if session.description else Settings()
     asked = load_settings(None, **given)
     settings = msgspec.structs.replace(live, **{name: getattr(asked, name) for name in given})
@@ -237,7 +256,8 @@ def _stage_for(
             memory = read_memory(session.path / layout.MEMORY, "Restore it from a backup.")
         else:
             warnings.append("The live decoder knew the player from earlier sessions. This one starts afresh.")
-    return settings, database, P300Stage(partial(decoder_for, settings, database), settings.adapt, memory=memory)
+    stage = P300Stage(partial(decoder_for, settings, database), settings.adapt, memory=memory)
+    return settings, database, stage, memory is not None
 
 
 def why_different(replay: Replay) -> str:

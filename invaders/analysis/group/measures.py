@@ -9,7 +9,7 @@ from scipy.signal import find_peaks
 
 from invaders.analysis.evaluation.replay_game import auc
 from invaders.analysis.evaluation.replay_session import replay_session
-from invaders.analysis.group.people import NO_CONDITION
+from invaders.analysis.group.people import condition_of
 from invaders.analysis.report.channels import grade_channels
 from invaders.analysis.report.decoding import decoding_of
 from invaders.analysis.report.responses import TIMES_S, average_responses
@@ -62,16 +62,16 @@ def measure(session: Session) -> Measures:
     }
     times_s = {id(event): time_s for event, time_s in session.events}
     levels = []
-    for level in (level for level in session.levels if level.finished):
+    for level in (level for level in session.levels if level.finished and not session.team):
         first = next(one.shot for one in level.counted if one.shot)
         seconds = times_s[id(first)] - level.start_s
         levels.append(LevelResult(level.repetitions_needed, level.outcome == "hit", bool(first.hit), seconds))
     return Measures(
         description,
-        session.block.condition if session.block else NO_CONDITION,
+        condition_of(session),
         session.simulated,
         levels,
-        [pick.seconds for pick in session.picks if pick.shot],
+        [pick.seconds for pick in session.picks if pick.shot and not session.team],
         auc(decoding.scores, decoding.is_target) if decoding else None,
         len(decoding.scores) if decoding else 0,
         decoding.beliefs[-1].inverted if decoding else None,

@@ -14,6 +14,10 @@ from invaders.session.reading import read_session, sessions_within
 NO_CONDITION = "play"
 
 
+def condition_of(session: Session) -> str:
+    return session.block.condition if session.block else session.team or NO_CONDITION
+
+
 @dataclass
 class Person:
     label: str  # the lab's code, or else a pseudonym or a file's name
@@ -40,6 +44,10 @@ class Person:
                 note(f"Left out: block {block.number} of {self.label} ({block.condition}) in {path.name}, which {why}.")
             elif games:
                 played |= {block.number} if block else set()
+                if session.team:
+                    note(
+                        "In a game for two the levels and shots are the pair's, so they are counted for neither player."
+                    )
                 for warning in session.warnings:
                     note(f"{path.name}: {warning}")
                 yield session

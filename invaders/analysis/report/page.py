@@ -76,7 +76,7 @@ def _replayed(session: Session) -> tuple[Replay | None, tuple[str, ...]]:
         replay = replay_session(session)
     except InvadersError as error:
         return None, (f"The shots are the live ones, and could not be compared with a replay. {error}",)
-    return replay, () if replay.same_as_live else (why_different(replay),)
+    return replay, (*([] if replay.same_as_live else [why_different(replay)]), *replay.findings.warnings)
 
 
 def _eeg(session: Session, start_s: float) -> dict[str, object]:
