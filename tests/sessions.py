@@ -49,10 +49,10 @@ def write_session(out, *, levels=3, games=1, seed=0, outages=(), spoiled=(), sim
 class Rehearsal:
     """The window's side of a session, with a clock that never waits. `settings` are those of `invaders play`."""
 
-    def __init__(self, out, *, database=None, memory=None, pseudonym=None, jitter_s=0.002, **settings):
+    def __init__(self, out, *, database=None, memory=None, pseudonym=None, jitter_s=0.002, block=None, **settings):
         self.settings = Settings(out=str(out), **settings)
         database = database or load_database(GENERIC_DATABASE)
-        self.writer = SessionWriter(self.settings, database, pseudonym or new_pseudonym(), lambda: memory)
+        self.writer = SessionWriter(self.settings, database, pseudonym or new_pseudonym(), lambda: memory, block)
         self.memory = memory
         new_decoder = partial(decoder_for, self.settings, database)
         self._p300_stage = P300Stage(
@@ -149,7 +149,8 @@ class Rehearsal:
         while not trouble and not answers:
             answers = self.wait(0.1)
         if answers and isinstance(answers[0], Verdict):
-            self.emit(level.shoot(answers[0].belief.probabilities))
+            if level.count([shot := level.aim(answers[0].belief.probabilities)]):
+                self.emit(shot)
         else:
             self.emit(Spoiled(level.number, level.repetition, trouble or answers[0].reason))
         if not level.over:
