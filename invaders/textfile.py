@@ -155,6 +155,11 @@ def _not_toml(path: Path, at: int, line: str, error: Exception) -> InvadersError
     key, _, value = line.partition("=")
     if "overwrite" in str(error):
         return InvadersError(f"{path}, line {at + 1}: {excerpt(folded(key))} is set twice. Remove one of them.")
+    if "Cannot declare" in str(error):
+        return InvadersError(
+            f"{path}, line {at + 1}: {excerpt(line.strip())} is there twice. If each begins one of a list, give them "
+            f"two brackets: [[{folded(line.partition(']')[0])}]]."
+        )
     if line.count('"') % 2:
         cause = " (a quote is not closed)"
     elif "nclosed" in str(error) or len(re.findall(r"[\[{]", line)) > len(re.findall(r"[]}]", line)):

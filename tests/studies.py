@@ -39,7 +39,7 @@ def hurried(steer=None, refresh_hz=30.0):
         mock.patch("pylsl.local_clock", driver.clock),
         mock.patch("invaders.engine.thread._POLL_S", 0.001),
         mock.patch("invaders.ui.app.Pacer", lambda flip, *_: Pacer(flip, driver.clock, 0, lambda _: None)),
-        mock.patch("invaders.ui.display.window.start_video", lambda: start_video() or True),
+        mock.patch("invaders.ui.display.window.start_video", side_effect=lambda: start_video() or True),
         mock.patch.object(App, "run", opened),
         mock.patch("signal.signal"),
         mock.patch("sys.setswitchinterval"),

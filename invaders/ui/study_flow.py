@@ -79,10 +79,7 @@ class StudyFlow:
         app, sitting, block = self.app, self._sitting, self._sitting.block
         heading = app.words("study.block", number=sitting.done + 1, blocks=len(sitting.enrolment.order))
         body = block.instructions or app.words(f"study.{app.settings.mode}")
-        items = [
-            Item("continue", self._play),
-            Item("cap_check", lambda: app.push(CapCheck(app, self._player, app.pop))),
-        ]
+        items = [Item("continue", self._play), Item("cap_check", self._show_cap)]
         app.show(Briefing(app, heading, body, items, self._ask_to_stop))
 
     def _play(self) -> None:
@@ -109,10 +106,19 @@ class StudyFlow:
         if not sitting.over:
             self._take_settings()
             self._connect()
-            app.show(Rest(app, rest_s, self._brief, self._ask_to_stop)) if rest_s else self._brief()
+            self._rest(rest_s)
         elif not app.settings.autoplay:
             items = [Item("quit", app.quit)]
             app.show(Message(app, app.words("study.over"), app.words("study.over_body"), items, app.quit))
+
+    def _rest(self, seconds: float) -> None:
+        if seconds:
+            self.app.show(Rest(self.app, seconds, self._brief, [Item("cap_check", self._show_cap)], self._ask_to_stop))
+        else:
+            self._brief()
+
+    def _show_cap(self) -> None:
+        self.app.push(CapCheck(self.app, self._player, self.app.pop))
 
     def _ask_to_stop(self) -> None:
         self.app.push(Confirm(self.app, "quit", self.app.quit))

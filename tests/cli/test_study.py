@@ -63,7 +63,6 @@ def test_a_participant_plays_is_cut_off_and_resumes(command, tmp_path):
         game.play_on()
         assert isinstance(game.top, Rest)
         began_s = game.now_s
-        game.press("return")
         game.until_screen(Briefing)
         assert game.now_s - began_s == pytest.approx(2, abs=0.3)
         assert "Bloc 2 sur 3" in shown(game)

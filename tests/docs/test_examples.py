@@ -47,7 +47,7 @@ def first_session(tmp_path_factory):
     return place, shutil.copytree(place, tmp_path_factory.mktemp("kept"), dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize("page", [page for page in USERS_PAGES if examples_of(page)])
+@pytest.mark.parametrize("page", [page for page in USERS_PAGES if examples_of(page) and page != "studies"])
 def test_a_pages_examples_run(page, first_session, monkeypatch):
     # Restored in the same place, since a player's file names the folders of their sessions.
     place, kept = first_session

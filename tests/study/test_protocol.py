@@ -77,7 +77,7 @@ def test_instructions_may_speak_of_the_recording(read):
         (CLEAN.replace("interval_ms", "intervall"), "line 8, block 1: .* nearest is interval_ms"),
         (CLEAN.replace("= 3", "= 0"), r"repetitions \(.*line 7, block 1\) cannot be 0"),
         (CLEAN.replace("= 5", "= many"), r"levels \(.*line 3\) cannot be"),
-        (CLEAN.replace("balanced", "latin"), '"fixed" or "random" or "balanced"'),
+        (CLEAN.replace("balanced", "latin"), '"balanced" or "fixed" or "random"'),
         (CLEAN.replace('condition = "slow"', ""), "block 1 has no condition"),
         (CLEAN.replace('"007"', '"Slow"'), "Spell them alike"),
         (CLEAN.replace("repetitions = 2", ""), "would give the result away"),

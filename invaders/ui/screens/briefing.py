@@ -19,24 +19,25 @@ class Briefing(Message):
 
     def __init__(self, app: App, heading: str, body: str, items: list[Item], back: Callable[[], None]) -> None:
         """The first item begins the block."""
-        super().__init__(app, heading, body, [] if app.settings.autoplay else items, back)
-        self._begin = items[0].act
+        super().__init__(app, heading, body, items, back)
         self._shown_s = 0.0
 
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
         self._shown_s += passed_s
-        if not self.items and (player := self.app.player) and player.live:
+        if self.app.settings.autoplay and (player := self.app.player) and player.live:
             reading_s = 0.0 if player.simulated else _READ_S_A_LETTER * len(self.body)
             if self._shown_s >= _AUTOMATIC_S + reading_s:
-                self._begin()
+                self.items[0].act()
 
 
 class Rest(Message):
     music = False
 
-    def __init__(self, app: App, seconds: float, go_on: Callable[[], None], back: Callable[[], None]) -> None:
-        super().__init__(app, app.words("study.rest"), "", [], back)
+    def __init__(
+        self, app: App, seconds: float, go_on: Callable[[], None], items: list[Item], back: Callable[[], None]
+    ) -> None:
+        super().__init__(app, app.words("study.rest"), "", items, back)
         self._left_s = seconds
         self._go_on = go_on
 
