@@ -6,7 +6,9 @@ from unittest import mock
 
 import pygame
 
+from invaders.config.kept import Kept
 from invaders.config.settings import Settings
+from invaders.config.settings_file import given_names
 from invaders.engine.match import Phase
 from invaders.game.events import FieldChanged, LevelStarted
 from invaders.game.levels import load_levels
@@ -15,24 +17,27 @@ from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import start_video
 from invaders.ui.flow import BoothFlow, Flow
+from invaders.ui.lobby.choices import Choices, with_kept
 from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.play import Play
+from invaders.ui.widgets.menu import MenuScreen
 
 
 class Driver:
-    def __init__(self, database, settings, size, refresh_hz):
+    def __init__(self, database, settings, size, refresh_hz, kept=None):
         self.now_s = 1000.0
         self.markers = []
+        self._kept = kept or Kept.ignored(settings)
         self._parts = database, settings, size, refresh_hz
 
     def start(self):
         database, settings, size, refresh_hz = self._parts
         start_video()
-        self.app = App(settings, load_levels(), self)
+        self.app = App(with_kept(settings, self._kept), load_levels(), self)
         self.app.window.resize(size)
         self.app.pacer = Pacer(self.app.window.flip, self.clock, 0, self.sleep)
         self.app.pacer.refresh_hz = refresh_hz
-        self.flow = (BoothFlow if settings.booth else Flow)(self.app, database)
+        self.flow = (BoothFlow if settings.booth else Flow)(self.app, database, Choices(self.app, self._kept))
         self.flow.start()
 
     def clock(self):
@@ -75,8 +80,19 @@ class Driver:
         for _ in self.top.items:
             if self.top.items[self.top.chosen].key == item:
                 return self.press("return")
-            self.press("down")
+            self.press("right" if isinstance(self.top, MenuScreen) else "down")
         raise AssertionError(f"{self.top} has no item {item}")
+
+    def type(self, text):
+        self.post(pygame.TEXTINPUT, text=text)
+
+    def click_at(self, place):
+        self.post(pygame.MOUSEBUTTONDOWN, pos=Canvas(self.app.window.surface).pixel(place), button=pygame.BUTTON_LEFT)
+
+    def click(self, item):
+        index = [one.key for one in self.top.items].index(item)
+        left, top, width, height = self.top.boxes[index]
+        self.click_at((left + width / 2, top + height / 2))
 
     def until(self, condition, within_s=120):
         deadline = self.now_s + within_s
@@ -122,8 +138,10 @@ class Driver:
 
 
 @contextlib.contextmanager
-def playing(database, size=(640, 480), refresh_hz=21.3, **settings):
-    driver = Driver(database, Settings(**{"seed": 1, "mute": True, "mode": "classic", **settings}), size, refresh_hz)
+def playing(database, size=(640, 480), refresh_hz=21.3, *, kept=False, **settings):
+    """With `kept`, it reads and writes the kept settings, and `settings` are its flags."""
+    flags = {"seed": 1, "mute": True, "mode": "classic", **settings}
+    driver = Driver(database, Settings(**flags), size, refresh_hz, Kept(given_names(**flags)) if kept else None)
     with mock.patch("pylsl.local_clock", driver.clock), mock.patch("invaders.engine.thread._POLL_S", 0.001):
         driver.start()
         with contextlib.closing(driver.app):

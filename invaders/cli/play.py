@@ -26,9 +26,10 @@ from invaders.cli.options import (
 from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
 from invaders.cli.wildcards import one_match, one_name
+from invaders.config.kept import Kept
 from invaders.config.seats import said_of, seats
 from invaders.config.settings import DetectorName, Mode, Settings, Teaming
-from invaders.config.settings_file import load_settings
+from invaders.config.settings_file import given_names, load_settings
 from invaders.errors import InvadersError
 from invaders.game.pick import Pick
 from invaders.game.rules import Game
@@ -81,7 +82,7 @@ def play(
     caution: CautionOption = None,
     player: Annotated[str | None, _option("Keep what is learnt under this name.", metavar="NAME")] = None,
     out: Annotated[str | None, _option("Where sessions are logged.", metavar="DIR")] = None,
-    record: Annotated[bool | None, _option("With `--no-record`, nothing is written.", "--record/--no-record")] = None,
+    record: Annotated[bool | None, _option("With `--no-record`, no EEG is written.", "--record/--no-record")] = None,
     team: Annotated[Teaming | None, _option("Two players. With no second headset, the partner is simulated.")] = None,
     partner: Annotated[str | None, _option("The second player's LSL stream.", metavar="NAME")] = None,
     partner_board: Annotated[str | None, _option("As --board, for the second player.", metavar="NAME")] = None,
@@ -96,19 +97,20 @@ def play(
     autoplay: Annotated[bool | None, _option("Play one game with no key press, then exit.", "--autoplay")] = None,
     booth: Annotated[bool | None, _option("Serve a queue of visitors, with a leaderboard.", "--booth")] = None,
     operator: Annotated[bool | None, _option("Open the operator's view in a second window.", "--operator")] = None,
-    fullscreen: Annotated[bool | None, _option("Fill the screen.", "--fullscreen")] = None,
+    fullscreen: Annotated[bool | None, _option("Fill the screen.", "--fullscreen/--no-fullscreen")] = None,
     display: Annotated[int | None, _option("The game's screen, counted from 0.", metavar="N")] = None,
     screen_inches: Annotated[float | None, _option("Its diagonal, to keep the flashes within WCAG's area.")] = None,
     distance_cm: Annotated[float | None, _option("From it to the nearest eyes; 60 unless given.")] = None,
     photodiode: Annotated[bool | None, _option("Light a corner patch with each flash.", "--photodiode")] = None,
-    mute: Annotated[bool | None, _option("Start with no sound.", "--mute")] = None,
+    mute: Annotated[bool | None, _option("Start with no sound.", "--mute/--no-mute")] = None,
     language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
     config: Annotated[Path | None, _file("A TOML file of these settings; flags win.", one_match)] = None,
 ) -> None:
-    """Play the game. With no --stream, --board or --simulate, the title screen asks."""
+    """Play the game. With no --stream, --board or --simulate, the title screen asks, or has the last set-up."""
     from invaders.ui.display.window import start_video
 
-    settings = load_settings(config, **{name: value for name, value in context.params.items() if name != "config"})
+    flags = {name: value for name, value in context.params.items() if name != "config"}
+    settings = load_settings(config, **flags)
     if settings.booth and (settings.player or settings.partner_player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
     if settings.decoder == "paper" and settings.mode not in (None, "classic"):
@@ -130,7 +132,7 @@ def play(
         settings = _without_display(settings, levels_given=bool(levels or config))
     if settings.autoplay:
         settings = replace(settings, simulate=not settings.has_headset, menu="keyboard")
-    _run(settings)
+    _run(settings, Kept.ignored(settings) if settings.autoplay else Kept(given_names(config, **flags)))
 
 
 def _check_players(settings: Settings) -> None:
@@ -175,12 +177,13 @@ def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
     )
 
 
-def _run(settings: Settings) -> None:
+def _run(settings: Settings, kept: Kept) -> None:
     from invaders.engine.free_match import FreeMatch
     from invaders.game.levels import load_levels
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
     from invaders.ui.flow import BoothFlow, Flow
+    from invaders.ui.lobby.choices import Choices, with_kept
 
     database = database_of(settings)
     designs = load_levels(Path(settings.level_file).expanduser() if settings.level_file else None)
@@ -190,8 +193,8 @@ def _run(settings: Settings) -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     streams = list(filter(None, map(stream_of, seats(settings))))
     headsets = streams if settings.has_headset or settings.simulate or settings.autoplay else None
-    with closing(App(settings, designs, MarkerOutlet(headsets))) as window:
-        flow = (BoothFlow if settings.booth else Flow)(window, database)
+    with closing(App(with_kept(settings, kept), designs, MarkerOutlet(headsets))) as window:
+        flow = (BoothFlow if settings.booth else Flow)(window, database, Choices(window, kept))
         flow.start()
         window.run()
         players = window.player.team.players if window.player else ()

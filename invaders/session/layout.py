@@ -108,7 +108,9 @@ def describe(
         for name in ("db", "level_file", "wave_file")
         if (path := getattr(settings, name))
     }
-    public = msgspec.structs.replace(settings, player=None, out=None, port=None, address=None, **files)
+    # What follows a # may be a computer's name.
+    stream = settings.stream and (settings.stream.rpartition("#")[0] or settings.stream)
+    public = msgspec.structs.replace(settings, player=None, out=None, port=None, address=None, stream=stream, **files)
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)

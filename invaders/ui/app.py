@@ -99,7 +99,7 @@ class App:
             self.frame()
 
     def frame(self) -> None:
-        for given in read_inputs(self.window, typing=self.screens[-1].takes_text):
+        for given in read_inputs(self.window, typing=self.screens[-1].takes_text, line=self.screens[-1].takes_line):
             if self.screens:
                 self._handle(given)
         self._follow_window()

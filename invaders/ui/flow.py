@@ -1,18 +1,16 @@
 """Which screen follows which."""
 
-import statistics
-from collections import defaultdict, deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from invaders.config.seats import seats
-from invaders.config.settings import Mode
+from invaders.config.kept import Kept
+from invaders.config.settings import Mode, Settings
 from invaders.engine.free_match import FreeMatch
 from invaders.engine.match import Match
-from invaders.engine.player_connection import PlayerConnection, connect_players
+from invaders.engine.player_connection import PlayerConnection
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
 from invaders.game.waves import load_waves
@@ -20,6 +18,9 @@ from invaders.p300.database import Database
 from invaders.session.leaderboard import Entry, Leaderboard, leaderboard_file
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL
+from invaders.ui.lobby.choices import Choices
+from invaders.ui.lobby.lobby import Lobby
+from invaders.ui.screen import Screen
 from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
@@ -32,11 +33,10 @@ from invaders.ui.screens.notice import Notice
 from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
-from invaders.ui.screens.title import MODES, Title
+from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
 from invaders.ui.screens.tutorial import Tutorial
 from invaders.ui.widgets.menu import Item
-from invaders.ui.words import Words
 
 _SURE_PICKS = 5
 _FAIR_SHARE = 0.3
@@ -45,30 +45,28 @@ _FAIR_SHARE = 0.3
 class Flow:
     """One player or two: notice, title, cap check, explanation, game, results."""
 
-    def __init__(self, app: App, database: Database) -> None:
+    def __init__(self, app: App, database: Database, choices: Choices | None = None) -> None:
+        """With no `choices`, nothing is kept."""
         self.app = app
         self.last_game: Game | FreeMatch | None = None
         self.failure: str | None = None  # why the program ends in failure
         self._database = database
-        self._settings = app.settings  # of the next session
-        self._source_given = app.settings.has_headset or app.settings.simulate
-        self._offers_modes = app.settings.mode is None and app.settings.decoder != "paper"
+        self._choices = choices or Choices(app, Kept.ignored(app.settings))
+        self._lobby = Lobby(self._choices, database, self._arrive, self._open_booth)
         self._mode: Mode = app.settings.mode or "classic"
         self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)
         self._results: Results | None = None  # of this session's last game
-        self._latest: PlayerConnection | None = None  # the next session keeps to its headset
+        self._offered_training: PlayerConnection | None = None
         self._asked_whose: dict[int, object] = {}  # for each player: over which screen, and about which streams
         app.on_failure = self._fail
 
     def start(self) -> None:
         app = self.app
-        if app.settings.autoplay:
-            app.show(Notice(app, self._play, automatic=True))
-        else:
-            app.show(Notice(app, self._arrive if self._source_given else self._choose_source))
+        app.show(Notice(app, self._play, automatic=True) if app.settings.autoplay else Notice(app, self._arrive))
         # The first screen is up before the decoder's libraries load.
         app.frame()
-        if self._source_given and app.screens:
+        # With no flag for it, and at a booth, nobody is recorded until they are about to play.
+        if self._choices.source_given and app.screens and not (app.player or app.settings.booth):
             self._connect_player()
 
     @property
@@ -76,81 +74,85 @@ class Flow:
         assert self.app.player
         return self.app.player
 
-    @property
-    def _modes(self) -> tuple[Mode, ...]:
-        return tuple(mode for mode in MODES if mode != "pick" or not self._settings.team)
+    def _next_settings(self) -> Settings:
+        return self.app.settings
 
     def _connect_player(self) -> None:
         self.app.disconnect_player()
         self._results = None
-        earlier = self._latest.team if self._latest else None
-        self.app.player = self._latest = connect_players(self._settings, self._database, earlier)
-        for player in self._latest.team.players:
+        self.app.player = self._choices.connect(self._next_settings(), self._database)
+        for player in self._player.team.players:
             player.on_namesakes = partial(self._ask_whose, player)
 
-    def _choose_source(self) -> None:
-        app = self.app
-        app.disconnect_player()
-        self._latest = None
-
-        def use(stream: str | None) -> None:
-            self._settings = replace(self._settings, stream=stream, simulate=stream is None)
-            self._connect_player()
-            self._arrive()
-
-        def list_streams() -> None:
-            from invaders.ui.screens.connect import Connect  # it loads scipy
-
-            app.show(Connect(app, use, self._choose_source))
-
-        items = [
-            Item("headset", list_streams),
-            Item("keyboard", lambda: use(None)),
-            Item("language", self._switch_language),
-            Item("quit", app.quit),
-        ]
-        app.show(Title(app, items, self._ask_to_quit))
+    def _connected(self, go_on: Callable[[], None]) -> None:
+        try:
+            if not self.app.player:
+                self._connect_player()
+        except InvadersError as error:
+            self._show_failure(str(error))
+        else:
+            go_on()
 
     def _arrive(self) -> None:
-        """The source is known."""
-        if self.app.settings.menu != "keyboard":
-            self._check_cap_then(lambda: self.app.show(Training(self.app, self._player, self._home, if_needed=True)))
-        elif self._source_given or self._offers_modes:
+        """From the notice, or from a change to the set-up."""
+        app = self.app
+
+        def train() -> None:
+            self._offered_training = self._player
+            app.show(Training(app, self._player, self._home, if_needed=True))
+
+        if not self._choices.has_source:
+            self._lobby.welcome()
+        elif (
+            app.settings.menu == "keyboard"
+            or app.settings.booth
+            or (app.player and app.player is self._offered_training)
+        ):
             self._home()
         else:
-            self._start_game()
+            self._connected(partial(self._check_cap_then, train))
 
     def _home(self) -> None:
-        app, player = self.app, self._player
+        app, lobby, modes = self.app, self._lobby, self._lobby.modes
+        if app.player and not self._choices.source_given and not self._ever_live and app.settings.menu == "keyboard":
+            # Or the headset's absence would interrupt whatever is done next.
+            app.disconnect_player()
 
-        def check_cap() -> None:
-            app.push(CapCheck(app, player, app.pop))
+        def over(screen: Callable[[], Screen]) -> Callable[[], None]:
+            return partial(self._connected, lambda: app.push(screen()))
 
-        def start(mode: Mode) -> None:
-            self._mode = mode
-            self._start_game()
-
-        def explain() -> None:
-            app.push(Tutorial(app, player, MODES[0] if self._offers_modes else self._mode, app.pop, app.pop))
-
-        modes = [Item(mode, partial(start, mode)) for mode in self._modes]
-        items = [*(modes if self._offers_modes else [Item("start", self._start_game)]), Item("how", explain)]
-        if player.switch_ready and (results := self._results):
+        check_cap = over(lambda: CapCheck(app, self._player, app.pop))
+        games = [Item(mode if len(modes) > 1 else "start", partial(self._start, mode)) for mode in modes]
+        helps = [Item("how", over(lambda: Tutorial(app, self._player, modes[0], app.pop, app.pop)))]
+        if app.player and app.player.switch_ready and (results := self._results):
             # A false trigger may have closed them.
-            items.append(Item("results", lambda: app.show(results)))
-        items.append(Item("cap_check", check_cap, by_switch=False))
-        if app.settings.menu != "keyboard":
-            items.append(Item("train", lambda: app.push(Training(app, player, app.pop)), by_switch=False))
-        if not self._source_given:
-            items.append(Item("change_source", self._choose_source, by_switch=False))
-        items += [Item("language", self._switch_language, by_switch=False), Item("quit", self._ask_to_quit)]
-        app.show(Title(app, items, self._ask_to_quit, check_cap))
+            helps.append(Item("results", lambda: app.show(results)))
+        helps.append(Item("cap_check", check_cap, by_switch=False))
+        if app.settings.menu == "keyboard":
+            helps.append(lobby.watch())
+        else:
+            helps.append(Item("train", over(lambda: Training(app, self._player, app.pop)), by_switch=False))
+        rows = [games, lobby.set_up.items(), helps, lobby.last_row()]
+        app.show(Title(app, rows, lobby.ask_to_quit, check_cap, self._choices.kept.mode))
 
-    def _switch_language(self) -> None:
-        self.app.words = Words("fr" if self.app.words.language == "en" else "en")
+    @property
+    def _ever_live(self) -> bool:
+        return all(one.connection for one in self._player.team.players)
 
-    def _ask_to_quit(self) -> None:
-        self.app.push(Confirm(self.app, "quit", self.app.quit))
+    def _start(self, mode: Mode) -> None:
+        self._mode = mode
+        self._connected(self._start_game)
+
+    def _open_booth(self, mode: Mode) -> None:
+        choices, before = self._choices, self.app.settings.mode
+
+        def close() -> None:
+            choices.change(booth=False, mode=before)
+            self.app.on_failure = self._fail
+            self._arrive()
+
+        choices.change(booth=True, mode=mode, player=None, partner_player=None)
+        BoothFlow(self.app, self._database, choices, close)._home()
 
     def _ask_whose(self, player: PlayerConnection) -> None:
         """Once on each screen that waits for the signal, so opening the cap check asks again."""
@@ -171,7 +173,7 @@ class Flow:
     def _start_game(self) -> None:
         if self._player.games:
             self._get_ready()
-        elif self.app.settings.menu != "keyboard":
+        elif self._player is self._offered_training:
             self._explain()
         else:
             self._check_cap_then(self._explain)
@@ -190,6 +192,8 @@ class Flow:
 
     def _play(self) -> None:
         self.app.quit()
+        self._choices.remember_set_up(mode=self._mode)
+        self._choices.stop_warning()
         leave = self.app.quit if self.app.settings.autoplay else self._home
         if self._mode == "classic":
             play = Play(self.app, self._player, self._finish, leave)
@@ -204,71 +208,80 @@ class Flow:
         if self.app.settings.autoplay:
             self.app.quit()
         else:
+            self._note_delays(match)
             items = [Item("again", self._start_game), Item("title", self._home)]
             self._results = Results(self.app, self._player, match, items, self._home)
             self.app.show(self._results)
 
+    def _note_delays(self, match: Match | FreeMatch) -> None:
+        for one in match.team.players:
+            if _went_well(match, one.number):
+                self._choices.note_delay(one)
+
     def _fail(self, message: str) -> None:
-        app = self.app
-        never_ran = not all(one.connection for one in self._player.team.players) and self.last_game is None
-        if app.settings.autoplay or (self._source_given and never_ran):
+        never_ran = not self._ever_live and self.last_game is None
+        if self.app.settings.autoplay or (self._choices.source_given and never_ran):
             raise InvadersError(message)
+        self._show_failure(message)
+
+    def _show_failure(self, message: str) -> None:
+        app = self.app
         app.quit()
         app.disconnect_player()
         self.failure = message
 
-        def try_again() -> None:
+        def go_on(then: Callable[[], None]) -> None:
             self.failure = None
-            if self._source_given:
-                self._connect_player()
-                self._arrive()
-            else:
-                self._choose_source()
+            then()
 
-        items = [Item("try_again", try_again), Item("quit", app.quit)]
-        app.show(Message(app, app.words("failure.heading"), message, items, try_again, CORAL))
+        home = partial(go_on, self._home if self._choices.has_source else self._arrive)
+        items = [Item("try_again", partial(go_on, self._try_again)), Item("title", home), Item("quit", app.quit)]
+        app.show(Message(app, app.words("failure.heading"), message, items, home, CORAL))
+
+    def _try_again(self) -> None:
+        if self._choices.has_source and self.app.settings.menu == "keyboard" and not self.app.settings.booth:
+            self._connected(partial(self._check_cap_then, self._home))
+        else:
+            self._arrive()
 
 
 class BoothFlow(Flow):
     """A queue of visitors: attract screen, cap check, explanation, game, results, initials, leaderboard."""
 
-    def __init__(self, app: App, database: Database) -> None:
-        super().__init__(app, database)
-        self._offers_modes &= app.settings.menu == "hybrid"
-        self._boards = {
-            mode: Leaderboard(leaderboard_file(mode, app.settings.team), app.settings.levels)
-            for mode in (self._modes if self._offers_modes else (self._mode,))
-        }
-        self._delays_ms: dict[int, deque[float]] = defaultdict(lambda: deque(maxlen=9))  # for each headset
+    def __init__(
+        self, app: App, database: Database, choices: Choices | None = None, close: Callable[[], None] | None = None
+    ) -> None:
+        """`close` returns to the title screen that opened it."""
+        super().__init__(app, database, choices)
+        self._close = close
+        self._boards: dict[Mode, Leaderboard] = {}
+        self._visitors = 0
 
     @property
     def _board(self) -> Leaderboard:
+        settings = self.app.settings
+        if self._mode not in self._boards:
+            self._boards[self._mode] = Leaderboard(leaderboard_file(self._mode, settings.team), settings.levels)
         return self._boards[self._mode]
 
-    def _connect_player(self) -> None:
-        """Nobody is recorded until a visitor has come."""
-
-    def _arrive(self) -> None:
-        self._home()
+    def _next_settings(self) -> Settings:
+        self._visitors += 1
+        return replace(self.app.settings, seed=(self.app.settings.seed or 0) + self._visitors)
 
     def _home(self) -> None:
-        self.app.quit()
-        self.app.disconnect_player()
-        self.app.show(Attract(self.app, self._board, self._mode, self._welcome, self._ask_to_quit))
+        app, close = self.app, self._close
+        app.quit()
+        app.disconnect_player()
+        leave = (lambda: app.push(Confirm(app, "close_booth", close))) if close else self._lobby.ask_to_quit
+        app.show(Attract(app, self._board, self._mode, partial(self._connected, self._welcome), leave))
 
     def _welcome(self) -> None:
         """A fresh decoder. Of earlier visitors it gets only the set-up's delay, unless that was given."""
         app = self.app
-        self._settings = replace(self._settings, seed=(self._settings.seed or 0) + 1)
-        for number, (own, name) in enumerate(
-            zip(seats(app.settings), ("delay_ms", "partner_delay_ms"), strict=False), 1
-        ):
-            if self._delays_ms[number] and own.delay_ms is None:
-                self._settings = replace(self._settings, **{name: statistics.median(self._delays_ms[number])})
-        super()._connect_player()
+        offers_modes = app.settings.menu == "hybrid" and len(self._lobby.modes) > 1
 
         def train() -> None:
-            app.show(Training(app, self._player, self._choose_mode if self._offers_modes else self._explain))
+            app.show(Training(app, self._player, self._choose_mode if offers_modes else self._explain))
 
         app.show(CapCheck(app, self._player, self._home, train if app.settings.menu != "keyboard" else self._explain))
 
@@ -277,13 +290,11 @@ class BoothFlow(Flow):
             self._mode = mode
             self._explain()
 
-        self.app.show(Title(self.app, [Item(mode, partial(start, mode)) for mode in self._modes], self._home))
+        self.app.show(Title(self.app, [[Item(mode, partial(start, mode)) for mode in self._lobby.modes]], self._home))
 
     def _finish(self, match: Match | FreeMatch) -> None:
         app, team = self.app, match.team
-        for one in team.players:
-            if one.belief and one.belief.delay_s is not None and _went_well(match, one.number):
-                self._delays_ms[one.number].append(round(1000 * float(one.belief.delay_s)))
+        self._note_delays(match)
 
         def rank(initials: list[str]) -> None:
             entries: list[Entry] = []

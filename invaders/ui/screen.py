@@ -7,7 +7,8 @@ from invaders.ui.display.inputs import Input
 
 class Screen:
     music = True
-    takes_text = False
+    takes_text = False  # letters and digits are not short cuts
+    takes_line = False  # any character is typed, and text can be pasted
     watches_signal = False  # it shows live traces
     uses_switch = False  # the brain-switch is on only for such a screen
 

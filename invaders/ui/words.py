@@ -18,3 +18,8 @@ class Words:
     def number(self, value: float, decimals: int = 0) -> str:
         marks = {ord(","): self("number.thousands"), ord("."): self("number.decimal")}
         return f"{value:,.{decimals}f}".translate(marks)
+
+
+def shortened(text: str, most: int) -> str:
+    """Paths and serial numbers differ at their ends, so the middle goes."""
+    return text if len(text) <= most else f"{text[: most // 2]}…{text[-most // 2 :]}"

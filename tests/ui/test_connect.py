@@ -69,6 +69,8 @@ def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(op
         operator.press("down")
         assert "assumed" not in operator.screen()
         operator.press("up", "return")
+        operator.reads(words("electrodes.heading"))
+        operator.press("return", "return")
         assert "Cyton layout is assumed" in operator.reads(words("fault.flat", names="Fp2"))
         operator.press("return", "return")
         match = app.screens[-1].match
@@ -89,13 +91,12 @@ def test_namesakes_are_told_apart_and_only_the_user_gives_one_the_place_of_a_los
             listed = operator.reads("Live streams: 2")
             assert "This computer  ·  id twin  ·  number 1 to start there\n" in listed.partition("Fz  Cz")[0]
             assert words("connect.namesakes") in listed
-            operator.press("return")
+            operator.press("return", "return")
             operator.until(lambda _: app.player.live)
             assert app.player.labels == ("Fz", "Cz")
             # As a booth does between two visitors.
             app.disconnect_player()
-        operator.flow._connect_player()
-        operator.flow._arrive()
+        operator.flow._home()
         operator.press("return")
         operator.reads(words("namesake.heading"))
         operator.press("return")

@@ -158,7 +158,7 @@ def test_the_flashes_of_the_title_screen_are_within_the_limit(database, size):
     with playing(database, mode=None, language="fr", record=False, **QUICK) as game:
         skip_training(game)
         game.until(lambda: game.events(MenuFlashed))
-        places = menu_places(len(game.top.items))
+        places = menu_places(sum(item.flashes for item in game.top.items))
         # Any three neighbours at once, which is more than a row or a column of twelve items holds.
         for first in range(len(places)):
             assert 0 < flashing_share(frame(None), frame(Group(1, places[first : first + 3]))) <= LIMIT

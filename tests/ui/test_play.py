@@ -40,6 +40,7 @@ def test_a_newcomer_goes_from_the_notice_to_the_results(database):
         game.press("return")
         assert [item.key for item in game.top.items][:2] == ["headset", "keyboard"]
         game.pick("keyboard")
+        game.pick("start")
         assert isinstance(game.top, Tutorial)
         began_s = game.now_s
         game.until_screen(Play)

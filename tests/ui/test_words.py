@@ -30,7 +30,10 @@ def test_french_has_the_same_texts_and_blanks_as_english():
 
 def test_every_text_that_the_code_names_exists():
     code = "\n".join(path.read_text(encoding="utf-8") for path in Path(invaders.ui.__file__).parent.rglob("*.py"))
-    named = {*re.findall(r'words\("(\w+\.\w+)"', code), *(f"menu.{key}" for key in re.findall(r'Item\("(\w+)"', code))}
+    named = {
+        *re.findall(r'words\("(\w+\.\w+)"', code),
+        *(f"menu.{key}" for key in re.findall(r'(?:Item|by_hand)\("(\w+)"', code)),
+    }
     assert len(named) > 60
     faults = {*typing.get_args(typing.get_type_hints(Quality)["reason"])} - {""}
     assert "railed" in faults

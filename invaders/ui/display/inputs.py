@@ -14,6 +14,8 @@ class Action(enum.Enum):
     DOWN = enum.auto()
     LEFT = enum.auto()
     RIGHT = enum.auto()
+    PAGE_UP = enum.auto()
+    PAGE_DOWN = enum.auto()
     SELECT = enum.auto()
     BACK = enum.auto()
     ERASE = enum.auto()
@@ -47,6 +49,8 @@ _KEYS = {
     pygame.K_DOWN: Action.DOWN,
     pygame.K_LEFT: Action.LEFT,
     pygame.K_RIGHT: Action.RIGHT,
+    pygame.K_PAGEUP: Action.PAGE_UP,
+    pygame.K_PAGEDOWN: Action.PAGE_DOWN,
     pygame.K_RETURN: Action.SELECT,
     pygame.K_KP_ENTER: Action.SELECT,
     pygame.K_ESCAPE: Action.BACK,
@@ -84,8 +88,11 @@ def _held(event: pygame.Event, modifier: int) -> bool:
     return bool(getattr(event, "mod", 0) & modifier)
 
 
-def read_inputs(window: Window, *, typing: bool = False) -> list[Input]:
-    """What has happened since the last frame. While `typing`, letters are letters and not short cuts."""
+def read_inputs(window: Window, *, typing: bool = False, line: bool = False) -> list[Input]:
+    """What has happened since the last frame. While `typing`, letters are letters and not short cuts.
+
+    For a `line` of text, every character is, as the desktop composes it from dead keys or pastes it.
+    """
     inputs = []
     for event in pygame.event.get():
         window.notice(event)
@@ -93,6 +100,8 @@ def read_inputs(window: Window, *, typing: bool = False) -> list[Input]:
             inputs.append(Input(Action.CLOSE))
         elif asks_for_fullscreen(event):
             inputs.append(Input(Action.FULLSCREEN))
+        elif line and (text := _text_of(event)) is not None:
+            inputs += [Input(Action.TYPE, character=text)] * bool(text)
         elif is_for_the_desktop(event):
             continue
         elif event.type == pygame.KEYDOWN and typing and event.unicode.isalnum():
@@ -105,4 +114,16 @@ def read_inputs(window: Window, *, typing: bool = False) -> list[Input]:
             inputs.append(Input(Action.POINT, window.pixel_at(event.pos)))
         elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
             inputs.append(Input(Action.CLICK, window.pixel_at(event.pos)))
+        elif event.type == pygame.MOUSEWHEEL and event.y:
+            inputs.append(Input(Action.PAGE_UP if event.y > 0 else Action.PAGE_DOWN))
     return inputs
+
+
+def _text_of(event: pygame.Event) -> str | None:
+    """Empty for the key press that comes with a character, and None for what is no text."""
+    if event.type == pygame.TEXTINPUT:
+        return event.text
+    if event.type != pygame.KEYDOWN or not pygame.K_SPACE <= event.key <= pygame.K_z:
+        return None
+    pasted = event.key == pygame.K_v and _held(event, pygame.KMOD_CTRL | pygame.KMOD_GUI)
+    return pygame.scrap.get_text() if pasted else ""

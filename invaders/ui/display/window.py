@@ -32,7 +32,7 @@ class Window:
         self, title: str, *, fullscreen: bool = False, vsync: bool = True, display: int = 0, widest: float = math.inf
     ) -> None:
         """`widest` limits the stage's width, as a share of the screen's diagonal."""
-        _check_display(display, widest)
+        check_display(display, widest)
         self.display = display
         self.visible = True
         self.renewals = 0  # how often SDL has thrown its pixels away
@@ -91,6 +91,19 @@ class Window:
     def resize(self, size: tuple[int, int]) -> None:
         self._window.size = size
 
+    def fit(self, display: int, widest: float) -> None:
+        """Go to this screen, and keep to this width. Refuses as a new window does."""
+        check_display(display, widest)
+        self._widest = widest
+        self.renewals += 1
+        if display != self.display:
+            centre = pygame.WINDOWPOS_CENTERED | display
+            # A window that fills a screen cannot be moved.
+            self._window.set_windowed()
+            self._window.position, self.display = (centre, centre), display
+            if self.fullscreen:
+                self._window.set_fullscreen(desktop=True)
+
     def step_aside(self) -> None:
         """Shrink into a corner, so as not to cover another window on the same screen."""
         self._window.size, self._window.position = _SMALLEST, (0, 32)
@@ -114,7 +127,7 @@ class Window:
         return pygame.Rect(0, 0, width, width * 9 / 16).move_to(center=whole.get_rect().center)
 
 
-def _check_display(display: int, widest: float) -> None:
+def check_display(display: int, widest: float) -> None:
     desktops = pygame.display.get_desktop_sizes()
     if display >= len(desktops):
         there = ", ".join(f"{number} ({width}x{height})" for number, (width, height) in enumerate(desktops))

@@ -13,7 +13,7 @@ _OPEN_S = 4 * DWELL_S + 2
 
 
 class Confirm(Message):
-    """`what` is "quit" or "leave". Asked by the brain-switch, it asks a second time."""
+    """`what` is "quit", "leave" or "close_booth". Asked by the brain-switch, it asks a second time."""
 
     def __init__(self, app: App, what: str, act: Callable[[], None], *, again: bool = False) -> None:
         heading = app.words("confirm.again" if again else f"confirm.{what}")

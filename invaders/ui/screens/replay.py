@@ -1,7 +1,7 @@
 """Show a logged game in the window."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from msgspec.structs import replace
@@ -40,16 +40,23 @@ _WITHIN = (Flashed, Shot, Spoiled, FieldChanged, WaveOver)
 class Replay(Screen):
     music = False
 
-    def __init__(self, app: App, events: Sequence[Event], *, simulated: bool) -> None:
+    def __init__(
+        self, app: App, events: Sequence[Event], *, simulated: bool, leave: Callable[[], None] | None = None
+    ) -> None:
         self._app = app
+        self._leave = leave or app.quit
         self._simulated = simulated
         self._games = ((FreeReplay if _free(game) else _ClassicReplay)(app, game) for game in _games(events))
         self._game = next(self._games, None)
         self._paused = False
 
+    @property
+    def over(self) -> bool:
+        return self._game is None
+
     def handle(self, given: Input) -> None:
-        if given.action is Action.BACK:
-            self._app.quit()
+        if given.action in (Action.BACK, Action.CLICK):
+            self._leave()
         elif given.action in (Action.PAUSE, Action.SELECT):
             self._paused = not self._paused
 
@@ -58,8 +65,8 @@ class Replay(Screen):
             self._game.update(passed_s)
             if self._game.over:
                 self._game = next(self._games, None)
-        if not self._game:
-            self._app.quit()
+        if self.over:
+            self._leave()
 
     def draw(self, canvas: Canvas) -> None:
         words = self._app.words

@@ -5,22 +5,32 @@ from collections.abc import Callable, Sequence
 from invaders.config.settings import Mode
 from invaders.ui.app import App
 from invaders.ui.art.logo import draw_logo
-from invaders.ui.display.canvas import CYAN, DIM, MIDDLE, Canvas
+from invaders.ui.display.canvas import CYAN, DIM, MIDDLE, Box, Canvas
 from invaders.ui.display.inputs import FULLSCREEN_KEYS, Action, Input
-from invaders.ui.widgets.menu import Item, MenuScreen, column, row
+from invaders.ui.widgets.menu import Item, MenuScreen
 from invaders.ui.widgets.menu_aliens import draw_menu_aliens
 
 MODES: tuple[Mode, ...] = ("invasion", "pick", "classic")
+_WIDTH, _GAP = 980, 14
+_ALIENS = [(70, 380), (90, 490), (70, 600), (1210, 380), (1190, 490), (1210, 600)]
 
 
 class Title(MenuScreen):
     def __init__(
-        self, app: App, items: Sequence[Item], back: Callable[[], None], cap_check: Callable[[], None] | None = None
+        self,
+        app: App,
+        rows: Sequence[Sequence[Item]],
+        back: Callable[[], None],
+        cap_check: Callable[[], None] | None = None,
+        first: str | None = None,
     ) -> None:
-        """Items named after `MODES` come first, and stand side by side."""
-        games = sum(item.key in MODES for item in items)
-        others = column(len(items) - games, 428 if games else 345) if len(items) > games else []
-        super().__init__(app, items, row(games, 335) + others, back)
+        """The first row is what a visitor came for. `first` is the key of the item to light."""
+        rows = [one for one in rows if one]
+        boxes = _row(len(rows[0]), 330, 58)
+        for place, items in enumerate(rows[1:]):
+            boxes += _row(len(items), 462 + 60 * place, 46)
+        super().__init__(app, [item for items in rows for item in items], boxes, back)
+        self.chosen = next((index for index, item in enumerate(self.items) if item.key == first), 0)
         self._cap_check = cap_check
 
     def handle(self, given: Input) -> None:
@@ -33,10 +43,15 @@ class Title(MenuScreen):
         app = self.app
         app.draw_backdrop(canvas)
         draw_logo(canvas.surface, canvas.pixel((MIDDLE, 165)), canvas.pixels(760), app.time_s)
-        canvas.text(app.words("title.tagline"), (MIDDLE, 285), 26, DIM)
-        draw_menu_aliens(canvas, [(150, 460), (290, 530), (150, 600), (1130, 460), (990, 530), (1130, 600)], app.time_s)
+        canvas.text(app.words("title.tagline"), (MIDDLE, 280), 26, DIM)
+        draw_menu_aliens(canvas, _ALIENS, app.time_s)
         self.draw_menu(canvas)
-        if (key := self.items[self.chosen].key) in MODES:
-            canvas.text(app.words(f"title.{key}"), (MIDDLE, 390), 20, CYAN, height=32)
+        if (key := self.items[self.chosen].key) in (*MODES, "headset", "keyboard", "watch"):
+            canvas.text(app.words(f"title.{key}"), (MIDDLE, 404), 20, CYAN, width=_WIDTH, height=32)
         if not self.by_brain:
             canvas.text(app.words("hint.menu", fullscreen=FULLSCREEN_KEYS), (MIDDLE, 682), 17, DIM)
+
+
+def _row(count: int, top: float, height: float) -> list[Box]:
+    step = (_WIDTH + _GAP) / max(count, 2)
+    return [(MIDDLE + (place - count / 2) * step + _GAP / 2, top, step - _GAP, height) for place in range(count)]

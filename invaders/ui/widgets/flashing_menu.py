@@ -58,12 +58,12 @@ class FlashingMenu:
             self._app.emit(MenuPicked(picked, self._key_at(picked)))
             self._picker.end(picked)
 
-    def point_at(self, item: int | None) -> None:
+    def point_at(self, item: int | None, *, hand: bool = False) -> None:
         """A key or the mouse has moved the highlight. A simulated brain looks where it goes."""
         self.deserted = False
         if self.player.keyboard_brain:
             self._gaze = item
-        elif item is not None:
+        elif hand:
             self._wait_s = _BY_HAND_S
             self.sleep()
 
@@ -94,7 +94,7 @@ class FlashingMenu:
         self._picker.shown(flip_s)
         self.player.gaze = in_game
 
-    def draw(self, canvas: Canvas, chosen: int) -> None:
+    def draw(self, canvas: Canvas, chosen: int | None) -> None:
         """Only a label and a frame flash, since two whole buttons would cover more than the limit allows."""
         lit = self._picker.loop.lit.aliens if self._picker.loop.lit else ()
         for index, (key, box, place) in enumerate(zip(self._keys, self._boxes, self._places, strict=False)):

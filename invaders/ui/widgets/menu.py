@@ -10,11 +10,12 @@ from invaders.engine.messages import Report
 from invaders.engine.switch_messages import SwitchReading
 from invaders.game.events import Triggered
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas, Colour
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 from invaders.ui.widgets.flashing_menu import FlashingMenu
 from invaders.ui.widgets.scanning import Scanner
+from invaders.ui.words import Words
 
 _STEPS = {Action.UP: -1, Action.LEFT: -1, Action.DOWN: 1, Action.RIGHT: 1}
 # After a key or the mouse has moved the highlight, neither the scan nor a trigger takes it away for this long.
@@ -26,6 +27,16 @@ class Item:
     key: str  # of its text, in the section "menu"
     act: Callable[[], None]
     by_switch: bool = True  # False for what a false trigger must not do; a flashing menu offers it all the same
+    flashes: bool = True
+    names: Callable[[], str] = str  # for that blank of its text, in the language of the moment
+
+    def text(self, words: Words) -> str:
+        return words(f"menu.{self.key}", names=self.names())
+
+
+def by_hand(key: str, act: Callable[[], None], names: Callable[[], str] = str) -> Item:
+    """An item that no brain picks, since it leads to where only keys and the mouse work."""
+    return Item(key, act, by_switch=False, flashes=False, names=names)
 
 
 def column(count: int, top: float, width: float = 440, left: float | None = None) -> list[Box]:
@@ -35,6 +46,13 @@ def column(count: int, top: float, width: float = 440, left: float | None = None
 
 def row(count: int, top: float = 600) -> list[Box]:
     return [(MIDDLE + (place - count / 2) * 320 + 10, top, 300, 46) for place in range(count)]
+
+
+def draw_button(canvas: Canvas, box: Box, text: str, *, lit: bool, colour: Colour = WHITE) -> None:
+    left, top, width, height = box
+    canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
+    at, size = (left + width / 2, top + height / 2), 28 if height > 52 else 22
+    canvas.text(text, at, size, NIGHT if lit else colour, width=width - 16, height=height - 8, middle=True)
 
 
 class MenuScreen(Screen):
@@ -48,6 +66,7 @@ class MenuScreen(Screen):
         self.chosen = 0
         self.picked_by_switch = False
         self._scanned = [index for index, item in enumerate(items) if item.by_switch]
+        self._flashed = [index for index, item in enumerate(items) if item.flashes]
         self._scanner = Scanner(len(self._scanned))
         self._reading: SwitchReading | None = None
         self._by_hand_s = 0.0
@@ -83,7 +102,11 @@ class MenuScreen(Screen):
             self._flashing.shown(flip_s)
 
     def handle(self, given: Input) -> None:
-        if given.action in _STEPS:
+        if not self.items and given.action is not Action.BACK:
+            return
+        if given.action in (Action.UP, Action.DOWN) and len({box[1] for box in self.boxes}) > 1:
+            self._choose(_in_next_row(self.boxes, self.chosen, _STEPS[given.action]))
+        elif given.action in _STEPS:
             self._choose((self.chosen + _STEPS[given.action]) % len(self.items))
         elif given.action in (Action.POINT, Action.CLICK):
             canvas = Canvas(self.app.window.surface)
@@ -119,9 +142,9 @@ class MenuScreen(Screen):
 
     def update(self, passed_s: float) -> None:
         player = self.app.player
-        if player and player.menu == "hybrid" and self.items and self.may_flash:
-            keys = [item.key for item in self.items]
-            self._flashing = self._flashing or FlashingMenu(self.app, player, keys, self.boxes)
+        if player and player.menu == "hybrid" and self._flashed and self.may_flash:
+            keys, boxes = zip(*((self.items[one].key, self.boxes[one]) for one in self._flashed), strict=True)
+            self._flashing = self._flashing or FlashingMenu(self.app, player, keys, boxes)
             self._flash(self._flashing, passed_s)
             return
         self._stop_flashing()
@@ -135,9 +158,10 @@ class MenuScreen(Screen):
     def draw_menu(self, canvas: Canvas) -> None:
         flashing = self._flashing
         if flashing and flashing.awake:
-            flashing.draw(canvas, self.chosen)
-        else:
-            self._draw_items(canvas)
+            flashing.draw(canvas, self._flashed_place(self.chosen))
+        for index, item in enumerate(self.items):
+            if not (flashing and flashing.awake and item.flashes):
+                self._draw_item(canvas, index)
         if self.by_brain:
             level = self._reading.level if self.uses_switch and self._reading else flashing.charge if flashing else 0
             canvas.bar((MIDDLE - 150, 662, 300, 12), level, GOLD if self.uses_switch else CYAN)
@@ -153,24 +177,24 @@ class MenuScreen(Screen):
         if not self.uses_switch:
             self._reading = None
         if picked is not None:
-            self.chosen = picked
-            self._pick(picked)
+            self.chosen = self._flashed[picked]
+            self._pick(self.chosen)
+
+    def _flashed_place(self, index: int) -> int | None:
+        return self._flashed.index(index) if index in self._flashed else None
 
     def _stop_flashing(self) -> None:
         if self._flashing:
             self._flashing.sleep()
         self._flashing = None
 
-    def _draw_items(self, canvas: Canvas) -> None:
-        for index, (item, box) in enumerate(zip(self.items, self.boxes, strict=True)):
-            lit = index == self.chosen
-            left, top, width, height = box
-            canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
-            colour = NIGHT if lit else WHITE if item.by_switch or not self._scans else DIM
-            at = (left + width / 2, top + height / 2)
-            canvas.text(self.app.words(f"menu.{item.key}"), at, 22, colour, width=width - 16, height=36, middle=True)
-            if lit and self.uses_switch and self._scans:
-                canvas.panel((left + 6, top + height - 7, (width - 12) * self._scanner.dwelt + 1, 3), NIGHT, None)
+    def _draw_item(self, canvas: Canvas, index: int) -> None:
+        item, lit = self.items[index], index == self.chosen
+        left, top, width, height = box = self.boxes[index]
+        dimmed = (self._scans and not item.by_switch) or (self._flashing and not item.flashes)
+        draw_button(canvas, box, item.text(self.app.words), lit=lit, colour=DIM if dimmed else WHITE)
+        if lit and self.uses_switch and self._scans:
+            canvas.panel((left + 6, top + height - 7, (width - 12) * self._scanner.dwelt + 1, 3), NIGHT, None)
 
     def _hint(self) -> str:
         simulated = "_simulated" if self.app.player and self.app.player.keyboard_brain else ""
@@ -188,7 +212,7 @@ class MenuScreen(Screen):
         self.chosen = index
         self._by_hand_s = _BY_HAND_S
         if self._flashing:
-            self._flashing.point_at(index)
+            self._flashing.point_at(self._flashed_place(index), hand=True)
         if index in self._scanned:
             self._scanner.light(self._scanned.index(index))
 
@@ -197,3 +221,9 @@ class MenuScreen(Screen):
         self.picked_by_switch = by_switch
         self.app.sound.play("select")
         self.items[index].act()
+
+
+def _in_next_row(boxes: Sequence[Box], start: int, way: int) -> int:
+    tops = sorted({box[1] for box in boxes})
+    top, middle = tops[(tops.index(boxes[start][1]) + way) % len(tops)], boxes[start][0] + boxes[start][2] / 2
+    return min((abs(box[0] + box[2] / 2 - middle), index) for index, box in enumerate(boxes) if box[1] == top)[1]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from invaders.sources.live.inlet import is_here
 from invaders.sources.live.sender import Sender, printable
-from invaders.ui.words import Words
+from invaders.ui.words import Words, shortened
 
 _MOST_CHARACTERS = 40
 
@@ -21,6 +21,4 @@ def origin(words: Words, sender: Sender, among: Sequence[Sender]) -> str:
 
 
 def _short(text: str) -> str:
-    """Serial numbers differ at their ends."""
-    half = _MOST_CHARACTERS // 2
-    return printable(text if len(text) <= _MOST_CHARACTERS else f"{text[:half]}…{text[-half:]}")
+    return printable(shortened(text, _MOST_CHARACTERS))

@@ -46,12 +46,16 @@ def draw_head(
     size = radius * (0.075 if len(labels) <= 24 else 0.05 if len(labels) <= 70 else 0.028)
     for index, label in enumerate(labels):
         if label:
-            right, front, up = positions([label])[0]
-            reach = 0.98 * radius * math.acos(up) / (math.pi / 2) / max(math.hypot(right, front), 1e-9)
-            at = (x + reach * right, y - reach * front)
+            at = place_on_head(label, centre, radius)
             draw_grade(canvas, at, size, grades[index] if grades else None)
             if len(labels) <= 24:
                 canvas.text(label, (at[0], at[1] + size), round(max(12, radius / 13)), DIM)
+
+
+def place_on_head(electrode: str, centre: Point, radius: float) -> Point:
+    right, front, up = positions([electrode])[0].tolist()
+    reach = 0.98 * radius * math.acos(up) / (math.pi / 2) / max(math.hypot(right, front), 1e-9)
+    return centre[0] + reach * right, centre[1] - reach * front
 
 
 def draw_grade(canvas: Canvas, at: Point, size: float, grade: str | None) -> None:

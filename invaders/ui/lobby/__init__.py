@@ -1,0 +1,1 @@
+"""What the title screen leads to, other than a game. Read choices.py first."""

@@ -1,0 +1,50 @@
+"""What the title screen keeps off its first menu: past sessions, the booth, the operator's view and brain menus."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from invaders.config.settings import Mode
+from invaders.ui.lobby.choices import Choices
+from invaders.ui.screens.listing import Listing, Row
+
+
+def show_extras(
+    choices: Choices,
+    modes: Sequence[Mode],
+    *,
+    open_booth: Callable[[Mode], None] | None,
+    use_menu: Callable[[str], None],
+    back: Callable[[], None],
+) -> None:
+    """`modes` are the games that a booth could play. `use_menu` is given a value of `--menu`."""
+    app, words = choices.app, choices.app.words
+
+    def show_history() -> None:
+        from invaders.ui.lobby.history import History  # it loads scipy
+
+        History(choices, app.pop).show()
+
+    def choose_game() -> None:
+        assert open_booth
+        games = [Row(one, words(f"menu.{one}"), partial(open_booth, one), note=words(f"title.{one}")) for one in modes]
+        app.push(Listing(app, "more.booth_game", lambda: games, app.pop))
+
+    def row(key: str, act: Callable[[], None] | None, value: str = "") -> Row:
+        return Row(key, words(f"more.{key}"), act, value, words(f"more.{key}_note" if act else "settings.given"))
+
+    def rows() -> list[Row]:
+        settings, is_open = app.settings, words("settings.on" if app.operator.open else "settings.off")
+        booth = open_booth and (choose_game if len(modes) > 1 else partial(open_booth, modes[0]))
+        menus = [
+            one
+            for one in ("brain", "hybrid", "keyboard")
+            if one != settings.menu and (one, settings.decoder) != ("hybrid", "paper")
+        ]
+        return [
+            row("history", show_history),
+            row("booth", booth),
+            row("operator", lambda: app.operator.toggle(app.window.display), is_open),
+            *(row(one, None if choices.given("menu") else partial(use_menu, one)) for one in menus),
+        ]
+
+    app.push(Listing(app, "more.heading", rows, back))
