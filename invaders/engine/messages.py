@@ -106,6 +106,7 @@ class SignalPreview:
 
     traces: Array  # (the cap's channels, times), band-passed
     quality: tuple["Quality", ...]
+    count: int  # of samples at the traces' rate, since the stream began
 
 
 @dataclass(frozen=True)

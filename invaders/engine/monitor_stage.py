@@ -25,6 +25,7 @@ class MonitorStage:
         self._signal: Signal | None = None
         self._watched = False
         self._since_s = 0.0
+        self._heard_s = 0.0
         self._count = 0
         self._votes: deque[tuple[Quality, ...]] = deque(maxlen=_VOTES)
         self._shown: tuple[Quality, ...] = ()
@@ -33,17 +34,21 @@ class MonitorStage:
         match message:
             case Connected(cap=cap):
                 self._signal = Signal(cap)
+                self._heard_s = 0.0
                 self._forget()
             case Watch(on=on) if on != self._watched:
                 self._watched = on
                 self._forget()
             case Chunk() if self._signal:
                 self._signal.append(message)
-                self._since_s += len(message.stamps_s) / self._signal.cap.rate_hz
+                lasts_s = len(message.stamps_s) / self._signal.cap.rate_hz
+                self._since_s, self._heard_s = self._since_s + lasts_s, self._heard_s + lasts_s
                 if self._watched and self._since_s >= _EVERY_S:
                     self._since_s = 0.0
                     raw, rate_hz = self._signal.latest(_SHOWN_S + _WARM_UP_S), self._signal.cap.rate_hz
-                    return [SignalPreview(_traces(raw, rate_hz), self._quality(raw, rate_hz))]
+                    traces = _traces(raw, rate_hz)
+                    count = round(self._heard_s * traces.shape[1] / _SHOWN_S)
+                    return [SignalPreview(traces, self._quality(raw, rate_hz), count)]
         return []
 
     def _forget(self) -> None:

@@ -9,7 +9,8 @@ from invaders.ui.app import App
 from invaders.ui.display.canvas import DIM, GOLD, GREEN, MIDDLE, PLAYER_COLOURS, WHITE, Canvas
 from invaders.ui.widgets.menu import Item, MenuScreen, row
 from invaders.ui.widgets.players import name_of
-from invaders.ui.widgets.plots import GRADE_COLOURS, draw_grade, draw_head, draw_traces
+from invaders.ui.widgets.plots import GRADE_COLOURS, draw_grade, draw_head
+from invaders.ui.widgets.sweep import Sweep
 
 _NAMED = 6
 _ROWS = 4
@@ -27,6 +28,7 @@ class CapCheck(MenuScreen):
         items = [*([Item("continue", self._continue)] if go_on else []), *other, Item("back", back)]
         super().__init__(app, items, row(len(items), 608), back)
         self._go_on = go_on
+        self._sweep = Sweep((486, 106, 738, 352))
         self._player = min(players, key=lambda one: (bool(one.keyboard_brain), one.outage is None))
         self._unseen = [one for one in players if one is not self._player and not one.keyboard_brain]
 
@@ -62,8 +64,8 @@ class CapCheck(MenuScreen):
             canvas.text(words(f"grade.{grade}"), (86 + 130 * place, 447), 16, DIM, align="left")
         canvas.panel((470, 96, 770, 372))
         canvas.panel((40, 478, 1200, 120))
-        if preview:
-            draw_traces(canvas, (486, 106, 738, 352), player.labels, grades, preview.traces)
+        if preview and player.connection:
+            self._sweep.draw(canvas, player.connection, preview)
             self._draw_advice(canvas, preview)
         else:
             canvas.text(
