@@ -1,5 +1,6 @@
 import configparser
 import io
+import runpy
 import subprocess
 import sys
 import time
@@ -75,13 +76,10 @@ def test_the_windows_icon_has_each_size():
     assert len(icon.getcolors()) > 3
 
 
-@on_linux
-def test_with_no_terminal_a_refusal_is_shown_in_a_box(display, tool):
-    command = [sys.executable, "-m", "invaders.cli.windowed", "--levels", "0"]
-    with subprocess.Popen(command, env=display, stdout=subprocess.DEVNULL) as game:
-        try:
-            search = [tool("xdotool"), "search", "--sync", "--onlyvisible", "--name", "Brain Invaders"]
-            subprocess.run(search, env=display, check=True, timeout=60, capture_output=True)
-            assert game.poll() is None
-        finally:
-            game.kill()
+def test_with_no_terminal_a_refusal_is_shown_in_a_box(monkeypatch):
+    shown = []
+    monkeypatch.setattr("pygame.display.message_box", lambda title, message, kind: shown.append(message))
+    monkeypatch.setattr(sys, "argv", ["invaders", "--levels", "0"])
+    with pytest.raises(SystemExit, match="1"):
+        runpy.run_module("invaders.cli.windowed", run_name="__main__")
+    assert shown == ["--levels cannot be 0. Give a whole number from 1 to 10000."]

@@ -17,7 +17,8 @@ def test_a_blink_is_written_once_in_its_place_stays_there_and_is_written_over():
     for count in range(512, 1300, 35):
         preview = SignalPreview(signal[:, count - 512 : count], (SimpleNamespace(grade="good"),), count)
         for _ in range(4):
-            sweep.draw(Canvas(surface := pygame.Surface((1280, 720))), connection, preview)
+            sweep.follow(connection, preview)
+        sweep.draw(Canvas(surface := pygame.Surface((1280, 720))))
         high = pygame.surfarray.array_green(surface)[56:, 52:56].max(axis=1)
         peaks[count] = np.flatnonzero(high > GREEN[1] / 2).tolist()
     assert all(2 * 128 in peak for count, peak in peaks.items() if 860 < count < 1100)

@@ -31,6 +31,7 @@ CORAL = (255, 122, 122)
 # Of two players, by number. They differ in more than red against green.
 PLAYER_COLOURS = {1: CYAN, 2: (255, 150, 110)}
 
+_LARGE_DISC = 100
 _ALIGNS = {"left": (pygame.FONT_LEFT, 0.0), "centre": (pygame.FONT_CENTER, 0.5), "right": (pygame.FONT_RIGHT, 1.0)}
 
 
@@ -86,7 +87,9 @@ class Canvas:
         at, reach = self.pixel(centre), self.pixels(radius)
         bounds = pygame.Rect(at, (0, 0)).inflate(2 * reach + 4, 2 * reach + 4)
         solid = None if outline else pygame.Rect(at, (0, 0)).inflate(1.4 * reach - 2, 1.4 * reach - 2)
-        self._shape(bounds, solid, pygame.draw.aacircle, colour, at, reach, width)
+        self._shape(
+            bounds, solid, _paint_large_disc if reach > _LARGE_DISC else pygame.draw.aacircle, colour, at, reach, width
+        )
 
     def line(self, points: Sequence[Point] | Array, colour: Colour, width: float = 1) -> None:
         pixels, thickness = np.asarray(points, float) * self.scale + (self._left, self._top), self.pixels(width)
@@ -126,6 +129,19 @@ def _paint_panel(
     pygame.draw.rect(surface, fill, rect, border_radius=radius)
     if edge:
         pygame.draw.rect(surface, edge, rect, thickness, border_radius=radius)
+
+
+def _paint_large_disc(surface: pygame.Surface, colour: Colour, at: tuple[int, int], reach: int, width: int) -> None:
+    """A corner of an image is quick to repaint, while a circle is worked out whole however little of it shows."""
+    surface.blit(_disc_image(colour, reach, width), (at[0] - reach - 2, at[1] - reach - 2))
+
+
+@functools.lru_cache(maxsize=8)
+def _disc_image(colour: Colour, reach: int, width: int) -> pygame.Surface:
+    image = pygame.Surface((2 * reach + 4, 2 * reach + 4), pygame.SRCALPHA)
+    image.fill((*colour, 0))
+    pygame.draw.aacircle(image, colour, (reach + 2, reach + 2), reach, width)
+    return image
 
 
 def _paint_line(surface: pygame.Surface, colour: Colour, points: bytes, thickness: int) -> None:

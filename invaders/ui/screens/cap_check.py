@@ -45,6 +45,11 @@ class CapCheck(MenuScreen):
         grades = [quality.grade for quality in self._player.preview.quality] if self._player.preview else []
         return 2 * grades.count("bad") < len(grades)
 
+    def update(self, passed_s: float) -> None:
+        super().update(passed_s)
+        if self._player.connection and self._player.preview:
+            self._sweep.follow(self._player.connection, self._player.preview)
+
     def draw(self, canvas: Canvas) -> None:
         words, player = self.app.words, self._player
         self.app.draw_backdrop(canvas)
@@ -64,8 +69,8 @@ class CapCheck(MenuScreen):
             canvas.text(words(f"grade.{grade}"), (86 + 130 * place, 447), 16, DIM, align="left")
         canvas.panel((470, 96, 770, 372))
         canvas.panel((40, 478, 1200, 120))
-        if preview and player.connection:
-            self._sweep.draw(canvas, player.connection, preview)
+        if preview:
+            self._sweep.draw(canvas)
             self._draw_advice(canvas, preview)
         else:
             canvas.text(
