@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import pygame
 
 from invaders.game.colours import Colour, mix
-from invaders.game.events import Invader, Role
+from invaders.game.events import Invader, Role, Shot
 from invaders.game.field import Field, lands_next, rows_a_march
 from invaders.game.grid import SIDE, Group
 from invaders.game.levels import LevelDesign
@@ -113,29 +113,27 @@ class InvasionField(Battlefield):
         return [(sign, self._stage.pixel((x + 48, y - 18)), None, 0) for x, y in places]
 
     def draw_blast(
-        self,
-        surface: Paintable,
-        *,
-        time_s: float,
-        alien: int,
-        struck: Sequence[Invader],
-        progress: float,
-        players: Collection[int] | None = None,
+        self, surface: Paintable, *, time_s: float, volley: Sequence[Shot], struck: Sequence[Invader], progress: float
     ) -> None:
-        """Over a drawn field: the shot at `alien`, which hits all of `struck` when `progress` reaches `IMPACT`."""
-        stage = self._stage
+        """Over a drawn field: these shots, which hit all of `struck` when `progress` reaches `IMPACT`."""
+        stage, aimed = self._stage, {one.alien for one in volley}
         self._spotlight(surface, [one.alien for one in struck if progress < IMPACT], time_s)
-        self._draw_fire(surface, self.place_of(alien, time_s), progress, players)
+        for fired in volley:
+            self._draw_fire(surface, self.place_of(fired.alien, time_s), progress, fired.players)
         if progress < IMPACT:
             return
         blast = (progress - IMPACT) / (1 - IMPACT)
-        grand = bool(struck) and struck[0].role in ("bomb", "diver", "cracked")
-        (shot.draw_triumph if grand else shot.draw_puff)(surface, stage, self.place_of(alien, time_s), blast)
+        # One at most, for two at once would flicker over more than WCAG allows.
+        grand = next((one for one in struck if one.alien in aimed and one.role in ("bomb", "diver", "cracked")), None)
         for one in struck:
-            if one.role == "bomb" and one.alien != alien:
+            if one is grand:
+                shot.draw_triumph(surface, stage, self.place_of(one.alien, time_s), blast)
+            elif one.role == "bomb":
                 shot.draw_fireball(surface, stage, self.place_of(one.alien, time_s), blast)
+            elif one.alien in aimed:
+                shot.draw_puff(surface, stage, self.place_of(one.alien, time_s), blast)
             if one.role != "armoured":
-                sprite = pygame.transform.scale_by(self._sprite(one.alien, 0, 1), 1 if one.alien == alien else 0.5)
+                sprite = pygame.transform.scale_by(self._sprite(one.alien, 0, 1), 1 if one.alien in aimed else 0.5)
                 shot.draw_shards(surface, stage, sprite, self.place_of(one.alien, time_s), 130, blast)
 
     def draw_landings(self, surface: Paintable, aliens: Collection[int], progress: float) -> None:

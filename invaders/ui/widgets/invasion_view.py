@@ -158,26 +158,20 @@ class InvasionView(FreeView):
         progress = self._since_s / SHOT_S
         self._draw_field(canvas, art, self._before if progress < IMPACT else self._field, self._sunk, progress)
         art.arrange(self._before, self._sunk)
-        for place, shot in enumerate(self._volley):
-            self._draw_shot(canvas, art, shot, MIDDLE + 380 * (place - (len(self._volley) - 1) / 2))
-
-    def _draw_shot(self, canvas: Canvas, art: InvasionField, shot: Shot, across: float) -> None:
-        words, progress, struck = self._app.words, self._since_s / SHOT_S, self._before.struck(shot.alien)
+        struck = self._before.struck(*(shot.alien for shot in self._volley))
         if progress < 1:
-            art.draw_blast(
-                canvas.surface,
-                time_s=self._time_s,
-                alien=shot.alien,
-                struck=struck,
-                progress=progress,
-                players=shot.players,
-            )
+            art.draw_blast(canvas.surface, time_s=self._time_s, volley=self._volley, struck=struck, progress=progress)
         if progress < IMPACT:
             return
         for one in struck:
             x, y = art.place_of(one.alien, 0)
             colour = CORAL if one.role == "friend" else WHITE
             _draw_outlined(canvas, f"{POINTS[one.role]:+}", (x, y - 30 * progress), 26, colour)
+        for place, shot in enumerate(self._volley):
+            self._draw_outcome(canvas, shot, MIDDLE + 380 * (place - (len(self._volley) - 1) / 2))
+
+    def _draw_outcome(self, canvas: Canvas, shot: Shot, across: float) -> None:
+        words, struck = self._app.words, self._before.struck(shot.alien)
         roles = {one.role for one in struck}
         what = "blast" if len(struck) > 1 else "armour" if "armoured" in roles else "points"
         what, colour = ("friend_hit", CORAL) if "friend" in roles else (what, GREEN)

@@ -17,6 +17,7 @@ from invaders.game.waves import load_waves
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.flash_limit import WIDEST_IN_LINES, widest_share
 from invaders.ui.screens.initials import Initials
+from invaders.ui.widgets.battle_view import BattleView
 from invaders.ui.widgets.free_view import PickView
 from invaders.ui.widgets.invasion_view import InvasionView
 from invaders.ui.words import Words
@@ -116,6 +117,15 @@ def test_the_spectacles_of_the_worst_wave_file_do_not_flicker(app, spectacle):
         frames.append(frame(view))
     assert any(flashing_share(*pair) > 0 for pair in itertools.pairwise(frames))
     assert flickering_share(frames) <= LIMIT
+
+
+def test_a_rival_s_miss_beside_the_hit_does_not_flicker(app):
+    view, frames = BattleView(LEVELS[0], rivals=True), []
+    volley = [Shot(1, 1, 14, True, players=(1,)), Shot(1, 1, 15, False, players=(2,))]
+    for step in range(30):
+        frames.append(pygame.Surface(SIZE, 0, 32))
+        view.draw_shot(Canvas(frames[-1]), step / 24, set(range(36)) - {14, 15}, 14, 14, step / 24, volley=volley)
+    assert 0 < flickering_share(frames) <= LIMIT
 
 
 def test_pick_is_within_the_limit(app):
