@@ -12,7 +12,7 @@ import typer
 from invaders.cli.options import ChannelsOption
 from invaders.cli.output import JsonFlag, print_json, print_table, progress, say, warn
 from invaders.cli.wildcards import expanded, one_match
-from invaders.config.paths import GENERIC_DATABASE
+from invaders.config.paths import GENERIC_DATABASE, typed_path
 from invaders.errors import InvadersError
 from invaders.textfile import excerpt, line_of, nearest, printable, read_toml
 
@@ -47,6 +47,7 @@ def build(
     from invaders.session.players import note_made
     from invaders.sources.files.moabb_sets import PREFIX, MoabbSet
 
+    out = typed_path(out)
     _check_replaceable(out)
     named = [source for source in sources if source.lower().startswith(PREFIX)]
     given = [Path(found) for source in sources if source not in named for found in expanded(source)]

@@ -9,6 +9,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from invaders.config.paths import system_path
 from invaders.errors import InvadersError
 from invaders.textfile import printable
 
@@ -26,8 +27,10 @@ def matches(pattern: str) -> list[str]:
 
 def expanded(pattern: str) -> list[str]:
     """A plain name that does not exist is left for its reader to refuse."""
+    if not (wild := re.search(r"[*?]", pattern)):
+        pattern = str(system_path(pattern))
     found = matches(pattern)
-    if not found and re.search(r"[*?]", pattern):
+    if wild and not found:
         raise InvadersError(f"No file matches {printable(pattern)}. Check the pattern and its folder.")
     return found or [pattern]
 

@@ -4,7 +4,10 @@ import logging
 import threading
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Generic, Protocol, TypeVar
+
+from invaders.errors import held_file
 
 _Item = TypeVar("_Item")
 _Stored = TypeVar("_Stored", contravariant=True)
@@ -39,6 +42,7 @@ class BackgroundWriter(Generic[_Item]):
         self._waiting_bytes = 0
         self._gave_up: str | None = None
         self._error: OSError | None = None
+        self._held: Path | None = None
         self._busy_since_s: float | None = None
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._run, name="writer", daemon=True)
@@ -57,12 +61,16 @@ class BackgroundWriter(Generic[_Item]):
         cause = self._cause()
         if self._gave_up or (cause and self._closing.is_set()):
             return f"{self._subject} was not saved to the end: {self._gave_up or cause}."
+        if self._held:
+            return f"{self._subject} is not being saved: {cause}. Saving goes on once it is closed there."
         return f"{self._subject} is not being saved: {cause}. Saving goes on if the disk recovers." if cause else None
 
     def _cause(self) -> str | None:
         since_s, error = self._busy_since_s, self._error
         if since_s is not None and time.monotonic() - since_s > _STALLED_S:
             return "the disk does not answer"
+        if held := self._held:
+            return f"{held.name} is open in another program"
         return (error.strerror or str(error)).lower() if error else None
 
     def close(self) -> None:
@@ -89,8 +97,8 @@ class BackgroundWriter(Generic[_Item]):
                 items, self._waiting, self._waiting_bytes = self._waiting, [], 0
             self._store.add(items)
             self._store.flush()
-            self._error = None
+            self._error = self._held = None
         except OSError as error:
-            self._error = error
+            self._error, self._held = error, held_file(error)
         finally:
             self._busy_since_s = None

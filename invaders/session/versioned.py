@@ -63,5 +63,7 @@ def read_memory(path: Path, cure: str) -> Memory:
         with path.open("rb") as file, np.lib.npyio.NpzFile(file, allow_pickle=False) as archive:
             _refuse_newer(path, int(archive["version"]), MEMORY_VERSION)
             return {name.removeprefix(_ARRAY): archive[name] for name in archive.files if name.startswith(_ARRAY)}
+    except PermissionError as error:
+        raise InvadersError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     except (OSError, EOFError, KeyError, RuntimeError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise InvadersError(f"{path} is damaged or cannot be read. {cure}") from error

@@ -71,17 +71,17 @@ def stem_of(path: Path) -> str:
 
 
 def is_recording(path: Path) -> bool:
-    """By its name, and by its first lines where other files are named alike."""
+    """By its name, and by its first lines where other files are named alike. One that is barred may be a recording."""
     try:
         match FORMATS.get(suffix_of(path)):
             case "BCI2000":
                 return is_bci2000(_start(path))
             case "text":
-                return is_text_recording(path)
+                return bool(_start(path)) and is_text_recording(path)
             case kind:
                 return kind is not None
-    except InvadersError:
-        return False
+    except InvadersError as error:
+        return isinstance(error.__cause__, PermissionError)
 
 
 def read_recording(path: Path) -> Recording:
@@ -93,6 +93,10 @@ def read_recording(path: Path) -> Recording:
         raise
     except MemoryError as error:
         raise InvadersError(f"{path} does not fit in this computer's memory. Crop or resample it.") from error
+    except PermissionError as error:
+        raise InvadersError(
+            f"Cannot read {error.filename or path}: {error.strerror}. Check its permissions."
+        ) from error
     except Exception as error:  # MNE's readers raise every kind on a damaged file
         if isinstance(error, FileNotFoundError):
             raise InvadersError(f"{path} needs a file that is missing ({error}). Copy that beside it.") from error
