@@ -28,6 +28,13 @@ def test_a_lab_s_configuration_holds_and_liblsl_logs_only_if_that_asks_for_it(tm
     assert (done.stdout.strip(), done.stderr == "") == ("lab", quiet)
 
 
+def test_a_configuration_is_found_under_a_name_that_the_code_page_lacks(tmp_path):
+    (tmp_path / "Łukasz 李.cfg").write_text(loopback_configuration() + "[tuning]\nUseProtocolVersion = 100\n")
+    program = "from invaders.sources.live.liblsl import pylsl; print(pylsl.protocol_version())"
+    done = run(program, LSLAPICFG=str(tmp_path / "Łukasz 李.cfg"))
+    assert (done.stdout.strip(), done.stderr) == ("100", "")
+
+
 def test_the_file_is_looked_for_where_liblsl_looks(tmp_path, monkeypatch):
     monkeypatch.delenv("LSLAPICFG")
     monkeypatch.setenv("HOME", str(tmp_path))
