@@ -12,7 +12,7 @@ from typing import TypeAlias
 import msgspec
 import numpy as np
 
-from invaders.config.paths import ASSETS, home
+from invaders.config.paths import ASSETS, home, move
 from invaders.config.settings import Settings
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
@@ -162,7 +162,7 @@ class SessionWriter:
                     os.fsync(file.fileno())
             _keep_database(self._database, draft / layout.DATABASE)
             _sync_folder(draft)
-            draft.rename(folder)
+            move(draft, folder)
         except OSError:
             shutil.rmtree(draft, ignore_errors=True)
             raise
