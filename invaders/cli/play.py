@@ -27,6 +27,7 @@ from invaders.cli.output import print_table, say
 from invaders.cli.switch import CautionOption
 from invaders.cli.wildcards import one_match, one_name
 from invaders.config.kept import Kept
+from invaders.config.paths import typed_path
 from invaders.config.seats import said_of, seats
 from invaders.config.settings import DetectorName, Mode, Settings, Teaming
 from invaders.config.settings_file import given_names, load_settings
@@ -125,7 +126,7 @@ def play(
             "Leave out --decoder paper, or use --menu brain."
         )
     if settings.out and any(own.record for own in seats(settings)):
-        _check_out(Path(settings.out).expanduser())
+        _check_out(typed_path(settings.out))
     if settings.seed is None:
         settings = replace(settings, seed=secrets.randbelow(1_000_000))
     if not start_video():
