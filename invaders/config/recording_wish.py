@@ -8,9 +8,16 @@ from invaders.errors import InvadersError
 from invaders.textfile import MAX_TOML_BYTES, excerpt, folded, read_text
 
 _RECORDING = ("record", "recording", "norecord", "norecording", "dontrecord", "enregistrer", "enregistrement")
+_PRIVACY = re.compile(r"unrecorded|unsaved|incognito|private|withdr[ae]wn?")
 # These are about recording only beside a refusal.
-_KEEPING = re.compile(r"rec|sav(e[ds]?|ing)|log(s|ged|ging)?|stor(e[ds]?|ing|age)|keep|kept|sauve\w*|data|eeg|xdf")
-_REFUSAL = re.compile(r"no[nt]?|don|dont|never|nothing|none|without|off|false|disabled?|stop|skip|pas|sans|aucun|rien")
+_KEEPING = re.compile(
+    r"rec|sav(e[ds]?|ing)|log(s|ged|ging)?|stor(e[ds]?|ing|age)|keep|kept|data|eeg|xdf|writ(e|ing|ten)|disk|files?"
+    r"|consent\w*|sauve\w*|données|auf(zeichn|nahme|nehm)\w*|speicher\w*|grab(ar|ación)|guardar|registra\w*"
+)
+_REFUSAL = re.compile(
+    r"no[nt]?|don|dont|never|nothing|none|null|without|off|false|disabled?|stop|skip|refuse[ds]?"
+    r"|pas|sans|aucune?|rien|nichts?|keine?|ohne|sin"
+)
 # What a protocol tells its participants may well speak of the recording.
 _INSTRUCTIONS = re.compile(r"""^[ \t]*instructions?[ \t]*=[ \t]*("{3}|'{3}).*?\1""", re.I | re.M | re.S)
 
@@ -35,7 +42,10 @@ def _is_unclear(line: str, *, last_of_its_table: bool) -> bool:
     if line.startswith("[") and not assigned:
         return _refuses_recording(line) or (last_of_its_table and _speaks_of_recording(line))
     if not assigned:
-        return _speaks_of_recording(re.sub('"[^"]*"(?=\\s*[],])', "", line))
+        prose = re.sub('"[^"]*"(?=\\s*[],])', "", line)
+        return _speaks_of_recording(prose) or any(map(_PRIVACY.fullmatch, _words(prose)))
+    if folded(key.rpartition(".")[2]) == "out" and _REFUSAL.fullmatch(value.strip().lower()):
+        return True
     if folded(key.rpartition(".")[2]) in ("record", "partner_record"):
         return not folded(value)
     if re.search(r"(\b|_)record\s*=\s*(\"\s*\"|'\s*'|\{\s*\})", value, re.I):

@@ -172,6 +172,7 @@ def test_an_old_code_page_is_found_on_its_own_line_inside_a_table(tmp_path):
         *("[no-record]", "[record]\n[other]", "[[no record]]", "// no-record", "; record = false", "```no-record"),
         *('record = ""', "record = {}", 'game = { record = "" }', "no-record = {}", 'no_record = ""', "record = nope"),
         *("player = Ada --no-record", "out = data, do not record", "record \uff1d false"),
+        *("unrecorded", "Consent withdrawn", "no consent", "Do not write to disk", "Nicht speichern", "out = none"),
     ],
 )
 @pytest.mark.parametrize(("before", "line"), [("", 1), ("levels = 3\n", 2)])
