@@ -10,10 +10,10 @@ from invaders.arrays import Array
 from invaders.eeg.electrodes import positions
 from invaders.p300.responses import SHOWN_S, Response
 from invaders.ui.display.canvas import CORAL, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, Box, Canvas, Point
+from invaders.ui.widgets.traces import channels_to_show, scaled_traces
 from invaders.ui.words import Words
 
 GRADE_COLOURS = {"good": GREEN, "noisy": GOLD, "bad": CORAL}
-_MOST_TRACES = 16
 _Given = ParamSpec("_Given")
 _BAND = (92, 78, 52)
 
@@ -70,19 +70,15 @@ def draw_grade(canvas: Canvas, at: Point, size: float, grade: str | None) -> Non
 
 @_laid_out_once
 def draw_traces(canvas: Canvas, box: Box, labels: Sequence[str | None], grades: Sequence[str], traces: Array) -> None:
-    """All on one scale. Of a large cap, the worst channels and an even choice of the rest."""
     left, top, width, height = box
-    stride = math.ceil(len(labels) / _MOST_TRACES)
-    shown = sorted(sorted(range(len(labels)), key=lambda one: (grades[one] == "good", one % stride))[:_MOST_TRACES])
+    shown, traces = channels_to_show(grades), scaled_traces(traces)
     step = height / len(shown)
-    traces = np.nan_to_num(traces)
-    full_scale = 6 * float(np.median(traces.std(axis=1))) or 1.0
     xs = np.linspace(left + 56, left + width, traces.shape[1])
     for place, channel in enumerate(shown):
         middle = top + (place + 0.5) * step
         colour = GRADE_COLOURS[grades[channel]]
         canvas.text(labels[channel] or f"#{channel + 1}", (left, middle - 10), 15, colour, align="left")
-        ys = middle - np.clip(traces[channel] / full_scale, -1, 1) * min(step, 60) * 0.8
+        ys = middle - traces[channel] * min(step, 60) * 0.8
         if len(xs) > 1:
             canvas.line(np.column_stack([xs, ys]), colour, 1)
 
