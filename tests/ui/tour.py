@@ -56,4 +56,4 @@ def tour(game, seconds):
     yield from stay("initials", Initials(app, player, 1200, nothing), seconds + 3.5)
     board = Leaderboard(paths.home() / "leaderboard.jsonl", 1)
     yield from stay("leaderboard", Scores(app, board, "classic", [board.add("ADA", 1200)], nothing, whole=True))
-    yield from stay("attract", Attract(app, board, nothing, nothing))
+    yield from stay("attract", Attract(app, board, "classic", nothing, nothing))
