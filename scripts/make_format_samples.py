@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from invaders.cli.main import app
+from invaders.config import kept
 from invaders.eeg.cap import Cap
 from invaders.eeg.stream import Chunk
 from invaders.engine.messages import Connected
@@ -81,7 +82,14 @@ def main(scratch):
     session.pick([8])
     leaderboard.Leaderboard(scratch / "scores.jsonl", 9).add("SIM", 16_000)
 
+    chosen = kept.Kept(())
+    chosen.path = scratch / "kept.json"
+    chosen.keep(board="cyton", port="COM3", team="versus", partner="Muse#lab-pc", partner_record=False, mode="invasion")
+    chosen.keep(language="fr", mute=True, flash_ms=125.0, interval_ms=250.0, record=False, out="/data/Zoë")
+    chosen.note_delay("cyton", 94)
+
     samples = {
+        f"kept-v{kept.FORMAT_VERSION}.json": chosen.path,
         f"database-v{databases.FORMAT_VERSION}.npz": database_path,
         f"session-v{layout.FORMAT_VERSION}": session.close(),
         f"player-v{players.FORMAT_VERSION}-memory-v{versioned.MEMORY_VERSION}": scratch / "home",

@@ -128,8 +128,8 @@ def forget(
     ] = False,
 ) -> None:
     """Delete a player, what was learnt of them, and all their sessions."""
-    from invaders.session import forgetting, players
-    from invaders.study.roster import strike_off
+    from invaders.session import forgetting
+    from invaders.study.roster import strike_off_everywhere
 
     player = _player_meant(name)
     traces = forgetting.traces_of(player, places or ())
@@ -142,11 +142,7 @@ def forget(
     if not yes:
         what = f"what was learnt of {who}," if missing and not anyway else who
         typer.confirm(f"Delete {what} and {count} for good?", abort=True, err=True)
-    codes = [
-        code
-        for study in {*players.places_of([player]), *(folder.parent for folder in traces.sessions)}
-        if (anyway or not missing) and (code := strike_off(study, player.pseudonym))
-    ]
+    codes = strike_off_everywhere(player, traces.sessions) if anyway or not missing else []
     failures = forgetting.forget(player, traces, despite_missing=anyway)
     for line in [*(f"Could not delete {one}" for one in failures), *(f"Not deleted. {one}" for one in traces.others)]:
         say(printable(line))

@@ -102,7 +102,7 @@ class Kept:
     def _delays_ms(self) -> dict[str, list[float]]:
         stored = self._values.get(_DELAYS)
         return {
-            headset: [one for one in found if type(one) in (int, float) and _is_valid(delay_ms=one)]
+            headset: [one for one in map(_as_delay_ms, found) if one is not None]
             for headset, found in (stored.items() if isinstance(stored, dict) else ())
             if isinstance(found, list)
         }
@@ -133,9 +133,8 @@ class Kept:
             self._values, self.fault = values, None
 
 
-def _is_valid(**values: object) -> bool:
+def _as_delay_ms(value: object) -> float | None:
     try:
-        load_settings(None, **values)
+        return load_settings(None, delay_ms=value).delay_ms
     except InvadersError:
-        return False
-    return True
+        return None

@@ -3,6 +3,7 @@
 import itertools
 import re
 
+from invaders.session.layout import CODE
 from invaders.session.players import FORMAT_VERSION, Player, all_players, find_player
 
 
@@ -13,6 +14,10 @@ def participant_named(study: str, code: str, pseudonym: str) -> Player:
         if not (player := find_player(name)) or player.pseudonym == pseudonym:
             break
     return player or Player(FORMAT_VERSION, name, pseudonym)
+
+
+def is_participant(player: Player) -> bool:
+    return bool(re.search(rf"/{CODE}( \(\d+\))?$", player.name))
 
 
 def participants_coded(code: str) -> list[Player]:

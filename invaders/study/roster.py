@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import filelock
@@ -11,6 +11,7 @@ import msgspec
 from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
 from invaders.session import layout
+from invaders.session.players import Player, places_of
 from invaders.session.versioned import json_bytes, read_versioned
 
 FORMAT_VERSION = 1
@@ -59,6 +60,12 @@ def changing(folder: Path) -> Iterator[Roster]:
         raise InvadersError(
             f"Cannot write {folder / NAME}: {cause}. A study needs its folder to be writable."
         ) from error
+
+
+def strike_off_everywhere(player: Player, sessions: Sequence[Path]) -> list[str]:
+    """From every study that they are in. Returns their codes."""
+    studies = {*places_of([player]), *(folder.parent for folder in sessions)}
+    return [code for study in studies if (code := strike_off(study, player.pseudonym))]
 
 
 def strike_off(folder: Path, pseudonym: str) -> str | None:

@@ -8,6 +8,8 @@ import pyxdf
 
 from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.analysis.report.page import render
+from invaders.config import kept
+from invaders.config.settings import Settings
 from invaders.eeg.cap import Cap
 from invaders.engine.messages import Connected
 from invaders.engine.switch_stage import SwitchStage
@@ -33,6 +35,7 @@ def each(kind):
 
 def test_each_version_so_far_has_a_sample():
     latest = {
+        "kept-v{}.json": kept.FORMAT_VERSION,
         "database-v{}.npz": databases.FORMAT_VERSION,
         "session-v{}": layout.FORMAT_VERSION,
         "player-v{}-*": players.FORMAT_VERSION,
@@ -108,3 +111,14 @@ def test_a_players_switch_is_still_trained(path, monkeypatch):
 @each("leaderboard")
 def test_a_leaderboard_keeps_its_scores(path):
     assert [(entry.initials, entry.score) for entry in leaderboard.Leaderboard(path, 9).entries] == [("SIM", 16_000)]
+
+
+@each("kept")
+def test_kept_settings_still_hold(path, home):
+    home.mkdir()
+    (home / "kept.json").write_bytes(path.read_bytes())
+    chosen = kept.Kept(())
+    pair = {"board": "cyton", "port": "COM3", "team": "versus", "partner": "Muse#lab-pc", "partner_record": False}
+    rest = {"language": "fr", "mute": True, "flash_ms": 125, "interval_ms": 250, "record": False, "out": "/data/Zoë"}
+    assert chosen.applied_to(Settings()) == Settings(**pair, **rest)
+    assert (chosen.mode, chosen.delay_ms("cyton"), chosen.fault) == ("invasion", 94, None)

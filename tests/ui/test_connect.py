@@ -1,18 +1,23 @@
 """From the list of streams to the cap check, and through an outage, on real LSL streams in real time."""
 
 import contextlib
+import socket
 import time
 
 import pygame
 import pytest
 
+from invaders.config.kept import Kept
 from invaders.config.settings import Settings
 from invaders.engine.match import Phase
 from invaders.game.levels import load_levels
+from invaders.session.layout import read_description
 from invaders.ui.app import App
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.window import start_video
 from invaders.ui.flow import Flow
+from invaders.ui.lobby.choices import Choices, with_kept
+from invaders.ui.screens.cap_check import CapCheck
 from tests.outlets import Device, streaming
 
 
@@ -22,7 +27,7 @@ class Operator:
 
     def press(self, *keys):
         for key in keys:
-            pygame.event.post(pygame.Event(pygame.KEYDOWN, key=pygame.key.key_code(key), unicode=""))
+            pygame.event.post(pygame.Event(pygame.KEYDOWN, key=pygame.key.key_code(key), unicode=key * (len(key) == 1)))
             self.app.frame()
 
     def screen(self):
@@ -42,7 +47,7 @@ class Operator:
 
 
 @pytest.fixture
-def operator(database, monkeypatch):
+def launch(database, monkeypatch):
     said, draw_text = [], Canvas.text
 
     def text(canvas, words, *arguments, **options):
@@ -51,11 +56,44 @@ def operator(database, monkeypatch):
 
     monkeypatch.setattr(Canvas, "text", text)
     start_video()
-    with contextlib.closing(App(Settings(seed=1, mute=True, record=False, mode="classic"), load_levels(), None)) as app:
-        app.window.resize((640, 480))
-        flow = Flow(app, database)
-        flow.start()
-        yield Operator(flow, said)
+
+    @contextlib.contextmanager
+    def launched(**flags):
+        kept = Kept(flags)
+        with contextlib.closing(App(with_kept(Settings(seed=1, mute=True, **flags), kept), load_levels(), None)) as app:
+            app.window.resize((640, 480))
+            flow = Flow(app, database, Choices(app, kept))
+            flow.start()
+            yield Operator(flow, said)
+
+    return launched
+
+
+@pytest.fixture
+def operator(launch):
+    with launch(record=False, mode="classic") as operator:
+        yield operator
+
+
+def test_an_unlabelled_stream_is_named_once_and_is_then_two_presses_away_with_its_delay(launch):
+    with streaming(Device("Home-made", 3)):
+        with launch() as operator:
+            operator.press("return", "return")
+            operator.reads(operator.app.words("connect.unnamed"))
+            operator.press("return", "return")
+            operator.reads(operator.app.words("electrodes.none"))
+            operator.press(*"pz", "return", "down", *"oz", "return", "return")
+            operator.reads("Headset: Home-made")
+        Kept(()).note_delay("Home-made", 180)
+        with launch() as operator:
+            operator.press("return", "return")
+            assert isinstance(operator.app.screens[-1], CapCheck)
+            player = operator.app.player
+            operator.until(lambda _: player.live and player.session.folder)
+            assert (player.labels, player.connection.cap.indices) == (("Pz", "Oz"), (0, 2))
+            assert player.settings.stream == f"Home-made#{socket.gethostname()}"
+            logged = read_description(player.session.folder).settings
+    assert (logged.stream, logged.delay_ms) == ("Home-made", 180)
 
 
 def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(operator):

@@ -19,6 +19,7 @@ from invaders.session import forgetting, layout
 from invaders.session.logged import Session
 from invaders.session.players import Player, all_players, is_same_name
 from invaders.session.reading import read_session
+from invaders.study.roster import strike_off_everywhere
 from invaders.ui.display.canvas import CORAL, GOLD, GREEN
 from invaders.ui.display.flash_limit import widest_share
 from invaders.ui.lobby.choices import Choices
@@ -134,13 +135,16 @@ class History:
         for seat in ("player", "partner_player"):
             if is_same_name(getattr(app.settings, seat) or "", player.name):
                 self._choices.change(**{seat: None})
+        codes = []
         try:
+            codes = strike_off_everywhere(player, traces.sessions) if anyway or not traces.missing else []
             failures = forgetting.forget(player, traces, despite_missing=anyway)
-        except OSError as error:
-            failures = [f"{error.filename}: {error.strerror}"]
+        except (OSError, InvadersError) as error:
+            failures = [str(error)]
         whole = not failures and (anyway or not traces.missing)
         lines = [words("forget.failed") + "\n" + _some(failures)] if failures else []
         lines += [words("forget.name_kept")] * (not whole) + [words("forget.copies", pseudonym=player.pseudonym)]
+        lines += [words("forget.code", code=code) for code in codes[:1]]
         lines += [_some(left)] if (left := [*traces.others, *traces.problems]) else []
         heading = words("forget.done" if whole else "forget.not_yet", name=shortened(player.name, 40))
         items = [by_hand("continue", self.show)]

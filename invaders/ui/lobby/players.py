@@ -6,6 +6,7 @@ from functools import partial
 from invaders.config.seats import seats
 from invaders.errors import InvadersError
 from invaders.session.players import all_players, is_same_name, player_named
+from invaders.study.names import is_participant
 from invaders.ui.lobby.choices import Choices
 from invaders.ui.screens.listing import Listing, Row
 from invaders.ui.screens.text_entry import TextEntry
@@ -72,7 +73,7 @@ def _choose(choices: Choices, seat: int, done: Callable[[], None]) -> None:
         app.push(TextEntry(app, "name", take_typed, app.pop, _MOST_CHARACTERS))
 
     kept = words("players.kept" if everybody[seat].record else "players.unrecorded")
-    known = [one.name for one in all_players()[0] if is_free(one.name)]
+    known = [one.name for one in all_players()[0] if is_free(one.name) and not is_participant(one)]
     rows = [
         Row("guest", words("players.guest"), partial(take, None), note=words("players.guest_note")),
         Row("new", words("players.new"), type_name, note=kept),

@@ -35,7 +35,8 @@ class SetUp:
             return " + ".join(shortened(one.player or self._app.words("players.guest"), most) for one in everybody)
 
         def headsets() -> str:
-            return " + ".join(shortened(self._headset(one), most) for one in everybody)
+            first, *rest = (shortened(self._headset(one), most) for one in everybody)
+            return f"2 \N{MULTIPLICATION SIGN} {first}" if rest == [first] else " + ".join((first, *rest))
 
         items = []
         if not (choices.given("team") or self._partner_given or settings.mode == "pick"):

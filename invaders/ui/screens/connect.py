@@ -17,7 +17,7 @@ _WAIT = "wait"
 
 
 class Connect(Listing):
-    rows_a_page, row_step = 5, 80
+    rows_a_page = 5
 
     def __init__(
         self,
@@ -39,6 +39,10 @@ class Connect(Listing):
         self._taken = taken
         self._survey = partial(survey_streams, channels)
         self._search = in_background(self._survey)
+
+    @property
+    def row_step(self) -> int:
+        return 80
 
     def update(self, passed_s: float) -> None:
         if not self._search.done():
@@ -63,7 +67,9 @@ class Connect(Listing):
         if self._is_taken(sighting):
             return Row(sighting.sender.uid, name, note=words("connect.taken"))
         doubts = [words("connect.namesakes")] if namesakes(sighting, found) else []
-        note = "\n".join([*doubts, *sighting.cap.warnings]) if sighting.cap else sighting.problem or ""
+        if cap := sighting.cap:
+            doubts += cap.warnings if any(cap.labels) else [words("connect.unnamed")]
+        note = "\n".join(doubts) if cap else sighting.problem or ""
         return Row(sighting.sender.uid, name, partial(self._connect, sighting), note=note)
 
     def draw(self, canvas: Canvas) -> None:
@@ -75,6 +81,12 @@ class Connect(Listing):
             canvas.text(words("connect.searching"), (MIDDLE, 220), 30, GOLD)
             if self.sightings is not None:
                 canvas.text(words("connect.none"), (MIDDLE, 290), 24, width=860)
+
+    def draw_note(self, canvas: Canvas, box: Box, note: str) -> None:
+        left, top, width, height = box
+        canvas.panel(box, edge=GOLD)
+        at = (left + 20, top + height / 2)
+        canvas.text(note, at, 19, GOLD, align="left", width=width - 40, height=height - 10, middle=True)
 
     def draw_row(self, canvas: Canvas, box: Box, one: Row, *, lit: bool) -> None:
         if not self.sightings:

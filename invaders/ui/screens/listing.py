@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
+from invaders.ui.display.canvas import CYAN, DIM, EDGE, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 from invaders.ui.widgets.menu import Item, draw_button, row
@@ -27,7 +27,7 @@ class Row:
 
 
 class Listing(Screen):
-    rows_a_page, row_step = 10, 43
+    rows_a_page = 10
 
     def __init__(
         self,
@@ -56,6 +56,10 @@ class Listing(Screen):
     @property
     def items(self) -> list[Row | Item]:
         return [*self.rows, *self.buttons]
+
+    @property
+    def row_step(self) -> int:
+        return 43 if len(self.rows) > 6 else 66
 
     def light(self, key: str | None) -> None:
         self._choose(next((index for index, item in enumerate(self.items) if item.key == key), 0))
@@ -102,11 +106,11 @@ class Listing(Screen):
             canvas.text(words(self._empty), (MIDDLE, 320), 24, width=860, height=220, middle=True)
         if isinstance(lit := items[self.chosen], Row) and lit.note:
             top = _TOP + self.row_step * min(len(self.rows), self.rows_a_page) + 4
-            height = min(120, _BUTTONS_TOP - 10 - top)
-            canvas.panel((LEFT, top, WIDTH, height), edge=GOLD)
-            at = (LEFT + 20, top + height / 2)
-            canvas.text(lit.note, at, 19, GOLD, align="left", width=WIDTH - 40, height=height - 10, middle=True)
-        canvas.text(words("hint.listing"), (MIDDLE, 682), 17, DIM)
+            self.draw_note(canvas, (LEFT, top, WIDTH, min(110, _BUTTONS_TOP - 10 - top)), lit.note)
+        canvas.text(words("hint.pages" if self._pages > 1 else "hint.listing"), (MIDDLE, 682), 17, DIM)
+
+    def draw_note(self, canvas: Canvas, box: Box, note: str) -> None:
+        canvas.text(note, (MIDDLE, box[1] + 12), 21, CYAN, width=WIDTH, height=box[3] - 12)
 
     def draw_row(self, canvas: Canvas, box: Box, one: Row, *, lit: bool) -> None:
         left, top, width, height = box
@@ -114,13 +118,14 @@ class Listing(Screen):
         canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
         colour = NIGHT if lit else WHITE if one.act or one.turn else DIM
         room = _VALUE_LEFT - left - 30 if one.value else width - 40
-        canvas.text(one.title, (left + 20, middle), 21, colour, align="left", width=room, height=height, middle=True)
+        size = 24 if height > 52 else 21
+        canvas.text(one.title, (left + 20, middle), size, colour, align="left", width=room, height=height, middle=True)
         if one.turn:
             for x, way in ((_VALUE_LEFT + 6, -1), (right - 6, 1)):
                 canvas.area([(x - 5 * way, middle - 8), (x + 5 * way, middle), (x - 5 * way, middle + 8)], colour)
         if one.value:
             at, room = ((_VALUE_LEFT + right) / 2, middle), right - _VALUE_LEFT - 40
-            canvas.text(one.value, at, 20, colour, width=room, height=height, middle=True)
+            canvas.text(one.value, at, size - 1, colour, width=room, height=height, middle=True)
 
     @property
     def _pages(self) -> int:

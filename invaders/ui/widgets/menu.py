@@ -51,7 +51,7 @@ def row(count: int, top: float = 600) -> list[Box]:
 def draw_button(canvas: Canvas, box: Box, text: str, *, lit: bool, colour: Colour = WHITE) -> None:
     left, top, width, height = box
     canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
-    at, size = (left + width / 2, top + height / 2), 28 if height > 52 else 22
+    at, size = (left + width / 2, top + height / 2), 24 if height > 52 else 22
     canvas.text(text, at, size, NIGHT if lit else colour, width=width - 16, height=height - 8, middle=True)
 
 
