@@ -1,5 +1,7 @@
 """The commands with a Cyton on a pseudo-terminal, in real time."""
 
+import os
+import signal
 import subprocess
 import threading
 import time
@@ -90,16 +92,16 @@ def test_timing_measures_a_boards_delay(tmp_path):
     assert (timed["index"], timed["delay_ms"]) == (7, pytest.approx(135, abs=40))
 
 
-def test_a_killed_game_releases_the_board(tmp_path):
+def test_a_game_that_is_killed_with_its_process_group_releases_the_board(tmp_path):
     with Cyton(tmp_path / "dongle", SimulatedBrain(1, 1.0, LABELS, 250)) as cyton:
         command = [*INVADERS, "play", "--board", "cyton", "--port", cyton.port, "--autoplay", "--no-record"]
-        with subprocess.Popen(command, stderr=subprocess.DEVNULL) as game:
+        with subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True) as game:
             try:
                 while not cyton.is_streaming:
                     assert game.poll() is None
                     time.sleep(0.05)
             finally:
-                game.kill()
+                os.killpg(game.pid, signal.SIGKILL)
         while cyton.is_streaming:
             time.sleep(0.05)
     assert cyton.commands == b"vdbs"

@@ -28,8 +28,6 @@ def load_brainflow() -> None:
 
 
 def main() -> None:
-    # Ctrl-C reaches every process of the terminal. The game then ends this one in good order.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     answers = os.fdopen(os.dup(1), "w", buffering=1)
     os.dup2(2, 1)
     order = json.loads(sys.stdin.readline())

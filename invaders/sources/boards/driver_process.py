@@ -30,6 +30,9 @@ class DriverProcess:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
+            # Out of reach of the terminal's Ctrl-C and closing, which would end it before it has released the board.
+            # Windows ignores the first, and with the second gives it a console of its own.
+            process_group=0,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         assert self._process.stdin
