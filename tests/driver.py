@@ -52,9 +52,10 @@ class Driver:
     def sleep(self, seconds):
         """Time passes only as fast as the decoder thread takes the simulated EEG."""
         self.now_s += seconds
-        player, deadline = self.app.player, time.monotonic() + 5
-        while (
-            player and player.keyboard_brain and not player.failure and player.keyboard_brain.until_s < self.now_s - 0.1
+        players, deadline = self.app.player.team.playing if self.app.player else (), time.monotonic() + 5
+        while any(
+            one.keyboard_brain and not (one.failure or one.outage) and one.keyboard_brain.until_s < self.now_s - 0.1
+            for one in players
         ):
             time.sleep(0.0005)
             if time.monotonic() > deadline:

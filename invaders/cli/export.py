@@ -39,6 +39,7 @@ def export(
     """Write sessions as BIDS-EEG. What is already in the data set is kept."""
     from invaders.analysis.export.bids import export_session
     from invaders.analysis.export.data_set import DESCRIPTION, add_table, credit
+    from invaders.session.partners import partner_of
     from invaders.session.reading import read_session, sessions_within
     from invaders.study.participants_table import read_participants, table_of_study
 
@@ -63,6 +64,8 @@ def export(
         subjects.setdefault(session.path.resolve().parent if session.block else None, set()).add(exported.subject)
         for warning in exported.warnings:
             warn(f"{path}: {warning}")
+        if (partner := partner_of(session.path)) and partner.resolve() not in {one.resolve() for one in paths}:
+            say(f"{path} was played with a partner. To export them too, give {partner}.")
         if not exported.new:
             say(f"{path} is already in the data set, which is left as it is.")
         print(exported.recording)

@@ -30,7 +30,7 @@ def report(
 ) -> None:
     """Write one self-contained HTML page about a session, or about all under a folder, and print its path."""
     from invaders.analysis.report.page import write_report
-    from invaders.session.reading import read_session
+    from invaders.session.reading import is_session, read_session
 
     out = out and typed_path(out)
     if _is_group(session):
@@ -43,19 +43,22 @@ def report(
         logged = read_session(session, stream=stream, channels=channels)
         for warning in logged.warnings:
             warn(warning)
+        if logged.pair and session.is_dir() and not is_session(session):
+            out = out or session / "report.html"  # outside both players' folders, so it may show both
         page = write_report(logged, out, named=named)
     typer.echo(typer.format_filename(page))
 
 
 def _is_group(path: Path) -> bool:
-    """A folder with a single session stands for that session, unless it is a study's."""
+    """A folder with a single session or pair stands for that, unless it is a study's."""
     from invaders.session.layout import PROTOCOL
+    from invaders.session.partners import first_of_a_pair
     from invaders.session.reading import is_session, sessions_within
 
     if not path.is_dir() or is_session(path):
         return False
     inside, _ = sessions_within(path)
-    return len(inside) > 1 or any((one / PROTOCOL).is_file() for one in inside)
+    return (len(inside) > 1 and not first_of_a_pair(inside)) or any((one / PROTOCOL).is_file() for one in inside)
 
 
 def _report_group(folder: Path, page: Path) -> Path:

@@ -10,6 +10,9 @@ MARKER_STREAM = "BrainInvaders"
 MAX_MARKER_BYTES = 65_536
 
 PlayerNumber: TypeAlias = Annotated[int, msgspec.Meta(ge=1, le=2)]
+_ONE_EACH = msgspec.Meta(min_length=2, max_length=2)
+_Scores: TypeAlias = Annotated[tuple[int, ...], _ONE_EACH]
+_Shares: TypeAlias = Annotated[tuple[float, ...], _ONE_EACH]
 
 
 class _Event(msgspec.Struct, frozen=True, tag_field="event", omit_defaults=True):
@@ -46,7 +49,11 @@ class Shot(_Event, frozen=True, tag="shot"):
     score: int | None = None  # of the game, with these points
     destroyed: tuple[int, ...] | None = None  # in invasion: none if armour held, several for a bomb
     players: tuple[PlayerNumber, ...] | None = None  # of two, who fired. Two shots at once are two events
-    shares: tuple[float, ...] | None = None  # together: each player's part of the evidence for this alien
+    shares: _Shares | None = None  # together: each player's part of the evidence for this alien
+
+    @property
+    def scored(self) -> bool:
+        return bool(self.hit or (self.points or 0) > 0)
 
     @property
     def in_brief(self) -> str:
@@ -64,7 +71,7 @@ class Spoiled(_Event, frozen=True, tag="spoiled"):
 
 class GameOver(_Event, frozen=True, tag="game_over"):
     score: int
-    scores: tuple[int, ...] | None = None  # of two rivals; `score` is the higher
+    scores: _Scores | None = None  # of two rivals; `score` is the higher
 
 
 class PlayerLeft(_Event, frozen=True, tag="player_left"):
@@ -115,7 +122,7 @@ class WaveOver(_Event, frozen=True, tag="wave_over"):
     wave: int
     bonus: int
     score: int  # of the game, with this bonus
-    scores: tuple[int, ...] | None = None
+    scores: _Scores | None = None
 
 
 class PracticeFlashed(_Event, frozen=True, tag="practice_flash"):

@@ -1,29 +1,36 @@
 """Two who played at once have a session each. Nothing but a random id, which both hold, links the two."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from invaders.errors import InvadersError
 from invaders.session import layout, register
 
 
-def pair_of(folder: Path) -> layout.Pair | None:
+def _pair_of(folder: Path) -> layout.Pair | None:
     """None also if the folder cannot be read as a session."""
     with contextlib.suppress(InvadersError):
         return layout.read_description(folder).pair
     return None
 
 
-def are_partners(first: layout.Pair | None, second: layout.Pair | None) -> bool:
+def _are_partners(first: layout.Pair | None, second: layout.Pair | None) -> bool:
     return bool(first and second and first.id == second.id and first.player != second.player)
+
+
+def first_of_a_pair(sessions: Sequence[Path]) -> Path | None:
+    """Player 1's, if these are the two sessions of one pair."""
+    if len(sessions) != 2 or not _are_partners(*(pairs := list(map(_pair_of, sessions)))):
+        return None
+    return next(one for one, pair in zip(sessions, pairs, strict=True) if pair and pair.player == 1)
 
 
 def partner_of(folder: Path) -> Path | None:
     """The other player's session, if it lies beside this one or where it was recorded."""
-    if not (own := pair_of(folder)):
+    if not (own := _pair_of(folder)):
         return None
-    return next((one for one in _nearby(folder.resolve()) if are_partners(own, pair_of(one))), None)
+    return next((one for one in _nearby(folder.resolve()) if _are_partners(own, _pair_of(one))), None)
 
 
 def _nearby(folder: Path) -> Iterator[Path]:

@@ -26,7 +26,7 @@ from invaders.session.finding import search
 from invaders.session.journal import End, Entry, Samples, read_journal
 from invaders.session.levels import Marker, Played
 from invaders.session.logged import Session
-from invaders.session.partners import are_partners, pair_of
+from invaders.session.partners import first_of_a_pair
 from invaders.session.rebuilding import rebuild
 from invaders.sources.files.xdf import XdfStream, as_recording, is_xdf, read_xdf
 from invaders.sources.files.xdf_choice import XdfStreams
@@ -75,8 +75,8 @@ def _located(path: Path) -> Path:
         raise InvadersError(f"Cannot read {path}: {error.strerror}.") from error
     if problems and len(inside) < 2:
         raise InvadersError(f"{problems[0]} Check its permissions, or pass a session's own folder.")
-    if len(inside) == 2 and are_partners(*(pairs := [pair_of(one) for one in inside])):
-        return next(one for one, pair in zip(inside, pairs, strict=True) if pair and pair.player == 1)
+    if first := first_of_a_pair(inside):
+        return first
     if len(inside) == 1:
         return inside[0]
     if inside:

@@ -27,7 +27,7 @@ from invaders import __version__
 from invaders.analysis.export import participants
 from invaders.analysis.export.cells import as_text
 from invaders.analysis.export.data_set import DESCRIPTION, credit
-from invaders.analysis.export.event_rows import Row
+from invaders.analysis.export.event_rows import OF_A_PAIR, Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
 from invaders.config.paths import ASSETS
@@ -230,8 +230,12 @@ def _write(even: EvenSession, sidecar: dict[str, Any], folder: Path, run: int | 
     _write_json(recording.with_suffix(".json"), described)
     if even.rows:
         events = recording.with_name(recording.name.replace("_eeg.vhdr", "_events.tsv"))
-        events.write_text(_table(even.rows), encoding="utf-8", newline="\n")
-        _write_json(events.with_suffix(".json"), _texts()["events"])
+        unused = OF_A_PAIR if all(row.game_time is None for row in even.rows) else ()
+        names = [field.name for field in dataclasses.fields(Row) if field.name not in unused]
+        events.write_text(_table(even.rows, names), encoding="utf-8", newline="\n")
+        _write_json(
+            events.with_suffix(".json"), {key: one for key, one in _texts()["events"].items() if key not in unused}
+        )
     return recording
 
 
@@ -241,6 +245,8 @@ def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, A
     if described := session.description:
         ours["Settings"] = {name: getattr(described.settings, name) for name in _PLAYED_WITH}
         ours["DatabaseDigest"] = described.database_digest
+    if pair := session.pair:
+        ours["Pair"] = {"Id": pair.id, "Player": pair.player, "Team": session.team or "n/a"}
     if timings := [entry.timing for entry in session.entries(Frames)]:
         ours["AchievedTiming"] = msgspec.to_builtins(achieved_timing(timings))
     texts = _texts()["eeg"]
@@ -253,13 +259,12 @@ def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, A
     return texts | {"SoftwareVersions": f"Brain Invaders {version}" if version else "n/a", ORIGIN_KEY: ours}
 
 
-def _table(rows: Sequence[Row]) -> str:
+def _table(rows: Sequence[Row], names: Sequence[str]) -> str:
     def cell(value: object) -> str:
         if isinstance(value, tuple):
             return " ".join(map(str, value)) or "n/a"
         return "n/a" if value is None else f"{value:.6f}" if isinstance(value, float) else as_text(str(value))
 
-    names = [field.name for field in dataclasses.fields(Row)]
     lines = [names, *([cell(getattr(row, name)) for name in names] for row in rows)]
     table = io.StringIO()
     csv.writer(table, delimiter="\t", lineterminator="\n").writerows(lines)

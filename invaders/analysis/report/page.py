@@ -9,11 +9,12 @@ import msgspec
 import numpy as np
 
 from invaders import __version__
-from invaders.analysis.evaluation.replay_session import Replay, replay_session, why_different
+from invaders.analysis.evaluation.replay_session import Replay, read_partner, replay_session, why_different
 from invaders.analysis.report import eeg_figures, game_figures, responses
 from invaders.analysis.report.channels import WINDOW_S, grade_channels
 from invaders.analysis.report.decoding import clustered_auc, decoding_of
 from invaders.analysis.report.free_aim import free_aim_of, picks_figure
+from invaders.analysis.report.pair import parts_of, shots_figure
 from invaders.analysis.report.style import STYLE, as_uri
 from invaders.analysis.report.template import check_page_name, template, write_page
 from invaders.errors import InvadersError
@@ -31,13 +32,20 @@ def write_report(session: Session, out: Path | None = None, *, named: bool = Fal
     path = out or (session.path / "report.html" if session.description else session.path.with_suffix(".html"))
     check_page_name(path)
     name = _player_name(session, path) if named else None
-    write_page(path, render(session, name))
-    note_made("report", path, [session.pseudonym])
+    partner = read_partner(session)
+    # Forgetting the partner leaves this player's folder as it is, so none of their EEG may go into it.
+    shown = partner if not _is_in_a_session(path) else None
+    write_page(path, render(session, name, partner, with_partner=shown is not None))
+    note_made("report", path, [one.pseudonym for one in (session, shown) if one])
     return path
 
 
+def _is_in_a_session(path: Path) -> bool:
+    return any((folder / layout.DESCRIPTION).exists() for folder in path.resolve().parents)
+
+
 def _player_name(session: Session, path: Path) -> str:
-    if any((folder / layout.DESCRIPTION).exists() for folder in path.resolve().parents):
+    if _is_in_a_session(path):
         raise InvadersError("A session folder holds no real name. With --named, give --out a place outside it.")
     for player in all_players()[0]:
         if player.pseudonym == session.pseudonym:
@@ -45,7 +53,9 @@ def _player_name(session: Session, path: Path) -> str:
     raise InvadersError("This session is not that of a player known on this computer. Leave --named out.")
 
 
-def render(session: Session, name: str | None = None) -> str:
+def render(
+    session: Session, name: str | None = None, partner: Session | None = None, *, with_partner: bool = False
+) -> str:
     stamps_s = [stretch.data.stamps_s for stretch in session.stretches]
     start_s = float(np.nanmin(stamps_s[0]))
     replay, remarks = _replayed(session)
@@ -61,10 +71,13 @@ def render(session: Session, name: str | None = None) -> str:
             version=__version__,
             eeg=_eeg(session, start_s),
             remarks=remarks,
-            replayed={one.live.selection: one.in_words()[-1] for one in replay.different} if replay else {},
+            replayed={one.live.selection: one.in_words()[-1] for one in replay.different}
+            if replay and not replay.alone
+            else {},
             game=_game(session, replay),
             free_aim=free_aim,
             picks_figure=free_aim and as_uri(picks_figure(free_aim)),
+            pair=_pair(session, partner, start_s, with_partner=with_partner),
             timing=_timing(session),
             switch=_switch(session, start_s),
         )
@@ -113,6 +126,20 @@ def _game(session: Session, replay: Replay | None) -> dict[str, object]:
         "spoiled": Counter(one.spoiled for level in levels for one in level.repetitions if one.spoiled),
         "scores_figure": decoding and auc and as_uri(game_figures.scores_figure(decoding)),
         "levels_figure": any(level.shots for level in levels) and as_uri(game_figures.levels_figure(levels, decoding)),
+    }
+
+
+def _pair(session: Session, partner: Session | None, start_s: float, *, with_partner: bool) -> dict[str, object] | None:
+    if not session.team:
+        return None
+    shown = partner if with_partner else None
+    return {
+        "parts": parts_of(session),
+        "figure": as_uri(shots_figure(session, start_s)),
+        "partner": shown,
+        "withheld": partner,
+        "eeg": shown and _eeg(shown, start_s),
+        "game": shown and _game(shown, None),
     }
 
 

@@ -147,7 +147,8 @@ class _ClassicReplay:
             lit = event.aliens if flashing and isinstance(event, Flashed) else ()
             field = self._view.fitted(canvas)
             field.draw(canvas.surface, time_s=self._time_s, alive=level.alive, target=level.target, lit=lit)
-        self._view.draw_score(canvas, words, self._levels, self._length, names_of(words, None))
+        struck = not level.won or self._since_s > IMPACT * SHOT_S
+        self._view.draw_score(canvas, words, self._levels, self._length, names_of(words, None), struck=struck)
 
 
 def show_replay(

@@ -41,6 +41,6 @@ def _part(
         share = shares_of([shot for shot in shots if shot.hit is not False])[player.number - 1]
         return f"{share:.0%}", words("pair.share")
     own = [shot for shot in shots if shot.players == (player.number,)]
-    hits = sum(bool(shot.hit or (shot.points or 0) > 0) for shot in own)
+    hits = sum(shot.scored for shot in own)
     score = words("results.score", score=words.number(scores[player.number - 1]))
     return score, words("pair.hits", hits=hits, shots=len(own))

@@ -21,7 +21,7 @@ def names_of(words: Words, player: PlayerConnection | None) -> list[str]:
 
 def shares_of(shots: Sequence[Shot]) -> list[float]:
     """Each player's mean share of the evidence for these shots."""
-    shares = [shot.shares for shot in shots if shot.shares and len(shot.shares) == len(PLAYER_COLOURS)]
+    shares = [shot.shares for shot in shots if shot.shares]
     return [sum(own) / len(shares) for own in zip(*shares, strict=True)] or [0.0] * len(PLAYER_COLOURS)
 
 

@@ -1,0 +1,261 @@
+import contextlib
+import csv
+import json
+import os
+import shutil
+from types import SimpleNamespace
+from unittest import mock
+
+import msgspec
+import numpy as np
+import pygame
+import pytest
+
+from invaders.engine.player_connection import PlayerConnection
+from invaders.game.events import Flashed, GameOver, LevelStarted, MenuFlashed, PlayerLeft, Shot, Spoiled
+from invaders.session.leaderboard import Leaderboard
+from invaders.session.reading import read_session
+from invaders.sources.source import SourceLostError
+from invaders.ui.display.canvas import Canvas
+from invaders.ui.operator.feed import state_of
+from invaders.ui.operator.state import OperatorState
+from invaders.ui.operator.view import draw_state
+from invaders.ui.screens.booth import Scores
+from invaders.ui.screens.initials import Initials
+from invaders.ui.screens.partner_lost import PartnerLost
+from invaders.ui.screens.replay import Replay
+from invaders.ui.screens.results import Results
+from invaders.ui.words import Words
+from tests.driver import playing, said_by
+from tests.in_process import invoke, invoke_json
+
+
+@contextlib.contextmanager
+def pair(database, team, **settings):
+    """A game for two strong simulated brains that has just begun."""
+    with playing(database, (320, 240), **{"simulate": True, "strength": 5, "team": team, **settings}) as game:
+        game.until(lambda: game.app.player.team.live)
+        game.flow._play()
+        game.until(lambda: game.events(LevelStarted))
+        yield game
+
+
+def look(game, *aliens):
+    for player, alien in zip(game.app.player.team.players, aliens, strict=True):
+        player.gaze = alien
+
+
+def play_level(game, *watching):
+    """Each player watches the target, or nothing."""
+    level = game.match.game.level
+    look(game, *(level.target if watches else None for watches in watching))
+    game.until(lambda: isinstance(game.top, Results) or game.match.game.level is not level)
+
+
+def folders(out):
+    return sorted(out.iterdir(), key=lambda folder: read_session(folder).player)
+
+
+def wave(tmp_path, *rows):
+    (tmp_path / "waves.toml").write_text('[[wave]]\nname = "One"\naliens = """\n' + "\n".join(rows) + '\n"""')
+    return {"mode": "invasion", "wave_file": str(tmp_path / "waves.toml"), "levels": 1}
+
+
+def assert_replayed(folder):
+    replayed = invoke_json("replay", folder)
+    assert (replayed["same_as_live"], replayed["warnings"]) == (True, [])
+    assert all(level.get("players") == level.get("live_players") for level in replayed["levels"])
+
+
+@pytest.fixture(scope="module")
+def together(database, tmp_path_factory):
+    """Two levels, in the second of which Ada looks away."""
+    place = tmp_path_factory.mktemp("pair")
+    names = {"player": "Ada", "partner_player": "Bo", "out": str(place / "out")}
+    with (
+        mock.patch.dict(os.environ, INVADERS_HOME=str(place / "home")),
+        pair(database, "together", levels=2, **names) as game,
+    ):
+        play_level(game, True, True)
+        said = said_by(game.app.frame)
+        play_level(game, False, True)
+    return SimpleNamespace(out=place / "out", home=place / "home", shots=game.events(Shot), said=said)
+
+
+def test_partners_share_a_cannon_and_see_what_each_brought(together):
+    assert {"Ada", "Bo", "WHO FOUND IT"} <= together.said
+    assert [(shot.hit, shot.players) for shot in together.shots] == [(True, (1, 2))] * 2
+    assert min(together.shots[0].shares) > 0.3
+    assert together.shots[1].shares[1] > 0.8
+
+
+@pytest.fixture
+def kept(together, tmp_path, monkeypatch):
+    """The game's home and sessions, which are put back after the test."""
+    monkeypatch.setenv("INVADERS_HOME", str(together.home))
+    shutil.copytree(together.out.parent, tmp_path / "kept")
+    yield together.out
+    shutil.copytree(tmp_path / "kept", together.out.parent, dirs_exist_ok=True)
+
+
+def test_a_pair_replays_from_either_folder_and_forgetting_one_leaves_the_other_whole(kept):
+    ada, bo = folders(kept)
+    for path in (bo, kept):
+        assert_replayed(path)
+    before = {file.name: file.read_bytes() for file in ada.iterdir()}
+    assert not any(read_session(bo).pseudonym.encode() in content for content in before.values())
+    invoke("forget", "Bo", "--yes")
+    assert list(kept.iterdir()) == [ada]
+    assert {file.name: file.read_bytes() for file in ada.iterdir()} == before
+    alone = invoke_json("replay", ada)
+    assert alone["same_as_live"] is None
+    assert "cannot be given again" in alone["warnings"][0]
+    assert [level["shots"] == level["live_shots"] for level in alone["levels"]] == [True, False]
+
+
+def test_a_pair_is_exported_as_two_subjects_on_one_clock(together, tmp_path):
+    invoke("export", together.out, "--out", tmp_path / "bids")
+    tables = []
+    for folder in folders(together.out):
+        [events] = tmp_path.glob(f"bids/sub-{read_session(folder).pseudonym}/*/eeg/*_events.tsv")
+        sidecar = json.loads(events.with_name(events.name.replace("events.tsv", "eeg.json")).read_text())
+        assert sidecar["BrainInvadersSession"]["Pair"]["Player"] == len(tables) + 1
+        rows = csv.DictReader(events.read_text().splitlines(), delimiter="\t")
+        tables.append([row for row in rows if row["trial_type"] in ("target", "nontarget", "hit")])
+    first, second = ([(row["game_time"], row["trial_type"], row["players"]) for row in table] for table in tables)
+    assert first == second
+    assert [players for _, kind, players in first if kind == "hit"] == ["1 2", "1 2"]
+    for table in tables:
+        assert np.ptp([float(row["game_time"]) - float(row["onset"]) for row in table]) < 0.002
+
+
+def test_a_report_shows_the_partner_s_eeg_only_outside_the_session_s_folder(together, tmp_path):
+    ada, bo = folders(shutil.copytree(together.out, tmp_path / "out"))
+    with mock.patch("invaders.analysis.report.page.as_uri", lambda _: "data:,"):
+        invoke("report", ada)
+        invoke("report", tmp_path / "out")
+    inside, outside = ((folder / "report.html").read_text(encoding="utf-8") for folder in (ada, tmp_path / "out"))
+    share = f"<td>{100 * np.mean([shot.shares[1] for shot in together.shots]):.0f}%</td>"
+    assert share in inside
+    assert share in outside
+    assert [read_session(bo).pseudonym in page for page in (inside, outside)] == [False, True]
+
+
+def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp_path):
+    with pair(database, "versus", levels=2, partner_record=False, out=str(tmp_path)) as game:
+        game.press("right", "d", "d", "f", "f", "s")
+        assert [one.gaze for one in game.app.player.team.players] == [1, 13]
+        play_level(game, True, True)
+        assert {"RECORDING PLAYER 1", "16,000"} <= said_by(game.app.frame)
+        play_level(game, False, True)
+        assert "Player 2 wins!" in said_by(game.app.frame)
+        game.app.show(Replay(game.app, [event for event, _ in game.markers], simulated=True))
+        said = set()
+        game.until(lambda: game.wait(0.3) or said.update(said_by(game.app.frame)) or "32,000" in said)
+        assert {"Both at once!  +16,000 each", "Player 2 hits!  +16,000"} <= said
+    assert game.events(GameOver) == [GameOver(32000, (16000, 32000))]
+    (folder,) = (one for one in tmp_path.iterdir() if one.name != "home")
+    replayed = invoke_json("replay", folder)
+    assert replayed["same_as_live"]
+    assert "Only this player's are replayed" in replayed["warnings"][0]
+
+
+def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(database, tmp_path):
+    with pair(database, "together", out=str(tmp_path / "out"), **wave(tmp_path, "o.o..o", ".o.+..")) as game:
+        look(game, 0, 7)
+        game.until(lambda: len(game.events(Shot)) == 2, 30)
+        look(game, 5, 5)
+        game.until(lambda: len(game.events(Shot)) == 3, 30)
+        look(game, None, 2)
+        game.until_screen(Results)
+    shots = [(shot.alien, shot.players) for shot in game.events(Shot)]
+    assert sorted(shots[:2]) == [(0, (1,)), (7, (2,))]
+    assert shots[2:] == [(5, (1, 2)), (2, (2,))]
+    for folder in folders(tmp_path / "out"):
+        assert_replayed(folder)
+
+
+@pytest.mark.parametrize("late", [0, 1])
+def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path, late):
+    delay = {("delay_ms", "partner_delay_ms")[late]: 300}
+    with pair(database, "versus", out=str(tmp_path / "out"), **wave(tmp_path, "..o..."), **delay) as game:
+        # Its signal lags the flashes, and its samples come late too.
+        brain = game.app.player.team.players[late].keyboard_brain
+        see, pull, held = brain.see, brain.pull, []
+        brain.see = lambda time_s: see(time_s + 0.3)
+
+        def pull_late(timeout_s):
+            held.extend(filter(None, [pull(timeout_s)]))
+            return held.pop(0) if held and held[0].stamps_s[-1] < game.now_s - 0.4 else None
+
+        brain.pull = pull_late
+        look(game, 2, 2)
+        game.until_screen(Results)
+        assert "A draw!" in said_by(game.app.frame)
+    assert [(shot.players, shot.points) for shot in game.events(Shot)] == [((1,), 100), ((2,), 100)]
+    assert_replayed(tmp_path / "out")
+
+
+def test_a_dead_cap_holds_nobody_up(database):
+    with pair(database, "together", levels=1, record=False) as game:
+        brain = game.app.player.keyboard_brain.brain
+        render = brain.render
+        brain.render = lambda count: 0 * render(count)
+        play_level(game, True, True)
+    assert not game.events(Spoiled)
+    assert [(shot.hit, shot.players) for shot in game.events(Shot)] == [(True, (2,))]
+
+
+@contextlib.contextmanager
+def unplugged(player):
+    with mock.patch.multiple(
+        player.keyboard_brain, pull=(gone := mock.Mock(side_effect=SourceLostError("Gone."))), connect=gone
+    ):
+        yield
+
+
+@pytest.mark.parametrize(("mode", "team", "lost"), [("classic", "versus", 0), ("invasion", "together", 1)])
+def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, tmp_path, mode, team, lost):
+    settings = wave(tmp_path, "..o...") if mode == "invasion" else {"levels": 1}
+    with pair(database, team, out=str(tmp_path / "out"), **settings) as game:
+        missed, screen = game.app.player.team.players[lost], game.top
+        look(game, None, None)
+        game.until(lambda: game.events(Flashed))
+        with unplugged(missed):
+            game.until_screen(PartnerLost)
+            flashes = len(game.events(Flashed))
+            game.wait(2)
+            assert len(game.events(Flashed)) == flashes
+        game.until(lambda: game.top is screen)
+        with unplugged(missed):
+            game.until_screen(PartnerLost)
+            game.pick("alone")
+            look(game, *[2 if mode == "invasion" else game.match.game.level.target] * 2)
+            game.until_screen(Results)
+    assert game.events(PlayerLeft) == [PlayerLeft(lost + 1)]
+    assert [shot.players for shot in game.events(Shot)] == [(2 - lost,)]
+    both = folders(tmp_path / "out")
+    assert not [event for event, _ in read_session(both[lost]).events if isinstance(event, Shot)]
+    for folder in both:
+        assert_replayed(folder)
+
+
+@pytest.mark.parametrize(("team", "board"), [("together", ["AB+CD"]), ("versus", ["AB", "CD"])])
+def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, team, board):
+    settings = {"simulate": True, "booth": True, "strength": 6, "levels": 1, "team": team, "out": str(tmp_path / "out")}
+    with mock.patch.object(PlayerConnection, "simulated", False), playing(database, (320, 240), **settings) as game:
+        game.enter_booth()
+        play_level(game, True, True)
+        state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.player, "en")), type=OperatorState)
+        game.press("return")
+        game.until(lambda: game.events(MenuFlashed))
+        game.press("a", "b", "return")
+        assert isinstance(game.top, Initials)
+        game.press("c", "d", "return")
+        assert isinstance(game.top, Scores)
+        assert {"You are number 1 of 1", "You are numbers 1 and 1 of 2"} & said_by(game.app.frame)
+    assert [entry.initials for entry in Leaderboard(home / f"leaderboard-{team}.jsonl", 1).entries] == board
+    assert not (home / "leaderboard.jsonl").exists()
+    assert [len(read_session(folder).played.menus) for folder in folders(tmp_path / "out")] == [1, 0]
+    said = said_by(lambda: draw_state(Canvas(pygame.Surface((640, 360))), state, Words("en")))
+    assert {"Player 1", "Player 2", *(f"{one.adaptation:.0%}" for one in (state, state.partner))} <= said
