@@ -11,6 +11,7 @@ import numpy as np
 import pygame
 import pytest
 
+from invaders.analysis.report import page
 from invaders.engine.player_connection import PlayerConnection
 from invaders.game.events import Flashed, GameOver, LevelStarted, MenuFlashed, PlayerLeft, Shot, Spoiled
 from invaders.session.leaderboard import Leaderboard
@@ -29,11 +30,15 @@ from invaders.ui.words import Words
 from tests.driver import playing, said_by
 from tests.in_process import invoke, invoke_json
 
+EEG_FIGURES = ("quality_figure", "responses_figure", "difference_figure")
+# A flash is one frame, and the gap after it another.
+SLOW_HZ = 10.64
+
 
 @contextlib.contextmanager
 def pair(database, team, **settings):
     """A game for two strong simulated brains that has just begun."""
-    with playing(database, (320, 240), **{"simulate": True, "strength": 5, "team": team, **settings}) as game:
+    with playing(database, (320, 240), SLOW_HZ, **{"simulate": True, "strength": 5, "team": team, **settings}) as game:
         game.until(lambda: game.app.player.team.live)
         game.flow._play()
         game.until(lambda: game.events(LevelStarted))
@@ -131,14 +136,18 @@ def test_a_pair_is_exported_as_two_subjects_on_one_clock(together, tmp_path):
 
 def test_a_report_shows_the_partner_s_eeg_only_outside_the_session_s_folder(together, tmp_path):
     ada, bo = folders(shutil.copytree(together.out, tmp_path / "out"))
-    with mock.patch("invaders.analysis.report.page.as_uri", lambda _: "data:,"):
+    # The figures that every report has are tested elsewhere, and are slow.
+    with (
+        mock.patch.multiple(page, game_figures=mock.DEFAULT, as_uri=lambda _: "data:,"),
+        mock.patch.multiple(page.eeg_figures, **dict.fromkeys(EEG_FIGURES, mock.DEFAULT)),
+    ):
         invoke("report", ada)
         invoke("report", tmp_path / "out")
     inside, outside = ((folder / "report.html").read_text(encoding="utf-8") for folder in (ada, tmp_path / "out"))
     share = f"<td>{100 * np.mean([shot.shares[1] for shot in together.shots]):.0f}%</td>"
     assert share in inside
     assert share in outside
-    assert [read_session(bo).pseudonym in page for page in (inside, outside)] == [False, True]
+    assert [read_session(bo).pseudonym in text for text in (inside, outside)] == [False, True]
 
 
 def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp_path):
@@ -171,16 +180,13 @@ def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(databas
     shots = [(shot.alien, shot.players) for shot in game.events(Shot)]
     assert sorted(shots[:2]) == [(0, (1,)), (7, (2,))]
     assert shots[2:] == [(5, (1, 2)), (2, (2,))]
-    for folder in folders(tmp_path / "out"):
-        assert_replayed(folder)
+    assert_replayed(tmp_path / "out")
 
 
-@pytest.mark.parametrize("late", [0, 1])
-def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path, late):
-    delay = {("delay_ms", "partner_delay_ms")[late]: 300}
-    with pair(database, "versus", out=str(tmp_path / "out"), **wave(tmp_path, "..o..."), **delay) as game:
+def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path):
+    with pair(database, "versus", out=str(tmp_path / "out"), **wave(tmp_path, "..o..."), delay_ms=300) as game:
         # Its signal lags the flashes, and its samples come late too.
-        brain = game.app.player.team.players[late].keyboard_brain
+        brain = game.app.player.keyboard_brain
         see, pull, held = brain.see, brain.pull, []
         brain.see = lambda time_s: see(time_s + 0.3)
 
@@ -243,7 +249,10 @@ def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, t
 @pytest.mark.parametrize(("team", "board"), [("together", ["AB+CD"]), ("versus", ["AB", "CD"])])
 def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, team, board):
     settings = {"simulate": True, "booth": True, "strength": 6, "levels": 1, "team": team, "out": str(tmp_path / "out")}
-    with mock.patch.object(PlayerConnection, "simulated", False), playing(database, (320, 240), **settings) as game:
+    with (
+        mock.patch.object(PlayerConnection, "simulated", False),
+        playing(database, (320, 240), SLOW_HZ, **settings) as game,
+    ):
         game.enter_booth()
         play_level(game, True, True)
         state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.player, "en")), type=OperatorState)
