@@ -23,7 +23,7 @@ LABELS = ("Fz", "Cz", "Pz", "Oz", "PO7", "PO8")
 
 
 @contextlib.contextmanager
-def hurried(steer=None, refresh_hz=30.0):
+def hurried(steer=None, refresh_hz=30.0, *, drawn=True):
     """A command that opens the window runs on the driver's clock. `steer` plays in place of the main loop."""
     driver = Driver(None, None, None, refresh_hz)
     run = App.run
@@ -33,6 +33,8 @@ def hurried(steer=None, refresh_hz=30.0):
         app.pacer = Pacer(app.window.flip, driver.clock, 0, driver.sleep)
         app.pacer.refresh_hz = refresh_hz
         app._markers, driver.app = driver, app
+        if not drawn:
+            app._present = lambda _: app.pacer.present()
         steer(driver) if steer else run(app)
 
     with (

@@ -24,7 +24,7 @@ class BlockStart:
 
     def recall(self, slot: str) -> Memory | None:
         path = next((path for folder in self.continues if (path := _learnt(folder, slot)).exists()), None)
-        return path and read_memory(path, "Restore it from a backup.")
+        return read_memory(path, "Restore it from a backup.") if path else None
 
 
 def keep_learnt(folder: Path, slot: str, memory: Memory) -> None:

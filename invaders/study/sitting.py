@@ -49,7 +49,8 @@ class Sitting:
             if enrolled.participants:
                 _check_unchanged(enrolled.design, protocol.design, folder, amended=amended)
             enrolled.design = protocol.design
-            enrolled.table = protocol.participants and register.encoded(_seen_from(folder, protocol.participants))
+            table = protocol.participants
+            enrolled.table = register.encoded(_seen_from(folder, table)) if table else None
             self.enrolment = enrolled.find(code) or _enrol(protocol, code, enrolled)
             self._check_can_go_on(code)
             self._lock = filelock.FileLock(folder / f".{self.enrolment.pseudonym}.lock", timeout=0)

@@ -70,7 +70,7 @@ def test_a_participant_plays_is_cut_off_and_resumes(command, tmp_path):
         game.until(lambda: isinstance(game.top, Play) and game.match.phase is Phase.FLASHING)
         game.post(pygame.QUIT)
 
-    with hurried(first_sitting) as game:
+    with hurried(first_sitting, drawn=False) as game:
         assert "Stopped after block 1 of 3" in invoke(*command, "--simulate").stderr
     assert [flash.repetition for flash in game.events(Flashed)][:36] == [1] * 12 + [2] * 12 + [3] * 12
     assert [(shot.repetition, shot.hit) for shot in game.events(Shot)] == [(3, True)]

@@ -30,7 +30,7 @@ def reader(tmp_path_factory):
                 exec(block.text, names)
                 continue
             for _, *arguments in block.lines():
-                with hurried(refresh_hz=25.0):
+                with hurried(refresh_hz=25.0, drawn=False):
                     invoke(*arguments)
     return folder, names
 

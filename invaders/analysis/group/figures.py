@@ -5,11 +5,11 @@ import math
 import textwrap
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from invaders.analysis.group.measures import P300_WINDOW_S, SHOWN_SITES
 from invaders.analysis.group.summary import OUTCOMES, Summary, mean_and_margin
+from invaders.analysis.report.eeg_figures import time_axis
 from invaders.analysis.report.responses import TIMES_S
 from invaders.analysis.report.style import GREY, OTHER, TARGET, new_figure
 
@@ -22,9 +22,13 @@ def _colours(summary: Summary) -> dict[str, str]:
 
 
 def outcomes_figure(summary: Summary) -> Figure | None:
-    if not (measures := summary.known(OUTCOMES)):
+    """Of the measures that are not the same for all."""
+    seen = {
+        one: {value for name in summary.conditions for value in summary.values(one, name).values()} for one in OUTCOMES
+    }
+    if not (measures := [one for one in OUTCOMES if len(seen[one]) > 1]):
         return None
-    columns = 3 if len(measures) <= 6 else 4
+    columns = 3 if len(measures) in (1, 2, 3, 5, 6) else 4
     rows, names, colours = math.ceil(len(measures) / columns), summary.conditions, _colours(summary)
     figure = new_figure(2.5 * rows)
     slanted = len(names) * max(map(len, names)) > 90 // columns
@@ -53,7 +57,8 @@ def grand_average_figure(summary: Summary) -> Figure | None:
     for site, (above, below) in zip(sites, panels.T, strict=True):
         above.set_title(site)
         for axes in (above, below):
-            _time_axis(axes)
+            time_axis(axes)
+            axes.set_xticks([0, 300, 600])
         below.axvspan(*(1000 * edge_s for edge_s in P300_WINDOW_S), color=GREY, alpha=0.12, linewidth=0)
         for name, colour in _colours(summary).items():
             if len(waves := summary.waves(site, name)):
@@ -62,15 +67,9 @@ def grand_average_figure(summary: Summary) -> Figure | None:
                 mean, margin = mean_and_margin(waves[:, 1] - waves[:, 0])
                 below.fill_between(1000 * TIMES_S, mean - margin, mean + margin, color=colour, alpha=0.15, linewidth=0)
                 [lines[name]] = below.plot(1000 * TIMES_S, mean, color=colour)
-    panels[0, 0].set_ylabel("Target, and non-target dashed (µV)")
-    panels[1, 0].set_ylabel("Target minus non-target (µV)")
+    panels[0, 0].set_ylabel("Response (µV)")
+    panels[1, 0].set_ylabel("Difference (µV)")
     figure.supxlabel("Time from the flash (ms)", fontsize=9)
     # A label that begins with an underscore would be dropped.
     figure.legend(lines.values(), [f" {name}" for name in lines], loc="outside upper right", ncols=min(len(lines), 4))
     return figure
-
-
-def _time_axis(axes: Axes) -> None:
-    axes.axhline(0, color=GREY, linewidth=0.5)
-    axes.axvline(0, color=GREY, linewidth=0.5)
-    axes.set(xlim=(-200, 800), xticks=[0, 300, 600])

@@ -46,7 +46,7 @@ CHECKS = (
 @dataclass(frozen=True)
 class Estimate:
     mean: float
-    interval: tuple[float, float] | None  # 95%; None for one person
+    interval: tuple[float, float] | None  # 95%; None for one person, or if all are alike, which proves no certainty
     people: int
 
 
@@ -62,7 +62,8 @@ def _estimate(values: list[float], least: float = -math.inf, most: float = math.
     if not values:
         return None
     mean, margin = map(float, mean_and_margin(values))
-    return Estimate(mean, (max(least, mean - margin), min(most, mean + margin)) if values[1:] else None, len(values))
+    interval = max(least, mean - margin), min(most, mean + margin)
+    return Estimate(mean, interval if max(values) > min(values) else None, len(values))
 
 
 class Summary:

@@ -43,7 +43,7 @@ def front_to_back(labels: Sequence[str | None]) -> list[int]:
     return sorted(range(len(labels)), key=place)
 
 
-def _time_axis(axes: Axes) -> None:
+def time_axis(axes: Axes) -> None:
     axes.axhline(0, color=GREY, linewidth=0.5)
     axes.axvline(0, color=GREY, linewidth=0.5)
     axes.set_xlim(-200, 800)
@@ -63,7 +63,7 @@ def responses_figure(responses: Responses, channels: Channels, labels: Sequence[
     for panel, index in enumerate(shown):
         wild, reach = reaches[panel] > shared, 1.05 * max(shared, reaches[panel]) or 1.0
         axes = figure.add_subplot(rows, columns, panel + 1, ylim=(-reach, reach), xticks=[0, 300, 600])
-        _time_axis(axes)
+        time_axis(axes)
         for name, average, colour in kinds:
             mean, margin = average.mean[index], average.margin[index]
             axes.fill_between(_TIMES_MS, mean - margin, mean + margin, color=colour, alpha=0.2, linewidth=0)
@@ -94,7 +94,7 @@ def difference_figure(responses: Responses, channels: Channels, labels: Sequence
     axes = figure.add_subfigure(rows[-1]).add_subplot(
         xlabel="Time from the flash marker (ms)", ylabel=f"Difference ({responses.unit})"
     )
-    _time_axis(axes)
+    time_axis(axes)
     difference = responses.difference[channels.good if channels.good.any() else slice(None)]
     axes.plot(_TIMES_MS, difference.T, color=GREY, linewidth=0.7)[0].set_label("Each channel")
     axes.plot(_TIMES_MS, np.sqrt((difference**2).mean(axis=0)), color="black", label="Root mean square")
