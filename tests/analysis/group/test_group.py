@@ -166,7 +166,7 @@ def test_an_inverted_signal_is_said_and_turned_over(tmp_path):
     folder = write_session(tmp_path / "all", levels=3, brain=Inverted(1, 3.0, LABELS, 128.0))
     usual = write_session(tmp_path / "all", levels=3, brain=SimulatedBrain(1, 3.0, LABELS, 128.0))
     for command in ("replay", "evaluate"):
-        assert ["inverted" in invoke(command, one).stderr for one in (folder, usual)] == [True, False]
+        assert ["is inverted" in invoke(command, one).stderr for one in (folder, usual)] == [True, False]
     invoke("report", folder)
     assert "The signal is inverted" in (folder / "report.html").read_text(encoding="utf-8")
     rows = read_group(tmp_path / "all").rows
