@@ -18,7 +18,7 @@ def main() -> None:
         raw_mb = read_labelled(paths[0]).recording.data.samples.nbytes / 1e6
         for count in (1, 10):
             tracemalloc.start()
-            database = collect(map(read_labelled, paths[:count]), About(), None, print)
+            database, _ = collect(map(read_labelled, paths[:count]), About(), None, print)
             _, peak = tracemalloc.get_traced_memory()
             tracemalloc.stop()
             people = len(database.manifest.people)

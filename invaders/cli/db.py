@@ -1,6 +1,7 @@
 """`invaders db`."""
 
 import re
+import statistics
 import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -10,13 +11,14 @@ import msgspec
 import typer
 
 from invaders.cli.options import ChannelsOption
-from invaders.cli.output import JsonFlag, print_json, print_table, progress, say, warn
+from invaders.cli.output import JsonFlag, figure, print_json, print_table, progress, say, warn
 from invaders.cli.wildcards import expanded, one_match
 from invaders.config.paths import GENERIC_DATABASE, typed_path
 from invaders.errors import InvadersError
 from invaders.textfile import excerpt, line_of, nearest, printable, read_toml
 
 if TYPE_CHECKING:
+    from invaders.analysis.evaluation.evaluate import Evaluation
     from invaders.p300.database import About, Database
     from invaders.sources.files.labelled import LabelledRecording
     from invaders.sources.files.moabb_sets import MoabbSet
@@ -56,10 +58,11 @@ def build(
     paths = find_recordings(given, warn)
     base = load_database(add_to) if add_to else None
     public = [MoabbSet(source) for source in named]
-    database = collect(_recordings(paths, given, public, channels), _about(about, public), base, say)
+    database, trials = collect(_recordings(paths, given, public, channels), _about(about, public), base, say)
     save_database(database, out)
     note_made("database", out, re.findall(r"player/(\w+)", " ".join(one.name for one in database.manifest.people)))
     _describe(database, out)
+    _print_trials(trials)
 
 
 @app.command()
@@ -128,6 +131,22 @@ def _about(path: Path | None, public: Sequence["MoabbSet"]) -> "About":
         terms=" ".join([*texts["terms"], *(one.terms for one in public)]),
         caveats=(*texts["caveats"], *(caveat for one in public for caveat in one.caveats)),
     )
+
+
+def _print_trials(trials: dict[str, "Evaluation | None"]) -> None:
+    if not (played := {name: one for name, one in trials.items() if one}):
+        return
+    columns = [[one.auc for one in played.values()], [one.least_repetitions for one in played.values()]]
+    means = [statistics.fmean(known) if (known := [x for x in column if x is not None]) else None for column in columns]
+    rows = [
+        [printable(name), figure(one.auc), figure(one.least_repetitions, bool(one.unfinished))]
+        if one
+        else [printable(name), "-", "-"]
+        for name, one in trials.items()
+    ]
+    rows.append(["Mean", figure(means[0]), figure(means[1], any(one.unfinished for one in played.values()))])
+    print()
+    print_table(["Each left out, for one game", "AUC", "Repetitions a level"], rows)
 
 
 def _describe(database: "Database", path: Path) -> None:

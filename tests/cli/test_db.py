@@ -4,6 +4,7 @@ import mne
 import numpy as np
 import pytest
 
+from invaders.analysis.database import trial
 from invaders.analysis.database.interpolation import Interpolation
 from invaders.analysis.database.shared_channels import shared_channels
 from invaders.config.paths import GENERIC_DATABASE
@@ -140,3 +141,20 @@ def test_channels_are_those_shared_by_position():
         "Oz",
     )
     assert shared_channels([LABELS, LABELS, ("TP9", "AF7", "AF8", "TP10")]) == LABELS
+
+
+def test_each_person_is_played_with_a_database_that_holds_nothing_of_them(tmp_path, monkeypatch):
+    used, pipelines = [], trial.pipelines
+    monkeypatch.setattr(trial, "pipelines", lambda settings, one: used.append(one) or pipelines(settings, one))
+    others = [record(tmp_path, f"sub-{number}", number) for number in (2, 3)]
+    for seed in (1, 4):
+        first = write_recording(tmp_path, "sub-1", seed=seed, selections=1, labels=LABELS, rate_hz=128.0, repetitions=8)
+        said = invoke("db", "build", first, *others, "--out", tmp_path / "lab.npz").stdout
+        first.unlink()
+    assert [len(one.manifest.people) for one in used] == [2] * 6
+    assert used[0].digest == used[3].digest
+    assert used[1].digest != used[4].digest
+    rows = [line.split() for line in said.partition("Each left out")[2].splitlines()[1:]]
+    assert [row[0].rpartition("/")[2] for row in rows] == ["sub-1", "sub-2", "sub-3", "Mean"]
+    assert all(0.5 < float(row[1]) <= 1 for row in rows)
+    assert [row[2] == "-" for row in rows] == [False, True, True, False]

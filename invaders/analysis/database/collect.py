@@ -11,6 +11,8 @@ from threadpoolctl import threadpool_limits
 from invaders.analysis.database.contradictions import contradicted, without
 from invaders.analysis.database.shared_channels import shared_channels
 from invaders.analysis.database.subjects import Cleaned, UnfitError, clean, pooled
+from invaders.analysis.database.trial import Opening, each_left_out, opening_of
+from invaders.analysis.evaluation.evaluate import Evaluation
 from invaders.analysis.evaluation.label_fit import label_warnings
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.errors import InvadersError
@@ -25,12 +27,16 @@ class _Kept:
     person: Path
     name: str
     cleaned: Cleaned
+    opening: Opening
 
 
 def collect(
     recordings: Iterable[LabelledRecording], about: About, base: Database | None, tell: Callable[[str], None]
-) -> Database:
-    """A database of `recordings` and of the people in `base`. `tell` gets each notice for the user."""
+) -> tuple[Database, dict[str, Evaluation | None]]:
+    """A database of `recordings` and of the people in `base`, and how it plays each new person when they are left out.
+
+    `tell` gets each notice for the user.
+    """
     try:
         with tempfile.TemporaryDirectory(prefix="invaders-") as scratch, threadpool_limits(1):
             kept, held = _sift(recordings, base, Path(scratch), tell)
@@ -42,12 +48,15 @@ def collect(
                         f"In {filled} added recording(s), channels that the cap lacked are estimated from the rest."
                     )
                     about = msgspec.structs.replace(about, caveats=(*about.caveats, caveat))
-                return build_database(subjects, channels, about, base)
+                database = build_database(subjects, channels, about, base)
+                openings = {one.cleaned.digest: one.opening for one in kept}
+                firsts = [openings[next(iter(subject.person.recordings))] for subject in subjects]
+                return database, dict(each_left_out(database, subjects, firsts, base))
     except OSError as error:
         raise InvadersError(f"Cannot build the database: {error}. Check the files, and the room in TMPDIR.") from error
     if base and held:
         tell("There is nothing new to add.")
-        return base
+        return base, {}
     raise InvadersError("Every recording was left out, so no database was written. Give others.")
 
 
@@ -77,7 +86,9 @@ def _sift(
                     raise UnfitError(f"its EEG contradicts all its labels ({named})")
                 tell(f"Left out {named} of {labelled.path}: the EEG says that the target was not watched.")
                 cleaned = clean(without(labelled, numbers), scratch)
-            kept[labelled.digest] = _Kept(labelled.path, labelled.person, labelled.person_name, cleaned)
+            kept[labelled.digest] = _Kept(
+                labelled.path, labelled.person, labelled.person_name, cleaned, opening_of(labelled, scratch)
+            )
         except UnfitError as reason:
             tell(f"Left out {labelled.path}: {reason}.")
     return list(kept.values()), held
