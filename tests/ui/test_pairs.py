@@ -171,15 +171,15 @@ def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp
 
 def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(database, tmp_path):
     with pair(database, "together", out=str(tmp_path / "out"), **wave(tmp_path, "o.o..o", ".o.+..")) as game:
-        look(game, 0, 7)
-        game.until(lambda: len(game.events(Shot)) == 2, 30)
         look(game, 5, 5)
+        game.until(lambda: game.events(Shot), 30)
+        look(game, 0, 7)
         game.until(lambda: len(game.events(Shot)) == 3, 30)
         look(game, None, 2)
         game.until_screen(Results)
     shots = [(shot.alien, shot.players) for shot in game.events(Shot)]
-    assert sorted(shots[:2]) == [(0, (1,)), (7, (2,))]
-    assert shots[2:] == [(5, (1, 2)), (2, (2,))]
+    assert sorted(shots[1:3]) == [(0, (1,)), (7, (2,))]
+    assert (shots[0], *shots[3:]) == ((5, (1, 2)), (2, (2,)))
     assert_replayed(tmp_path / "out")
 
 

@@ -162,6 +162,8 @@ def _start_digest(session: Session) -> str:
     first = session.stretches[0].data
     if session.description:
         when = f"{session.description.folder_name} {float(first.stamps_s[0])}"
+        # A block that is played again has the same seed, so a simulated brain begins with the same sample.
+        when += f" {session.block.sitting}" if session.block else ""
     else:
         when = " ".join(f"{time_s:.0f}" for _, time_s in session.events[:1])
     return hashlib.sha256(first.samples[0].astype("<f8").tobytes() + when.encode()).hexdigest()
