@@ -2,8 +2,9 @@
 
 python -m benchmarks.live [WORD...]           Short games with a simulated brain; only those whose name has a WORD
 python -m benchmarks.live pace [RECORDING]    A whole classic game over LSL, against `invaders amplifier`
+python -m benchmarks.live pair                One player and then two, over LSL, against two amplifiers
 
-Both need a display; `xvfb-run -s "-screen 0 1920x1080x24"` gives one.
+All need a display; `xvfb-run -s "-screen 0 1920x1080x24"` gives one.
 """
 
 import itertools
@@ -21,15 +22,16 @@ from benchmarks.stand_in import amplifier
 from invaders.game.grid import ALIENS
 from invaders.sources.live.loopback import keep_lsl_on_loopback
 
+LATE_S = 1.2 / 60
 RUNS = {
     "not recording": ["--no-record"],
     "recording": [],
     "recording, paper decoder": ["--decoder", "paper"],
     "recording, operator's view": ["--operator"],
     "recording, free aim": ["--mode", "pick"],
-    "recording, two players": ["--team", "together"],
-    "recording, two players, invasion": ["--team", "versus", "--mode", "invasion", "--levels", "1"],
 }
+# For each mode: the amplifiers' strength, and the levels. A weak response makes for many repetitions.
+PAIRS = {"classic": ("0.3", "4"), "invasion": ("1", "1")}
 
 
 def play(arguments: list[str]) -> None:
@@ -97,14 +99,15 @@ def play(arguments: list[str]) -> None:
 
 def time_decoder(waits_s: list[float], adaptations: list[tuple[float, float]]) -> None:
     """From the moment that the thread has the chunk with the last sample that it needs, to its answer."""
-    from invaders.engine.messages import LevelOver, PickOver
+    from invaders.engine.messages import Leaning, LevelOver, PickOver, Verdict
     from invaders.engine.p300_stage import P300Stage
 
     handle = P300Stage.handle
 
     def timed(self: P300Stage, message: object) -> object:
         began_s = time.perf_counter()
-        if answers := handle(self, message):
+        answers = handle(self, message)
+        if any(isinstance(one, Verdict | Leaning) for one in answers):
             waits_s.append(time.perf_counter() - began_s)
         if isinstance(message, LevelOver | PickOver):
             adaptations.append((began_s, time.perf_counter()))
@@ -151,6 +154,25 @@ def pace(recording: list[str]) -> None:
             )
 
 
+def pair() -> None:
+    """Both amplifiers run in every game, so that the second decoder is the only difference."""
+    import numpy as np
+
+    print("| | Last sample to verdict: median, 95%, longest | Frames dropped while flashing |\n|---|---|---|")
+    for mode, (strength, levels) in PAIRS.items():
+        with amplifier("--strength", strength) as first, amplifier("--strength", strength, "--seed", "1") as second:
+            for who, partner in (("one player", []), ("two players", ["--partner", second])):
+                figures = measured("--stream", first, *partner, "--mode", mode, "--levels", levels)
+                flashing, _, _, flips_s = map(np.array, zip(*figures["frames"], strict=True))
+                dropped = np.diff(flips_s, prepend=flips_s[0]) > LATE_S
+                waits = ", ".join(f"{1000 * one:.0f}" for one in np.percentile(figures["waits_s"], [50, 95, 100]))
+                print(
+                    f"| `{mode}`, {who} | {waits} ms, of {len(figures['waits_s'])} "
+                    f"| {dropped[flashing].sum()} of {flashing.sum():,} |",
+                    flush=True,
+                )
+
+
 def main(words: list[str]) -> None:
     import numpy as np
 
@@ -160,7 +182,7 @@ def main(words: list[str]) -> None:
         began = time.time()
         figures = measured("--simulate", "--levels", "4", *extra)
         flashing, drawing_s, flipping_s, flips_s = map(np.array, zip(*figures["frames"], strict=True))
-        dropped = np.diff(flips_s, prepend=flips_s[0]) > 1.2 / 60
+        dropped = np.diff(flips_s, prepend=flips_s[0]) > LATE_S
         starts_s = np.append(flips_s[0], flips_s[:-1])
         adapting = np.any([(flips_s > began) & (starts_s < ended) for began, ended in figures["adaptations"]], axis=0)
         print(f"{name}:")
@@ -182,5 +204,7 @@ if __name__ == "__main__":
             play(arguments)
         case ["pace", *recording]:
             pace(recording)
+        case ["pair"]:
+            pair()
         case words:
             main(words)

@@ -23,8 +23,10 @@ from invaders.game.rules import Game
 from invaders.p300 import database as databases
 from invaders.session import layout, leaderboard, players, versioned
 from invaders.sources.simulated.brain import SimulatedBrain
+from invaders.study import roster
 from tests.sessions import Rehearsal
 from tests.simulation import write_recording
+from tests.studies import sit
 
 FORMATS = Path(__file__).resolve().parent.parent / "tests" / "formats"
 BRAIN = {"strength": 3.0, "labels": ("C3", "Cz", "Pz", "PO8"), "rate_hz": 128.0}
@@ -61,6 +63,17 @@ def train_switch():
     return memories[0], result
 
 
+def begin_study(scratch):
+    """Cut off after its first block. The sessions are left out."""
+    (folder := scratch / "study").mkdir()
+    protocol = Path(shutil.copy(FORMATS.parent.parent / "examples" / "flash-duration.toml", folder / "protocol.toml"))
+    for session in sit(protocol, "007", folder, blocks=1):
+        shutil.rmtree(session)
+    for lock in folder.glob(".*.lock"):
+        lock.unlink()
+    return folder
+
+
 def main(scratch):
     os.environ["INVADERS_HOME"] = str(scratch / "home")
     database_path = make_database(scratch)
@@ -94,6 +107,7 @@ def main(scratch):
         f"session-v{layout.FORMAT_VERSION}": session.close(),
         f"player-v{players.FORMAT_VERSION}-memory-v{versioned.MEMORY_VERSION}": scratch / "home",
         f"leaderboard-v{leaderboard.FORMAT_VERSION}.jsonl": scratch / "scores.jsonl",
+        f"study-v{roster.FORMAT_VERSION}": begin_study(scratch),
     }
     for name, made in samples.items():
         path = FORMATS / name

@@ -1,6 +1,8 @@
 """Every version of every stored format stays readable. scripts/make_format_samples.py adds a new one."""
 
+import contextlib
 import dataclasses
+import shutil
 from pathlib import Path
 
 import pytest
@@ -20,6 +22,9 @@ from invaders.session import layout, leaderboard, players, versioned
 from invaders.session.journal import Answer, SwitchTraining
 from invaders.session.reading import read_session
 from invaders.sources.simulated.brain import SimulatedBrain
+from invaders.study import roster
+from invaders.study.protocol import read_protocol
+from invaders.study.sitting import Sitting
 from tests.in_process import invoke_json
 from tests.sessions import write_session
 
@@ -38,6 +43,7 @@ def test_each_version_so_far_has_a_sample():
         "kept-v{}.json": kept.FORMAT_VERSION,
         "database-v{}.npz": databases.FORMAT_VERSION,
         "session-v{}": layout.FORMAT_VERSION,
+        "study-v{}": roster.FORMAT_VERSION,
         "player-v{}-*": players.FORMAT_VERSION,
         "player-*-memory-v{}": versioned.MEMORY_VERSION,
         "leaderboard-v{}.jsonl": leaderboard.FORMAT_VERSION,
@@ -122,3 +128,13 @@ def test_kept_settings_still_hold(path, home):
     rest = {"language": "fr", "mute": True, "flash_ms": 125, "interval_ms": 250, "record": False, "out": "/data/Zoë"}
     assert chosen.applied_to(Settings()) == Settings(**pair, **rest)
     assert (chosen.mode, chosen.delay_ms("cyton"), chosen.fault) == ("invasion", 94, None)
+
+
+@each("study")
+def test_a_study_resumes_and_its_protocol_does_not_seem_changed(path, tmp_path):
+    folder = shutil.copytree(path, tmp_path / "study")
+    protocol = read_protocol(folder / "protocol.toml")
+    with contextlib.closing(Sitting(protocol, "007", folder)) as sitting:
+        assert (sitting.done, sitting.block.condition) == (1, "80 ms")
+    with contextlib.closing(Sitting(protocol, "008", folder)) as sitting:
+        assert sitting.enrolment.conditions == ("80 ms", "110 ms", "50 ms")

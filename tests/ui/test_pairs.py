@@ -235,7 +235,8 @@ def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, t
         game.until(lambda: game.top is screen)
         with unplugged(missed):
             game.until_screen(PartnerLost)
-            game.pick("alone")
+            assert "Go on alone" in said_by(game.app.frame)
+            game.pick("go_on_alone")
             look(game, *[2 if mode == "invasion" else game.match.game.level.target] * 2)
             game.until_screen(Results)
     assert game.events(PlayerLeft) == [PlayerLeft(lost + 1)]

@@ -25,7 +25,7 @@ class PartnerLost(Message):
             app.pop()
             go_on()
 
-        items = [Item("alone", alone, by_switch=False), Item("cap_check", check_cap), Item("leave", leave)]
+        items = [Item("go_on_alone", alone, by_switch=False), Item("cap_check", check_cap), Item("leave", leave)]
         other = next(one for one in missed.team.players if one is not missed)
         heading = app.words("pair.lost", name=name_of(app.words, missed))
         super().__init__(app, heading, app.words("pair.lost_body", name=name_of(app.words, other)), items, leave, GOLD)
