@@ -1,6 +1,5 @@
 """The commands for logged sessions and players."""
 
-import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
@@ -58,7 +57,8 @@ def replay(
             "database": result.database.digest,
         }
         levels = [one.described() | {"mode": logged.played.games[one.live.game - 1].mode} for one in result.selections]
-        used |= {"returning": result.returning, **dataclasses.asdict(result.findings)}
+        used |= {"returning": result.returning, "inverted": result.findings.inverted}
+        used |= {"delay_ms": result.findings.delay_ms}
         print_json({"same_as_live": result.same_as_live, **used, "levels": levels, "warnings": warnings})
     elif not result.selections:
         print("No level was played in this session.")
@@ -85,7 +85,8 @@ def _assumed_and_found(result: "Replay") -> str:
     start = "from its memory of this returning player" if result.returning else "as with a stranger"
     given, found = result.settings.delay_ms, result.findings.delay_ms
     told = "" if given is None else f", and was told of a delay of {given:g} ms"
-    return f"The decoder began {start}{told}." + ("" if found is None else f" It found a delay of {found} ms.")
+    whose = f"Player {result.session.player}'s" if result.session.pair else "The"
+    return f"{whose} decoder began {start}{told}." + ("" if found is None else f" It found a delay of {found} ms.")
 
 
 @app.command()

@@ -34,6 +34,7 @@ _OF_THE_WINDOW = ("operator", "fullscreen", "display", "screen_inches", "distanc
 _SPELLINGS = {"blocks": "block", "author": "authors", "license": "licence", "instruction": "instructions"}
 _LONGEST = {"condition": 60, "name": 100, "instructions": 700}
 _REHEARSED_REST_S = 1.0
+_CONTROL = re.compile(r"[\0-\x1f\x7f-\x9f\u200b\u2028-\u202e\u2066-\u2069\ufeff]")
 
 
 class _Header(msgspec.Struct, frozen=True):
@@ -154,8 +155,11 @@ class _File:
             value = values[key] = value_of(kind, key, self.tables[number][key], self.place(key, number))
             if key == "instructions":
                 values[key] = "\n".join(" ".join(line.split()) for line in value.replace("\\n", "\n").split("\n"))
-            elif isinstance(value, str) and not value.isprintable():
+            elif isinstance(value, str) and _CONTROL.search(value):
                 raise InvadersError(f"{self.place(key, number)} has a tab, a line break or the like. Take it out.")
+            elif key in ("name", "condition"):
+                # A French keyboard puts a no-break space in "50 ms", and nobody could type that to select it.
+                values[key] = re.sub(r"\s", " ", value)
             if key in _LONGEST and len(value) > _LONGEST[key]:
                 raise InvadersError(f"{self.place(key, number)} is over {_LONGEST[key]} characters long. Shorten it.")
         return values

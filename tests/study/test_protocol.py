@@ -116,3 +116,8 @@ def test_a_pinned_block_keeps_its_place_among_the_others(read, order, count):
     assert len(orders) == count
     assert all(one[1] == 1 and sorted(one) == [0, 1, 2, 3] for one in orders)
     assert order != "balanced" or set(orders.values()) == {10}
+
+
+def test_a_no_break_space_in_a_condition_is_a_space(read):
+    blocks = read('[[block]]\ncondition = "50\u202fms"\n[[block]]\ncondition = "50\u00a0ms"').blocks
+    assert [block.condition for block in blocks] == ["50 ms", "50 ms"]

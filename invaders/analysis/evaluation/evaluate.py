@@ -137,8 +137,8 @@ def score(labelled: LabelledRecording, new_pipeline: NewPipeline) -> Evaluation:
                 f"{path}: no flash has usable EEG, for gaps or for bad electrodes. `invaders check` says which."
             )
         games = _play_session(labelled, new_pipeline) if labelled.origin else play_games(labelled, new_pipeline)
-    findings = findings_of(beliefs)
-    result = Evaluation(path, auc(scores, labels), games, findings.warnings, bool(labelled.origin), findings)
+    findings = findings_of(beliefs, scores, labels)
+    result = Evaluation(path, auc(scores, labels), games, [*findings.warnings], bool(labelled.origin), findings)
     result.warnings.extend(_caveats(result, labelled, len(scores)))
     return result
 

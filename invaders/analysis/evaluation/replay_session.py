@@ -205,9 +205,14 @@ def replay_session(session: Session, **changes: object) -> Replay:
     with threadpool_limits(1):
         window = _Window(session, heads, team, levels_only=levels_only)
     alone = bool(session.team and not partner and team != "versus")
-    beliefs = {each.onsets_s[-1]: belief for level in window.levels for each, belief in level.heard}
+    heard = [pair for level in window.levels for pair in level.heard]
+    beliefs = {each.onsets_s[-1]: belief for each, belief in heard}
     beliefs |= {until_s: leaning.belief for until_s, leaning in heads[session.player].leanings.items()}
-    findings = findings_of([beliefs[time_s] for time_s in sorted(beliefs)])
+    findings = findings_of(
+        [beliefs[time_s] for time_s in sorted(beliefs)],
+        [score for _, belief in heard for score in belief.flash_scores],
+        [bool(flash.is_target) for each, _ in heard for flash in each.flashes],
+    )
     replay = Replay(
         session,
         settings,

@@ -9,6 +9,7 @@ import msgspec
 import numpy as np
 
 from invaders import __version__
+from invaders.analysis.evaluation.findings import findings_of
 from invaders.analysis.evaluation.replay_session import Replay, read_partner, replay_session, why_different
 from invaders.analysis.report import eeg_figures, game_figures, responses
 from invaders.analysis.report.channels import WINDOW_S, grade_channels
@@ -117,7 +118,7 @@ def _game(session: Session, replay: Replay | None) -> dict[str, object]:
     results = [level.repetitions_needed for level in levels if level.finished]
     return {
         "auc": auc,
-        "delay_s": decoding.beliefs[-1].delay_s if decoding else None,
+        "delay_ms": decoding and findings_of(decoding.beliefs, decoding.scores, decoding.is_target).delay_ms,
         "finished": len(results),
         "hits": sum(level.outcome == "hit" for level in levels),
         "mean_repetitions": statistics.fmean(results) if results else None,
