@@ -6,6 +6,7 @@ from unittest import mock
 import msgspec
 
 from invaders.config.paths import GENERIC_DATABASE
+from invaders.config.settings import Settings
 from invaders.game.events import BlockOver, BlockStarted
 from invaders.game.rules import Game
 from invaders.p300.database import load_database
@@ -25,7 +26,7 @@ LABELS = ("Fz", "Cz", "Pz", "Oz", "PO7", "PO8")
 @contextlib.contextmanager
 def hurried(steer=None, refresh_hz=30.0, *, drawn=True):
     """A command that opens the window runs on the driver's clock. `steer` plays in place of the main loop."""
-    driver = Driver(None, None, None, refresh_hz)
+    driver = Driver(None, Settings(), None, refresh_hz)
     run = App.run
 
     def opened(app, *_):
