@@ -25,7 +25,7 @@ from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
 from invaders.study.protocol import read_protocol
 from invaders.study.sitting import Sitting
-from tests.in_process import invoke_json
+from tests.in_process import invoke, invoke_json
 from tests.sessions import write_session
 
 HERE = Path(__file__).parent
@@ -93,8 +93,8 @@ def test_a_database_plays(path, decoder, tmp_path):
 
 @both_decoders
 @each("player")
-def test_a_player_is_known_again(path, decoder, tmp_path, monkeypatch):
-    monkeypatch.setenv("INVADERS_HOME", str(path))
+def test_a_player_is_known_again(path, decoder, tmp_path, home):
+    shutil.copytree(path, home)
     database = databases.load_database(path / "database.npz")
     memory = players.find_player("Simulated Zoë").recall(players.decoder_slot(decoder, database))
     session = read_session(
@@ -105,13 +105,21 @@ def test_a_player_is_known_again(path, decoder, tmp_path, monkeypatch):
 
 
 @each("player")
-def test_a_players_switch_is_still_trained(path, monkeypatch):
-    monkeypatch.setenv("INVADERS_HOME", str(path))
+def test_a_players_switch_is_still_trained(path, home):
+    shutil.copytree(path, home)
     switch_stage = SwitchStage("default", players.find_player("Simulated Zoë").recall(players.switch_slot("default")))
     (status,) = switch_stage.handle(
         Connected(SimulatedBrain(0, **BRAIN).header, Cap((0, 1, 2, 3), BRAIN["labels"], 128.0))
     )
     assert status.state == "ready"
+
+
+@each("player")
+def test_listing_a_player_and_recalling_them_writes_nothing(path, home):
+    before = set(shutil.copytree(path, home).rglob("*"))
+    assert "Simulated Zoë" in invoke("sessions").stdout
+    assert players.find_player("Simulated Zoë").recall(players.switch_slot("default"))
+    assert set(home.rglob("*")) == before
 
 
 @each("leaderboard")
