@@ -13,11 +13,12 @@ import pytest
 
 from invaders.analysis.report import page
 from invaders.engine.player_connection import PlayerConnection
-from invaders.game.events import Flashed, GameOver, LevelStarted, MenuFlashed, PlayerLeft, Shot, Spoiled
+from invaders.game.events import Flashed, GameOver, LevelStarted, MenuFlashed, PlayerLeft, Shot, Spoiled, WaveStarted
 from invaders.session.leaderboard import Leaderboard
 from invaders.session.reading import read_session
 from invaders.sources.source import SourceLostError
-from invaders.ui.display.canvas import Canvas
+from invaders.ui.art import battlefield
+from invaders.ui.display.canvas import PLAYER_COLOURS, Canvas
 from invaders.ui.operator.feed import state_of
 from invaders.ui.operator.state import OperatorState
 from invaders.ui.operator.view import draw_state
@@ -26,6 +27,7 @@ from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.screens.replay import Replay
 from invaders.ui.screens.results import Results
+from invaders.ui.widgets.invasion_view import InvasionView
 from invaders.ui.words import Words
 from tests.driver import playing, said_by
 from tests.in_process import invoke, invoke_json
@@ -200,6 +202,16 @@ def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(databa
         assert "A draw!" in said_by(game.app.frame)
     assert [(shot.players, shot.points) for shot in game.events(Shot)] == [((1,), 100), ((2,), 100)]
     assert_replayed(tmp_path / "out")
+
+
+def test_rivals_have_a_cannon_each_in_a_first_wave_that_was_drawn_before_it_began(database):
+    with playing(database, (320, 240), record=False) as game:
+        view, canvas = InvasionView(game.app), Canvas(game.app.window.surface)
+        view.draw(canvas, None, None, lambda: None)
+        view.hear(WaveStarted(1, "One", "versus"))
+        with mock.patch.object(battlefield, "ship_sprite", wraps=battlefield.ship_sprite) as ship:
+            view.draw(canvas, None, None, lambda: None)
+    assert {call.args[2] for call in ship.mock_calls} == set(PLAYER_COLOURS.values())
 
 
 def test_a_dead_cap_holds_nobody_up(database):

@@ -108,7 +108,7 @@ class InvasionView(FreeView):
                 self._scores[player - 1] = shot.score or 0
 
     def _fitted(self, canvas: Canvas) -> InvasionField:
-        designs, key = self._app.designs, (canvas.surface.size, self._wave.wave)
+        designs, key = self._app.designs, (canvas.surface.size, self._wave.wave, self._wave.team)
         if not self._art or self._art[0] != key:
             design = designs[(self._wave.wave - 1) % len(designs)]
             self._art = key, InvasionField(canvas.surface.size, design, rivals=self._wave.team == "versus")
