@@ -13,17 +13,18 @@ from invaders.analysis.evaluation.replay_game import mean_repetitions
 from invaders.p300.delay import DELAYS
 from invaders.p300.waveform import Waveform
 
-_WHOLE_POSTERIOR = Waveform.log_posterior
+_WHOLE_ODDS = Waveform.log_odds
 
 
-def _same_for_all_aliens(waveform, sizes):
-    posterior = _WHOLE_POSTERIOR(waveform, sizes)
-    return np.broadcast_to(np.logaddexp.reduce(posterior), posterior.shape)
+def _same_for_all_aliens(waveform, *arguments):
+    odds = _WHOLE_ODDS(waveform, *arguments)
+    return np.broadcast_to(np.logaddexp.reduce(odds, axis=1, keepdims=True) - np.log(odds.shape[1]), odds.shape)
 
 
 WITHOUT = {
     "Nothing": {},
-    "The waveform evidence": {"waveform.Waveform.log_posterior": _same_for_all_aliens},
+    "The waveform evidence": {"waveform.Waveform.log_odds": _same_for_all_aliens},
+    "The surround": {"surround.Surround.shared_out": lambda _, joint, *others: joint},
     "The covariance evidence": {"aligned._PHASE_WEIGHT": 0, "aligned._POWER_WEIGHT": 0},
     "The search for the delay": {
         "default.delay_prior": lambda _: np.where(DELAYS == 0, 1, 1e-300),

@@ -7,9 +7,6 @@ import numpy as np
 
 from benchmarks import people
 from invaders.analysis.evaluation.replay_game import mean_repetitions
-from invaders.game.grid import ALIENS
-from invaders.p300.default import DefaultDecoder
-from invaders.p300.paper import PaperDecoder
 
 BOTH = ("default", "paper")
 
@@ -68,20 +65,6 @@ def print_honesty(games):
         print(f"| {low:.0%} to {high:.0%} | {len(some)} | {some[:, 0].mean():.0%} | {some[:, 1].mean():.0%} |")
 
 
-def print_pace(decoder, games):
-    """From a level's first flash to its last shot, at the default 188 ms, with no time for the explosions."""
-    wait_s = PaperDecoder.wait_s
-    if decoder == "default":
-        wait_s = DefaultDecoder(people.SHIPPED, people.SHIPPED.manifest.channels).wait_s
-    levels = [played.level for game in games for played in game]
-    won = sum(level.won for level in levels)
-    seconds = sum(len(level.shots) for level in levels) * (11 * 0.188 + wait_s) / won
-    print(
-        f"{decoder}: waits at first {wait_s:.2f} s, wins {won / len(levels):.1%} of levels, "
-        f"{seconds:.1f} s a destroyed target, {60 * np.log2(ALIENS) / seconds:.0f} bits a minute"
-    )
-
-
 def main():
     people.prepare_databases()
     played = {}
@@ -96,7 +79,8 @@ def main():
         print(f"Delays found, {row}:", *np.round(delays_ms).astype(int))
     print_honesty([game for row in list(ROWS)[:3] for games in played[row, "default"] for game in games])
     for decoder in BOTH:
-        print_pace(decoder, [game for games in played["Same lab", decoder] for game in games])
+        won = [one.level.won for games in played["Same lab", decoder] for game in games for one in game]
+        print(f"{decoder} wins {np.mean(won):.1%} of the same lab's levels")
 
 
 if __name__ == "__main__":

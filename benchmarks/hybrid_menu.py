@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from benchmarks.people import OTHER_LABS, P300, SHIPPED, load
+from benchmarks.people import IDLE, OTHER_LABS, SHIPPED, load
 from benchmarks.switch_rest import people_with_rest, runs_of, with_open_eyes
 from invaders.analysis.evaluation.free_aim_game import leanings
 from invaders.analysis.evaluation.playback import Playback
@@ -30,7 +30,6 @@ from invaders.imagery.scoring import are_hits
 from invaders.p300.choice import make_decoder
 from invaders.session.players import PlayerStore, player_named, switch_slot
 
-IDLE = sorted(P300.parent.glob("idle/*_eeg.*"))
 # After a miss the player rests, and imagines again.
 RETRY_S = TRIAL_S + LEAST_REST_S
 MOST_SELECTIONS = 8
@@ -55,6 +54,7 @@ def pick(labelled, database, selection):
     shift = 0 if selection.idle else selection.target % SIDE - selection.target // SIDE
     places = frozenset(SIDE * row + (row + shift) % SIDE for row in range(SIDE))
     pipeline = Pipeline(labelled.cap, make_decoder("default", database, labelled.cap.labels), "off")
+    pipeline.decoder.leave_grid()
     seconds = 0.0
     for leaning in leanings(selection.repetitions, pipeline, Playback(labelled.recording, pipeline.signal), places):
         seconds = leaning.until_s - selection.repetitions[0][0].onset_s

@@ -11,6 +11,7 @@ import sys
 import numpy as np
 
 from benchmarks import people
+from benchmarks.people import IDLE
 from invaders.analysis.evaluation.free_aim_game import BETWEEN_PICKS_S, leanings
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import games_of
@@ -21,8 +22,6 @@ from invaders.engine.pipeline import LAG_S, Pipeline
 from invaders.game.grid import SIDE
 from invaders.game.rules import SHOTS_PER_LEVEL, Level
 from invaders.p300.choice import make_decoder
-
-IDLE = sorted(path for kind in ("edf", "bdf") for path in people.P300.parent.glob(f"idle/*.{kind}"))
 
 
 class Head:

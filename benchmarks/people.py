@@ -26,10 +26,11 @@ SECOND_SESSIONS = sorted(P300.glob("akimpech/*_ses-2_*.edf"))
 OTHER_LABS = [
     one for lab in ("bi2012", "bnci2015", "unicorn", "wadsworth") for one in sorted(P300.glob(f"{lab}/*.edf"))
 ]
+IDLE = sorted(P300.parent.glob("idle/*_eeg.*"))
 SMALL_CAP = ("Cz", "Pz", "PO7", "PO8")
 
 SHIPPED = load_database(GENERIC_DATABASE)
-CACHE = Path(__file__).parent / ".cache" / SHIPPED.digest[:12]
+CACHE = Path(__file__).parent / ".cache" / f"{SHIPPED.digest[:12]}-v{SHIPPED.manifest.version}"
 
 
 def each(function, jobs):
@@ -95,6 +96,11 @@ def play(labelled, database, decoder="default", adapt="supervised", **options):
 def with_samples(labelled, samples):
     data = dataclasses.replace(labelled.recording.data, samples=samples)
     return dataclasses.replace(labelled, recording=dataclasses.replace(labelled.recording, data=data))
+
+
+def reversed_in_time(labelled):
+    """EEG of the same head, in which no flash has a response."""
+    return with_samples(labelled, labelled.recording.data.samples[::-1].copy())
 
 
 def late(labelled, seconds):

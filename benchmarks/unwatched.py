@@ -10,7 +10,7 @@ from invaders.game.rules import seems_unwatched
 def levels_of(path):
     """Whether each level raised the doubt before its last shot: the watched ones, and the lost ones in reverse."""
     labelled, database = people.load(path)
-    backwards = people.with_samples(labelled, labelled.recording.data.samples[::-1].copy())
+    backwards = people.reversed_in_time(labelled)
     watched, idle = ([one for game in people.play(eeg, database) for one in game] for eeg in (labelled, backwards))
     return [doubted(one) for one in watched], [doubted(one) for one in idle if not one.level.won]
 

@@ -20,6 +20,7 @@ class MenuDecoder:
             self._ticket, self._pipeline = seek.ticket, Pipeline(game.signal.cap, copy.deepcopy(game.decoder), "off")
             self._pipeline.signal = game.signal
             self._pipeline.end_level(None)
+            self._pipeline.decoder.leave_grid()
         self._pipeline.see(seek)
 
     def leanings(self) -> list[Leaning | Unusable]:

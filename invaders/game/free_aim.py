@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-# It fires once a wrong shot is less likely than one in five.
-SURE = 0.8
+# It fires once a wrong shot is less likely than one in ten.
+SURE = 0.9
 
 
 def sure_of(chances: Sequence[float], sure: float = SURE) -> int | None:

@@ -2,7 +2,7 @@
 
 from invaders.game.grid import ALIENS, SIDE
 
-# Wrong once in twenty, where a shot may be once in five: a wrong item costs more, and a menu is often left alone.
+# Wrong once in twenty, where a shot may be once in ten: a wrong item costs more, and a menu is often left alone.
 MENU_SURE = 0.95
 # A woken menu flashes for this long.
 AWAKE_S = 20.0

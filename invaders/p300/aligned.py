@@ -50,9 +50,6 @@ class Aligned:
             self._take_discriminant(block)
         return (geometry.tangent_vectors(covariances, self._reference) - self._middle) @ self._discriminant
 
-    def keep(self, hearings: slice) -> None:
-        self._heard = self._heard[hearings]
-
     def learn(self, is_target: Mask, delay: int, sign: float) -> None:
         self._classes.learn([self._covariances(*heard, delay, sign) for heard in self._heard], is_target)
         self._move_means()

@@ -11,8 +11,9 @@ from invaders.arrays import Array, Mask
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.p300.aligned import SAMPLES, aligned_covariances, time_courses
 from invaders.p300.background import aligner, calm, lag_covariances, low_passed, typical
-from invaders.p300.database import FORMAT_VERSION, About, Database, Manifest, Person
+from invaders.p300.database import FORMAT_VERSION, SURROUND, About, Database, Manifest, Person
 from invaders.p300.decoder import Repetition
+from invaders.p300.expectation import COMPONENTS, surround_sizes
 from invaders.p300.prototype import EPOCH_S, augmented_covariances
 from invaders.p300.response_prior import KEPT
 
@@ -20,6 +21,7 @@ from invaders.p300.response_prior import KEPT
 _EPOCHS_PER_CLASS = 600
 # Evenly spaced flashes say nothing about the part of a response that repeats at their rate.
 _RIDGE = 0.05
+_ALIENS = 36
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ def _summarise(subject: Subject, prototype: Array) -> dict[str, Array]:
         "people/aligned_means": _means([aligned_covariances(courses, align @ one[..., :SAMPLES]) for one in classes]),
         "people/lags": lags,
         "people/response": response,
+        SURROUND: surround_waves(subject, align),
     }
 
 
@@ -103,6 +106,22 @@ def _background_and_response(subject: Subject) -> tuple[Array, Array]:
         before = now
     gram = (toeplitz(overlaps) + _RIDGE * overlaps[0] * np.eye(len(KEPT))) / (1 + _RIDGE)
     return typical(np.array(lags)), np.linalg.solve(gram, sums.T).T
+
+
+def surround_waves(subject: Subject, align: Array) -> Array:
+    """(components, channels, KEPT), by least squares. Zero if the flashes name no grid."""
+    sums, gram = np.zeros((COMPONENTS, len(align), len(KEPT))), np.eye(COMPONENTS)
+    for repetition, is_target in subject.repetitions:
+        lit = repetition.lit(_ALIENS)
+        if len(targets := np.flatnonzero(np.all(lit == is_target[:, None], axis=0))) != 1 or not is_target.any():
+            continue
+        sizes = surround_sizes(lit, lit - lit.mean(axis=0))[:, targets[0]]
+        samples = low_passed(repetition.eeg.samples)
+        indices = np.clip(repetition.eeg.indices(repetition.onsets_s)[:, None] + KEPT, 0, samples.shape[1] - 1)
+        trusted = sizes.T * calm(align @ samples)[indices].mean(axis=1)
+        sums += np.tensordot(trusted, samples[:, indices], (1, 1))
+        gram += trusted @ sizes
+    return np.tensordot(np.linalg.inv(gram), sums, 1)
 
 
 def _thinned(epochs: Array) -> Array:

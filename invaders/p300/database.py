@@ -14,8 +14,9 @@ import numpy as np
 from invaders.arrays import Array
 from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
+from invaders.p300.expectation import COMPONENTS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 _ARRAYS = (
     "paper/prototype",  # P1: (channels, times)
@@ -27,6 +28,8 @@ _ARRAYS = (
     "people/lags",  # the background's lag covariances
     "people/response",  # target minus non-target: (channels, times)
 )
+# Since version 2: (components, channels, times). It is zero for a person whose surround is not known.
+SURROUND = "people/surround"
 
 
 class About(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -60,9 +63,9 @@ class Database:
 
     @property
     def digest(self) -> str:
-        """A hash of the statistics, which says whether two databases decode alike."""
+        """A hash that tells databases apart. Sessions store it, so it covers only the statistics of version 1."""
         digest = hashlib.sha256(" ".join(self.manifest.channels).encode())
-        for name in sorted(self.arrays):
+        for name in sorted(_ARRAYS):
             digest.update(self.arrays[name].astype("<f8").tobytes())
         return digest.hexdigest()
 
@@ -93,10 +96,14 @@ def load_database(path: Path) -> Database:
                     f"up to {FORMAT_VERSION}. Upgrade Brain Invaders."
                 )
             manifest = msgspec.convert(described, Manifest)
-            arrays = {name: archive[name].astype(np.float64) for name in _ARRAYS}
+            names = (*_ARRAYS, SURROUND) if manifest.version > 1 else _ARRAYS
+            arrays = {name: archive[name].astype(np.float64) for name in names}
         for name, array in arrays.items():
             if array.shape != manifest.shapes[name] or not np.isfinite(array).all():
                 raise ValueError(f"{name} does not fit the manifest")
+        arrays.setdefault(SURROUND, np.stack([0 * arrays["people/response"]] * COMPONENTS, axis=1))
+    except PermissionError as error:
+        raise InvadersError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
     except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error) as error:
         raise InvadersError(f"{path} is damaged, or is not a database ({error}). {cure}") from error
     return Database(manifest, arrays)

@@ -89,6 +89,9 @@ class FreeAimDecoder(Decoder, Protocol):
         The last flashes' responses may be unfinished, and those flashes are given again with more EEG.
         """
 
+    def leave_grid(self) -> None:
+        """From now on an alien's number says nothing of where it is on the screen, as in a menu."""
+
     def response(self) -> "Response | None":
         """The estimate of this player's response, once they have watched a flash."""
 

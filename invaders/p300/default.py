@@ -16,6 +16,7 @@ from invaders.p300.expectation import expected_sizes, spill
 from invaders.p300.gaze import KEPT_FLASHES, Gaze
 from invaders.p300.response_prior import TIMES, response_prior
 from invaders.p300.responses import Response, sites
+from invaders.p300.surround import Surround
 from invaders.p300.unwhitening import on_scalp
 from invaders.p300.waveform import Statistics, Waveform
 
@@ -27,8 +28,9 @@ _EARLIER_WORTH = 100.0
 # How often the EEG points away from the target because the player looked elsewhere. It is set so that the
 # probabilities match the share of shots that hit, and changes no shot.
 _LAPSE = 0.04
+# That a player who is shown a target watches it, before any EEG.
 _OBEYS = 0.9
-_TEMPER = 1.0
+# In free aim the background is fitted once in this many flashes, which is as often as in a classic level.
 _FIT_EVERY = 12
 
 
@@ -50,6 +52,8 @@ class DefaultDecoder:
         earlier = Statistics(self._earlier.sums[self._rows], self._earlier.overlaps[self._rows])
         self._background = Background(prior.background)
         self._waveform = Waveform(prior, delay_prior(delay_s), earlier)
+        self._surround = Surround(prior)
+        self._on_grid = True
         self._aligned = Aligned(database, memory)
         self._labels = [labels[column] for column in self._columns]
         self._watched = 0.0  # flashes of the watched alien that have been learnt from
@@ -62,6 +66,7 @@ class DefaultDecoder:
 
     def next_level(self) -> None:
         self._waveform.next_level()
+        self._surround.next_level()
         self._aligned.next_level()
         self._set_up = self._waveform.set_up  # the probability of each (polarity, delay)
         self._lit = np.empty((0, 0), bool)
@@ -77,7 +82,7 @@ class DefaultDecoder:
         white = self._background.whiten(samples, usable)
         starts = self._add(repetition, white, len(alive))
         sizes = self._sizes()
-        (joint,) = self._waveform.log_odds(sizes)
+        (joint,) = self._log_odds(sizes)
         self._set_up = softmax(joint[alive]).sum(axis=0)
         self._evidence = _over_set_ups(joint)
 
@@ -107,9 +112,9 @@ class DefaultDecoder:
         self._keep(slice(-KEPT_FLASHES, None))
         self._gaze.advance(new)
 
-        joint = self._waveform.log_odds(self._sizes(), self._gaze.firsts)
+        joint = self._log_odds(self._sizes(), self._gaze.firsts)
         evidence = _over_set_ups(joint)
-        log_chances, log_nothing = self._gaze.log_joint(_TEMPER * evidence, alive)
+        log_chances, log_nothing = self._gaze.log_joint(evidence, alive)
         self._chances = np.exp(log_chances)
         given = np.tensordot(self._chances, np.exp(joint - evidence[..., None, None]), 2)
         self._set_up = given + np.exp(log_nothing) * self._waveform.set_up
@@ -119,14 +124,22 @@ class DefaultDecoder:
 
     def watched(self, is_target: Mask) -> float:
         """The chance that the level's flashes were watched as labelled, and not another alien or none."""
-        as_told = _over_set_ups(self._waveform.log_odds(self._labelled_sizes(is_target))).item()
-        otherwise = np.logaddexp(0, _log_mean(self._evidence)) - np.log(2)
-        return float(expit(as_told - otherwise + logit(_OBEYS)))
+        return float(expit(self._log_odds_as_labelled(is_target) + logit(_OBEYS)))
+
+    def _log_odds_as_labelled(self, is_target: Mask) -> float:
+        if (fits := self._fitting(is_target)).sum() == 1:
+            as_told = self._evidence[fits].item()
+        else:
+            as_told = _over_set_ups(self._waveform.log_odds(self._labelled_sizes(is_target))).item()
+        return float(as_told - np.logaddexp(0, _log_mean(self._evidence)) + np.log(2))
 
     def learn(self, is_target: Mask) -> None:
         if not len(self._lit):
             return
-        watched = self.watched(is_target)
+        # A level that ended by luck must not count, so the EEG alone has to show the watching: even odds, squared.
+        watched = float(expit(2 * self._log_odds_as_labelled(is_target)))
+        if (fits := self._fitting(is_target)).sum() == 1:
+            self._surround.learn(watched * fits[None])
         self._waveform.learn(self._labelled_sizes(is_target), np.array([[watched]]))
         self._watched += watched * is_target.sum()
         self._set_up = self._waveform.set_up
@@ -134,10 +147,11 @@ class DefaultDecoder:
             self._aligned.learn(is_target, *self._likeliest_set_up())
 
     def learn_unaided(self) -> None:
-        if self._chances.size:
+        if self._chances.sum() > 0.5:
+            self._surround.learn(self._chances)
             self._waveform.learn(self._sizes(), self._chances, self._gaze.firsts)
             self._watched += np.sum(self._chances * [self._lit[first:].sum(axis=0) for first in self._gaze.firsts])
-        elif len(self._lit):
+        elif len(self._lit) and not self._chances.size:
             self.learn(self._lit[:, self._likeliest_alien])
 
     def response(self) -> Response | None:
@@ -148,6 +162,15 @@ class DefaultDecoder:
         deviation = np.linalg.norm(doubts, axis=0)
         return Response(tuple(mean.tolist()), tuple(deviation.tolist()), round(self._watched), tuple(generic.tolist()))
 
+    def leave_grid(self) -> None:
+        self._on_grid = False
+
+    def _log_odds(self, sizes: Array, firsts: Sequence[int] = (0,)) -> Array:
+        joint = self._waveform.log_odds(sizes, firsts)
+        if not self._on_grid:
+            return joint
+        return self._surround.shared_out(joint, self._lit, sizes, self._waveform.weights, firsts, self._waveform.set_up)
+
     def _channels(self, repetition: Repetition) -> tuple[Array, Mask]:
         samples = repetition.eeg.samples[self._columns]
         usable = repetition.eeg.usable[self._columns] & (np.ptp(samples, axis=1) > 0)
@@ -157,20 +180,25 @@ class DefaultDecoder:
 
     def _add(self, repetition: Repetition, white: Whitened, aliens: int) -> Indices:
         starts = repetition.eeg.indices(repetition.onsets_s)
-        self._waveform.hear(white, starts, repetition.onsets_s, int(self._set_up.sum(axis=0).argmax()))
+        likeliest = int(self._set_up.sum(axis=0).argmax())
+        self._surround.hear(self._waveform.hear(white, starts, repetition.onsets_s, likeliest))
         self._lit = np.vstack([self._lit.reshape(-1, aliens), repetition.lit(aliens)])
         return starts
 
     def _keep(self, flashes: slice) -> None:
         self._waveform.keep(flashes)
+        self._surround.keep(flashes)
         self._lit = self._lit[flashes]
 
     def _sizes(self) -> Array:
         return expected_sizes(self._waveform.onsets_s, self._lit, spill(self._lit))
 
+    def _fitting(self, is_target: Mask) -> Mask:
+        """The aliens whose flashes are those labelled. A recording with no grid has none."""
+        return np.asarray(np.all(self._lit == is_target[:, None], axis=0))
+
     def _labelled_sizes(self, is_target: Mask) -> Array:
-        fits = np.all(self._lit == is_target[:, None], axis=0)
-        near = np.max(spill(self._lit) * fits, axis=1, keepdims=True)
+        near = np.max(spill(self._lit) * self._fitting(is_target), axis=1, keepdims=True)
         return expected_sizes(self._waveform.onsets_s, is_target[:, None], near)
 
     def memory(self) -> Memory:

@@ -10,6 +10,8 @@ from invaders.p300.background import STEP
 # In samples, and relative to the set-up that the database was recorded with: -156 to 500 ms.
 DELAYS = np.arange(-20, 65, STEP)
 DELAYS_S = DELAYS / RATE_HZ
+# Some amplifiers subtract the electrode from the reference.
+SIGNS = np.array([1.0, -1.0])
 
 # People on one set-up differ by about this much.
 _SPREAD_S = 0.03

@@ -7,7 +7,8 @@ import numpy as np
 from invaders.arrays import Array, Indices
 from invaders.eeg.electrodes import positions
 from invaders.p300.background import STEP, aligner, filtered, whitening_filter
-from invaders.p300.database import Database
+from invaders.p300.database import SURROUND, Database
+from invaders.p300.expectation import COMPONENTS
 
 # The samples after a flash that a database keeps of each person's response, and those that are evidence.
 KEPT = np.arange(-64, 160)
@@ -20,6 +21,11 @@ _EMPIRICAL_SHARE = 0.25
 # Another reference electrode or montage puts the usual time courses on other channels.
 _OTHER_MONTAGE = 0.2
 _RANK = 128
+# A stranger in another lab, on another screen, shares only this much of the database's mean response. One who is
+# expected to have all of it looks, with a weaker one, like nobody watching.
+_ALIKE = 0.8
+# The variance of that share.
+_GAIN = 0.1
 
 
 @dataclass(frozen=True)
@@ -29,6 +35,7 @@ class ResponsePrior:
     basis: Array  # (channels, TIMES, rank)
     mean: Array  # (rank,)
     background: Array  # the people's mean lag covariances, after alignment
+    surround: Array  # (components, channels, TIMES): the people's mean, whitened
 
 
 def response_prior(database: Database, rows: Indices) -> ResponsePrior:
@@ -44,7 +51,20 @@ def response_prior(database: Database, rows: Indices) -> ResponsePrior:
     values, vectors = np.linalg.eigh(_between_people(np.array(responses) - mean, mean))
     values, vectors = np.maximum(values, 1e-9 * values[-1])[-_RANK:], vectors[:, -_RANK:]
     basis = (vectors * np.sqrt(values)).reshape(len(rows), len(TIMES), -1)
-    return ResponsePrior(basis, mean.ravel() @ vectors / np.sqrt(values), np.mean(backgrounds, axis=0))
+    start = _ALIKE * mean.ravel() @ vectors / np.sqrt(values)
+    return ResponsePrior(basis, start, np.mean(backgrounds, axis=0), _ALIKE * _surround(database, rows))
+
+
+def _surround(database: Database, rows: Indices) -> Array:
+    """The mean of the people whose surround is known. It is not mirrored: other labs' agree with its sides."""
+    known = database.arrays[SURROUND].any(axis=(1, 2, 3))
+    if not known.any():
+        return np.zeros((COMPONENTS, len(rows), len(TIMES)))
+    white = []
+    for lags, waves in zip(database.arrays["people/lags"][known], database.arrays[SURROUND][known], strict=True):
+        whitening = whitening_filter(lags[:, rows[:, None], rows])
+        white += [[filtered(whitening, wave[rows])[:, TIMES - KEPT[0] + shift] for wave in waves] for shift in _SHIFTS]
+    return np.mean(white, axis=0)
 
 
 def _sides(database: Database, rows: Indices) -> list[Indices]:
@@ -61,5 +81,6 @@ def _between_people(deviations: Array, mean: Array) -> Array:
     return (
         _EMPIRICAL_SHARE * flat.T @ flat / count
         + (1 - _EMPIRICAL_SHARE) * np.kron(space, time) / np.trace(space)
+        + _GAIN * np.outer(mean, mean)
         + _OTHER_MONTAGE * np.kron(np.eye(channels) / channels, mean.T @ mean)
     )

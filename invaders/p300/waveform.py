@@ -16,11 +16,9 @@ from scipy.special import log_softmax
 from invaders.arrays import Array, Indices
 from invaders.eeg.segment import RATE_HZ
 from invaders.p300.background import STEP, Whitened
-from invaders.p300.delay import DELAYS
+from invaders.p300.delay import DELAYS, SIGNS
 from invaders.p300.response_prior import TIMES, ResponsePrior
 
-# Some amplifiers subtract the electrode from the reference.
-_SIGNS = np.array([1.0, -1.0])
 _SIGN_PRIOR = np.array([0.98, 0.02])
 # The chance that the delay changes between two levels, as it may when a wireless link is made again.
 _JUMP = 0.02
@@ -72,10 +70,10 @@ class Waveform:
         self.onsets_s, self._precision = self.onsets_s[flashes], self._precision[flashes]
         self._epochs, self._projections = self._epochs[flashes], self._projections[flashes]
 
-    def hear(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> None:
+    def hear(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> Array:
         """`starts` are the onsets as indices of `white`, and `likeliest` is an index of DELAYS.
 
-        A flash whose response runs past the end of `white` counts for the part that is there.
+        A flash whose response runs past the end of `white` counts for the part that is there. Returns the epochs.
         """
         beyond = DELAYS[-1] + TIMES[-1] + 1
         samples = np.zeros((len(self._basis), beyond + len(white.precision) + beyond))
@@ -88,6 +86,12 @@ class Waveform:
         self._precision = np.vstack([self._precision, precision])
         self._epochs += [epoch.copy() for epoch in epochs]
         self._projections += self._projected(epochs)
+        return epochs
+
+    @property
+    def weights(self) -> Array:
+        """The precision of each flash's EEG."""
+        return self._precision.max(axis=1)
 
     def log_odds(self, sizes: Array, firsts: Sequence[int] = (0,)) -> Array:
         """(firsts, aliens, polarity, delay): log p(EEG, set-up | alien) - log p(EEG | nothing).
@@ -105,7 +109,7 @@ class Waveform:
         amounts = overlaps[..., 0].mean(axis=1)
         shrinkage = 1 / (1 + amounts[:, None] * self._gains)
         seen = np.zeros((len(DELAYS), sizes.shape[1], len(self._gains)))
-        fit = np.empty((len(firsts), len(DELAYS), sizes.shape[1], len(_SIGNS)))
+        fit = np.empty((len(firsts), len(DELAYS), sizes.shape[1], len(SIGNS)))
         for index, (first, stop) in reversed(list(enumerate(itertools.pairwise([*firsts, len(sizes)])))):
             seen += sizes[first:stop].T @ np.stack(self._projections[first:stop], axis=1)
             fit[index] = seen @ (shrinkage[index] * self._responses).transpose(1, 2, 0)
@@ -139,13 +143,13 @@ class Waveform:
     def statistics(self) -> Statistics:
         """Of all levels, at the likeliest delay and polarity."""
         sign, delay = np.unravel_index(self.set_up.argmax(), self.set_up.shape)
-        return Statistics(self._earlier.sums + _SIGNS[sign] * self._sums[delay], self._overlaps.copy())
+        return Statistics(self._earlier.sums + SIGNS[sign] * self._sums[delay], self._overlaps.copy())
 
     def response(self) -> Array:
         """(channels, TIMES, 2 + rank): a stranger's whitened response, this player's, and its axes of doubt."""
         sign, delay = np.unravel_index(self.set_up.argmax(), self.set_up.shape)
         spread = self._basis @ self._axes
-        return np.dstack([self._generic, _SIGNS[sign] * spread @ self._responses[sign, delay], spread])
+        return np.dstack([self._generic, SIGNS[sign] * spread @ self._responses[sign, delay], spread])
 
     def _allow_a_jump(self) -> None:
         """A delay that has been ruled out starts again from the likeliest one's response, at the odds of a jump."""
@@ -166,7 +170,7 @@ class Waveform:
     def _update(self) -> None:
         learnt = self._sums.reshape(len(DELAYS), -1) @ self._waves
         # (polarity, delay, rank), as the amplifier sends them.
-        self._responses = _SIGNS[:, None, None] * (self._start @ self._axes) + learnt
+        self._responses = SIGNS[:, None, None] * (self._start @ self._axes) + learnt
         joint = self._log_prior + 0.5 * np.sum(self._responses**2, axis=-1)
         self._log_set_up = log_softmax(joint)
         self.set_up: Array = np.exp(self._log_set_up)
@@ -183,7 +187,7 @@ class Waveform:
 
     def _level_overlaps(self, sizes: Array, firsts: Sequence[int]) -> tuple[Array, Array]:
         """(firsts, aliens, lags), and the share of it that each channel was there for."""
-        weights = self._precision.max(axis=1)
+        weights = self.weights
         apart = (self.onsets_s - self.onsets_s[:, None]) * RATE_HZ / STEP
         early, late = np.nonzero(np.triu(apart < len(TIMES)))
         # A pair that falls between two lags is shared by them.

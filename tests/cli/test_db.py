@@ -158,3 +158,12 @@ def test_each_person_is_played_with_a_database_that_holds_nothing_of_them(tmp_pa
     assert [row[0].rpartition("/")[2] for row in rows] == ["sub-1", "sub-2", "sub-3", "Mean"]
     assert all(0.5 < float(row[1]) <= 1 for row in rows)
     assert [row[2] == "-" for row in rows] == [False, True, True, False]
+
+
+def test_a_selection_that_was_not_watched_is_left_out_and_named(tmp_path):
+    def gaze(selection, _, target):
+        return {2: None, 4: (target + 14) % 36}.get(selection, target)
+
+    path = write_recording(tmp_path, selections=5, gaze=gaze, labels=LABELS, rate_hz=128.0)
+    _, said = build(tmp_path / "lab.npz", path)
+    assert f"Left out selections 2, 4 of {path}" in said

@@ -82,3 +82,13 @@ def test_a_recording_with_no_signal_is_refused(tmp_path):
     raw = mne.io.read_raw(path, preload=True, verbose="error").apply_function(lambda samples: 0 * samples)
     raw.save(path, overwrite=True, verbose="error")
     assert "no flash has usable EEG" in refused("evaluate", path)
+
+
+def test_free_aim_counts_right_picks_and_holds_fire_in_an_ignored_level(tmp_path):
+    path = write_recording(tmp_path, gaze=lambda selection, _, target: target if selection == 1 else None, **SMALL)
+    result = invoke_json("evaluate", path, "--free")
+    ((watched, ignored),) = result["recordings"][0]["games"]
+    assert (watched["shot"], ignored["shot"]) == (watched["target"], None)
+    assert (result["right"], result["wrong"], result["idle_shots_per_minute"]) == (0.5, 0, None)
+    assert result["right_per_minute"] == pytest.approx(60 / (watched["seconds"] + ignored["seconds"] + 4))
+    assert "no free aim" in refused("evaluate", path, "--free", *PAPER)

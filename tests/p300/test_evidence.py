@@ -17,7 +17,8 @@ from invaders.p300.waveform import Statistics, Waveform
 def test_the_odds_of_each_delay_and_polarity_against_nothing_are_the_gaussian_marginal_likelihood(monkeypatch):
     monkeypatch.setattr(Waveform, "_allow_a_jump", lambda _: None)
     rng, channels, length = np.random.default_rng(0), 2, 512
-    prior = ResponsePrior(0.1 * rng.standard_normal((channels, len(TIMES), 5)), rng.standard_normal(5), np.empty(0))
+    basis = 0.1 * rng.standard_normal((channels, len(TIMES), 5))
+    prior = ResponsePrior(basis, rng.standard_normal(5), np.empty(0), np.empty(0))
     nothing = np.zeros((channels, len(TIMES)))
     waveform = Waveform(prior, delay_prior(None), Statistics(nothing, nothing))
     samples, starts, sizes = rng.standard_normal((channels, length)), 40 + 24 * np.arange(12), rng.standard_normal(12)

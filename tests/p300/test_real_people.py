@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 
+from invaders.analysis.evaluation.free_aim_game import play_free_games
 from invaders.analysis.evaluation.replay_game import mean_repetitions, play_games
 from invaders.engine.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
@@ -48,3 +49,10 @@ def test_the_shipped_database_holds_all_of_its_source_recordings(real_eeg, datab
     paths = sorted((real_eeg / "p300" / "akimpech").glob("*.edf"))
     assert len({database.person_with(file_digest(path)) for path in paths} - {None}) == len(database.manifest.people)
     assert database.manifest.about[0].caveats
+
+
+def test_free_aim_holds_fire_while_a_real_person_ignores_the_flashes(real_eeg, database):
+    labelled = read_labelled(sorted((real_eeg / "idle").glob("*_eeg.*"))[0])
+    (game,) = play_free_games(labelled, lambda cap: Pipeline(cap, make_decoder("default", database, cap.labels)))
+    assert {pick.target is None for pick in game} == {True, False}
+    assert [pick.shot for pick in game] == [pick.target for pick in game]
