@@ -8,6 +8,7 @@ import copy
 
 from invaders.engine.messages import Leaning, Seek, Unusable
 from invaders.engine.pipeline import Pipeline
+from invaders.p300.decoder import FreeAimDecoder
 
 
 class MenuDecoder:
@@ -20,7 +21,8 @@ class MenuDecoder:
             self._ticket, self._pipeline = seek.ticket, Pipeline(game.signal.cap, copy.deepcopy(game.decoder), "off")
             self._pipeline.signal = game.signal
             self._pipeline.end_level(None)
-            self._pipeline.decoder.leave_grid()
+            if isinstance(self._pipeline.decoder, FreeAimDecoder):
+                self._pipeline.decoder.leave_grid()
         self._pipeline.see(seek)
 
     def leanings(self) -> list[Leaning | Unusable]:

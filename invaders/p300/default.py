@@ -139,7 +139,7 @@ class DefaultDecoder:
         # A level that ended by luck must not count, so the EEG alone has to show the watching: even odds, squared.
         watched = float(expit(2 * self._log_odds_as_labelled(is_target)))
         if (fits := self._fitting(is_target)).sum() == 1:
-            self._surround.learn(watched * fits[None])
+            self._surround.learn(np.where(fits, watched, 0.0)[None])
         self._waveform.learn(self._labelled_sizes(is_target), np.array([[watched]]))
         self._watched += watched * is_target.sum()
         self._set_up = self._waveform.set_up

@@ -17,7 +17,7 @@ from invaders.errors import InvadersError
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.p300.build import Subject, build_database
 from invaders.p300.database import About, Database
-from invaders.sources.files.labelled import LabelledRecording
+from invaders.sources.files.labelled import LabelledRecording, Selection
 
 _LEVELS = 9
 _REPETITIONS = _LEVELS * SHOTS_PER_LEVEL
@@ -37,7 +37,8 @@ class Opening:
 
 def opening_of(labelled: LabelledRecording, scratch: Path) -> Opening:
     watched = [one for one in labelled.selections if one.repetitions and not one.idle]
-    kept, left = [], _REPETITIONS
+    kept: list[Selection] = []
+    left = _REPETITIONS
     for one in watched:
         if left > 0 and (one.target is None or len(kept) < _LEVELS):
             kept.append(

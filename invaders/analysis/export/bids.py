@@ -30,7 +30,7 @@ from invaders.analysis.export.data_set import DESCRIPTION, credit
 from invaders.analysis.export.event_rows import OF_A_PAIR, Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
-from invaders.config.paths import ASSETS
+from invaders.config.paths import ASSETS, move
 from invaders.errors import InvadersError
 from invaders.session.achieved_timing import achieved_timing
 from invaders.session.journal import Frames
@@ -108,7 +108,7 @@ def export_session(session: Session, root: Path) -> Exported:
             elif folder.exists():
                 _add_run(written.parent, folder / written.parent.name)
             else:
-                (draft / folder.relative_to(root)).rename(folder)
+                move(draft / folder.relative_to(root), folder)
     except OSError as error:
         raise InvadersError(
             f"Cannot export to {root}: {error.strerror or error}. Give --out another folder."
@@ -191,11 +191,12 @@ def _replace(earlier: _Earlier, new: Path, sidecar: Path) -> None:
         if file.is_file() and (not copy.exists() or (file.name.endswith("_channels.tsv") and _alike(file, copy))):
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copy2(file, copy)
-    aside = earlier.folder.rename(new.with_name("earlier"))
+    aside = new.with_name("earlier")
+    move(earlier.folder, aside)
     try:
-        new.rename(earlier.folder)
+        move(new, earlier.folder)
     except BaseException:
-        aside.rename(earlier.folder)
+        move(aside, earlier.folder)
         raise
 
 

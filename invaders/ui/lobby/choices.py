@@ -1,6 +1,7 @@
 """The settings as the title screen changes them, and what it keeps of them."""
 
 import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from msgspec.structs import replace
@@ -27,8 +28,9 @@ def with_kept(given: Settings, kept: Kept) -> Settings:
     settings = kept.applied_to(given)
     if settings.mode == "pick":
         settings = replace(settings, **dict.fromkeys(PARTNER))
-    checks = (
-        (SET_UP, lambda one: (list(map(board_of, seats(one))), refuse_twins(one))),
+    checks: tuple[tuple[Iterable[str], Callable[[Settings], object]], ...] = (
+        (SET_UP, lambda one: list(map(board_of, seats(one)))),
+        (SET_UP, refuse_twins),
         (("display",), lambda one: check_display(one.display, math.inf)),
         (("screen_inches", "distance_cm"), lambda one: check_display(one.display, widest_share(one))),
     )

@@ -68,7 +68,7 @@ class Electrodes(MenuScreen):
         canvas.text(words("electrodes.heading"), (40, 44), 34, CYAN, align="left", width=520, height=48)
         line = self._refusal or words("electrodes.body", number=self.channel + 1)
         canvas.text(line, (40, 92), 18, CORAL if self._refusal else WHITE, align="left", width=520, height=70)
-        key = (type(self), self.channel, self._typed, *self.names, words.language)
+        key = (__name__, self.channel, self._typed, *self.names, words.language)
         canvas.part(key, lambda: self._draw_choices(canvas))
         self.draw_menu(canvas)
         canvas.text(words("hint.electrodes"), (640, 682), 17, DIM)
