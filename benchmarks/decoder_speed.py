@@ -17,6 +17,7 @@ from pyriemann.estimation import ERPCovariances
 from threadpoolctl import threadpool_limits
 
 from invaders.analysis.database.subjects import clean_repetitions
+from invaders.analysis.evaluation.free_aim_game import leanings
 from invaders.analysis.evaluation.playback import Playback
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.engine.messages import Aim
@@ -33,6 +34,11 @@ from tests.simulation import write_recording
 LABELS = (*SIMULATED_LABELS, "CPz")
 ALIVE = np.ones(ALIENS, bool)
 REPETITIONS = 3
+RECORDINGS = (
+    {"selections": 5},
+    {"selections": 90, "repetitions": REPETITIONS},
+    {"selections": 1, "repetitions": 134, "gaze": lambda *_: None},
+)
 
 
 def side_by_side(ours, theirs, runs):
@@ -111,17 +117,38 @@ def default_decoder(name, database, labelled):
     )
 
 
+def free_aim(name, database, idle):
+    """One pick that never ends, since nothing is watched. Only the update is timed."""
+    pipeline = Pipeline(idle.cap, make_decoder("default", database, LABELS))
+    times_ms, lean = [], pipeline._lean
+
+    def timed(seek):
+        start = time.perf_counter()
+        if answer := lean(seek):
+            times_ms.append(1000 * (time.perf_counter() - start))
+        return answer
+
+    pipeline._lean = timed
+    list(leanings(idle.selections[0].repetitions, pipeline, Playback(idle.recording, pipeline.signal)))
+    first, second, *_, fifth = map(np.median, np.array_split(times_ms, 5))
+    print(
+        f"Free aim, {name}: an update in {np.median(times_ms):.1f} ms (99% in {np.quantile(times_ms, 0.99):.1f}). "
+        f"In the first minute of a wait {first:.1f} ms, in the second {second:.1f}, in the fifth {fifth:.1f}."
+    )
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
-        other, player = (
+        other, player, idle = (
             read_labelled(write_recording(Path(folder), f"sub-{seed}", seed=seed, labels=LABELS, **size))
-            for seed, size in enumerate(({"selections": 5}, {"selections": 90, "repetitions": REPETITIONS}))
+            for seed, size in enumerate(RECORDINGS)
         )
     subject = Subject(Person("other", {}, 0), list(clean_repetitions(other)))
     database = build_database([subject], LABELS, About())
     paper_beside_pyriemann(database, subject)
-    default_decoder("shipped database", load_database(GENERIC_DATABASE), player)
-    default_decoder("16-channel database", database, player)
+    for name, one in (("shipped database", load_database(GENERIC_DATABASE)), ("16-channel database", database)):
+        default_decoder(name, one, player)
+        free_aim(name, one, idle)
 
 
 if __name__ == "__main__":
