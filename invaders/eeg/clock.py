@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from invaders.arrays import Array
 from invaders.eeg.ranks import median, quantile
+from invaders.eeg.steps import LEAST_STEP_S
 
 # A departure from the line that is over within this time is jitter.
 _BUMP_S = 2.0
@@ -19,8 +20,6 @@ _WILD_S = 0.5
 # The fit runs through the middle of the stamps, as pyxdf's does, but no further than this above the promptest.
 _MOST_LATENESS_S = 0.05
 _PAUSE_S = 1.0
-# A smaller step costs the decoder little, and is hard to tell from jitter.
-LEAST_STEP_S = 0.03
 
 
 def fit_clock(stamps_s: Array, rate_hz: float) -> Array:

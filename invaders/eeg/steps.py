@@ -13,9 +13,10 @@ import numpy as np
 
 from invaders.arrays import Array
 from invaders.eeg.alignment import Alignment
-from invaders.eeg.clock import LEAST_STEP_S
 from invaders.eeg.stream import Chunk
 
+# A smaller step costs the decoder little, and is hard to tell from jitter.
+LEAST_STEP_S = 0.03
 _HOLD_S = 0.6
 _HISTORY_S = 4.0
 _LEAST_HISTORY_S = 1.5

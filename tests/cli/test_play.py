@@ -129,7 +129,8 @@ def test_real_keys_play_a_level_in_a_real_window(display, tool):
         subprocess.run([tool("xdotool"), *arguments], env=display, check=True, timeout=30, capture_output=True)
 
     inlet = MarkerInlet()
-    with started("play", "--simulate", "--levels", 1, "--strength", 6, "--no-record", env=display) as game:
+    flags = "--simulate", "--mode", "classic", "--levels", 1, "--strength", 6, "--no-record"
+    with started("play", *flags, env=display) as game:
         xdotool("search", "--sync", "--onlyvisible", "--class", ".", "windowfocus", "--sync")
         while inlet.pull(0.1) is None:
             assert game.poll() is None, game.stderr.read()
