@@ -1,5 +1,6 @@
 """Which screen follows which."""
 
+import importlib
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -63,8 +64,9 @@ class Flow:
     def start(self) -> None:
         app = self.app
         app.show(Notice(app, self._play, automatic=True) if app.settings.autoplay else Notice(app, self._arrive))
-        # The first screen is up before the decoder's libraries load.
+        # The first screen is up before the decoder's libraries load, which they do while it is read.
         app.frame()
+        importlib.import_module("invaders.engine.player_session")
         # With no flag for it, and at a booth, nobody is recorded until they are about to play.
         if self._choices.source_given and app.screens and not (app.player or app.settings.booth):
             self._connect_player()
@@ -121,7 +123,7 @@ class Flow:
         def over(screen: Callable[[], Screen]) -> Callable[[], None]:
             return partial(self._connected, lambda: app.push(screen()))
 
-        check_cap = over(lambda: CapCheck(app, self._player, app.pop))
+        check_cap = over(lambda: CapCheck(app, self._player, app.pop, changeable=not self._choices.source_given))
         games = [Item(mode if len(modes) > 1 else "start", partial(self._start, mode)) for mode in modes]
         helps = [Item("how", over(lambda: Tutorial(app, self._player, modes[0], app.pop, app.pop)))]
         if app.player and app.player.switch_ready and (results := self._results):
@@ -168,7 +170,9 @@ class Flow:
         if all(one.keyboard_brain for one in self._player.team.players):
             go_on()
         else:
-            self.app.show(CapCheck(self.app, self._player, self._home, go_on))
+            self.app.show(
+                CapCheck(self.app, self._player, self._home, go_on, changeable=not self._choices.source_given)
+            )
 
     def _start_game(self) -> None:
         if self._player.games:

@@ -125,6 +125,17 @@ def test_what_was_kept_and_is_gone_is_passed_over_with_a_warning(database):
         assert "board, display" in game.app.warning
 
 
+@pytest.mark.parametrize("flags", [{}, {"stream": "Gone"}])
+def test_a_kept_headset_that_is_away_points_to_the_button_that_changes_it(database, flags):
+    Kept(()).keep(stream="Gone")
+    with launched(database, **flags) as game:
+        game.press("return", "return")
+        game.until(lambda: game.app.player.outage, 1e6)
+        assert (game.app.words("cap.another") in said_by(game.app.frame)) == (not flags)
+        game.press("escape")
+        assert ("change_source" in keys(game)) == (not flags)
+
+
 def test_a_brain_is_watched_as_it_shoots_and_nothing_is_sent_or_stored(database, home):
     with launched(database, strength=1.0) as game:
         game.press("return")

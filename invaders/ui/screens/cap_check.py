@@ -20,14 +20,24 @@ class CapCheck(MenuScreen):
     watches_signal = True
 
     def __init__(
-        self, app: App, player: PlayerConnection, back: Callable[[], None], go_on: Callable[[], None] | None = None
+        self,
+        app: App,
+        player: PlayerConnection,
+        back: Callable[[], None],
+        go_on: Callable[[], None] | None = None,
+        *,
+        changeable: bool = False,
     ) -> None:
-        """Of two players it shows one at a time, and goes on only after both."""
+        """Of two players it shows one at a time, and goes on only after both.
+
+        If `changeable`, `back` leads to where another headset can be chosen.
+        """
         players = player.team.players
         other = [Item("other_player", self._show_other)] * (len(players) > 1)
         items = [*([Item("continue", self._continue)] if go_on else []), *other, Item("back", back)]
         super().__init__(app, items, row(len(items), 608), back)
         self._go_on = go_on
+        self._changeable = changeable
         self._sweep = Sweep((486, 106, 738, 352))
         self._player = min(players, key=lambda one: (bool(one.keyboard_brain), one.outage is None))
         self._unseen = [one for one in players if one is not self._player and not one.keyboard_brain]
@@ -77,7 +87,9 @@ class CapCheck(MenuScreen):
                 words("play.lost" if player.connection and player.outage else "cap.waiting"), (855, 264), 26, GOLD
             )
             if player.outage:
-                canvas.text(player.outage.message, (MIDDLE, 492), 19, DIM, width=1160, height=96)
+                canvas.text(player.outage.message, (MIDDLE, 492), 19, WHITE, width=1160, height=96)
+            if player.outage and self._changeable:
+                canvas.text(words("cap.another"), (855, 316), 20, DIM, width=720)
         self.draw_menu(canvas)
 
     def _draw_advice(self, canvas: Canvas, preview: SignalPreview) -> None:
