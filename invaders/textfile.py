@@ -115,8 +115,8 @@ def read_toml(
     The keys in `texts` hold names or codes, which stay as they were typed even with no quotes: 007 is not 7.
     Without `escapes`, a lone backslash in a one-line string is part of a Windows path even in `data\\new`.
     """
-    lines = read_text(path, limit_bytes=MAX_TOML_BYTES, strict=False).split("\n")
-    lines = [toml_slips.with_literal_path(line, escapes) for line in lines]
+    typed = read_text(path, limit_bytes=MAX_TOML_BYTES, strict=False).split("\n")
+    lines = [toml_slips.with_literal_path(line, escapes) for line in typed]
     first_statement = next((at for at, line in enumerate(lines) if re.match(r"\s*\[|[^#]*=", line)), 0)
     titles = [at for at in range(first_statement) if lines[at].strip() and not lines[at].lstrip().startswith("#")]
     if len(titles) <= _MOST_TITLE_LINES:
@@ -131,7 +131,7 @@ def read_toml(
             at = int(place[1]) - 1 if place else len("\n".join(lines).rstrip().split("\n")) - 1
             repaired = toml_slips.repaired(lines[at], f"{path}, line {at + 1}")
             if repaired == lines[at] or repairs == _MOST_REPAIRS:
-                raise _not_toml(path, at, lines[at], error) from error
+                raise _not_toml(path, at, typed[at], error) from error
             lines[at] = repaired
     return _checked(document, path)
 

@@ -8,7 +8,7 @@ from invaders.errors import InvadersError
 from invaders.textfile import MAX_TOML_BYTES, excerpt, folded, read_text
 
 _RECORDING = ("record", "recording", "norecord", "norecording", "dontrecord", "enregistrer", "enregistrement")
-_PRIVACY = re.compile(r"unrecorded|unsaved|incognito|private|withdr[ae]wn?")
+_PRIVACY = re.compile(r"unrecorded|unsaved|incognito|private|withdr[ae]wn?|opt(s|ed|ing)?(out)?")
 # These are about recording only beside a refusal.
 _KEEPING = re.compile(
     r"rec|sav(e[ds]?|ing)|log(s|ged|ging)?|stor(e[ds]?|ing|age)|keep|kept|data|eeg|xdf|writ(e|ing|ten)|disk|files?"

@@ -53,8 +53,10 @@ def settings_from(
             values[name] = str(typed_path(values[name]))
     settings = msgspec.convert(values, Settings)
     if settings.flash_ms >= settings.interval_ms:
+        both = "flash_ms", "interval_ms"
+        flash, interval = (place(name) if name in values or flags.keys() & both else name for name in both)
         raise InvadersError(
-            f"{place('flash_ms')} is {settings.flash_ms:g} and {place('interval_ms')} is {settings.interval_ms:g}, "
+            f"{flash} is {settings.flash_ms:g} and {interval} is {settings.interval_ms:g}, "
             "so a flash would last into the next. Make the flash shorter than the interval."
         )
     if len(sources := [f"{place(name)} {does}" for name, does in _SOURCES.items() if getattr(settings, name)]) > 1:

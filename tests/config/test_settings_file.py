@@ -80,7 +80,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, content):
         ("Just some prose", "line 1"),
         ('\nstream = "Café"'.encode("cp1252"), "line 2.*UTF-8"),
         (b"PK\3\4\0\0\0", "not plain text"),
-        ("flash_ms = 200", r"flash_ms \(.*line 1\) is 200 and --interval-ms is 188"),
+        ("flash_ms = 200", r"flash_ms \(.*line 1\) is 200 and interval_ms is 188"),
         ('simulate = true\nstream = "x"', "line 1.*line 2.*Leave out one"),
         pytest.param(b"#" * (MAX_TOML_BYTES + 1), "over 1 MB", id="large"),
         pytest.param("a = " + "[" * 5000, "line 1", id="deep"),
@@ -173,12 +173,19 @@ def test_an_old_code_page_is_found_on_its_own_line_inside_a_table(tmp_path):
         *('record = ""', "record = {}", 'game = { record = "" }', "no-record = {}", 'no_record = ""', "record = nope"),
         *("player = Ada --no-record", "out = data, do not record", "record \uff1d false"),
         *("unrecorded", "Consent withdrawn", "no consent", "Do not write to disk", "Nicht speichern", "out = none"),
+        *("opt-out", "Ada opted out"),
     ],
 )
 @pytest.mark.parametrize(("before", "line"), [("", 1), ("levels = 3\n", 2)])
 def test_a_line_about_recording_is_never_passed_over(saved, wish, before, line):
     with pytest.raises(InvadersError, match=f"line {line}"):
         load_settings(saved(f"{before}{wish}\nmute = true\n"))
+
+
+@pytest.mark.parametrize("line", ["levels == 3", "levels = 3; mute = true"])
+def test_a_line_that_cannot_be_read_is_quoted_as_it_was_typed(saved, line):
+    with pytest.raises(InvadersError, match=f'line 2: cannot read "{line}"'):
+        load_settings(saved(f"seed = 1\n{line}\n"))
 
 
 def test_clear_words_about_recording_are_taken(saved):

@@ -81,7 +81,7 @@ def test_instructions_may_speak_of_the_recording(read):
         (CLEAN.replace('condition = "slow"', ""), "block 1 has no condition"),
         (CLEAN.replace('"007"', '"Slow"'), "Spell them alike"),
         (CLEAN.replace("repetitions = 2", ""), "would give the result away"),
-        (CLEAN + "flash_ms = 200", "last into the next"),
+        (CLEAN + "flash_ms = 200", r"block 2\) is 200 and interval_ms is 188, so a flash would last"),
         (CLEAN + 'mode = "pick"', "is for classic blocks"),
         (CLEAN + 'order = "fixed"', "Move it above"),
         (CLEAN + 'decoder = "fresh"', "write memory"),
