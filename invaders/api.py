@@ -62,7 +62,7 @@ def read_epochs(session: str | Path, *, tmin: float = 0.0, tmax: float = 1.0, fr
     read = _read(session)
     epochs = _epochs(read, tmin, tmax, free_aim=free_aim)
     if read.block:
-        epochs.metadata = epochs.metadata.assign(**_place_in_study(read, read.block.participant))
+        _add_place_in_study(epochs, read, read.block.participant)
     return epochs
 
 
@@ -89,7 +89,7 @@ def study_epochs(folder: str | Path, *, tmin: float = 0.0, tmax: float = 1.0) ->
         for session in person.sessions(warn):
             if any(level.counted for level in session.levels):
                 parts.append(part := _epochs(session, tmin, tmax, free_aim=False))
-                part.metadata = part.metadata.assign(**_place_in_study(session, person.label))
+                _add_place_in_study(part, session, person.label)
         if parts:
             yield _joined(parts[::-1], person.label)
 
@@ -126,9 +126,10 @@ def _check_span(tmin: float, tmax: float) -> None:
         raise ValueError(f"tmin must come before tmax, within {_EARLIEST_S} to {_LATEST_S} s. Else use read_raw.")
 
 
-def _place_in_study(session: Session, participant: str) -> dict[str, object]:
+def _add_place_in_study(epochs: mne.BaseEpochs, session: Session, participant: str) -> None:
     number = session.block.number if session.block else np.nan
-    return {"participant": participant, "condition": condition_of(session), "block": number}
+    with mne.use_log_level("error"):
+        epochs.metadata = epochs.metadata.assign(participant=participant, condition=condition_of(session), block=number)
 
 
 def _joined(parts: list[mne.BaseEpochs], whose: str) -> mne.BaseEpochs:

@@ -123,6 +123,8 @@ def _add(group: Group, person: Person, sessions: list[Measures], facts: dict[str
         group.rows.append(_row(person, own, waves, site if site in waves else None, inverted=inverted))
         group.waves.append({name: waves[name] for name in SHOWN_SITES if name in waves})
         group.facts.append(facts)
+        if group.rows[-1].levels and not group.rows[-1].target_epochs:
+            group.notes.append(f"{person.label} has no P300 in {condition}, as no session has two clean repetitions.")
 
 
 def _row(person: Person, own: list[Measures], waves: dict[str, Array], site: str | None, *, inverted: bool) -> Row:

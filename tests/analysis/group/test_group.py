@@ -127,9 +127,18 @@ def test_the_labs_words_stay_text(study, tmp_path):
     ]
 
 
-def test_epochs_have_their_conditions(study):
+def test_a_block_too_short_for_a_p300_says_so(tmp_path):
+    (protocol := tmp_path / "short.toml").write_text('levels = 1\nrepetitions = 1\n[[block]]\ncondition = "brief"')
+    sit(protocol, "P1", tmp_path / "data")
+    group = read_group(tmp_path / "data")
+    assert [(row.levels, row.p300_amplitude_uv) for row in group.rows] == [(1, None)]
+    assert group.notes == ["P1 has no P300 in brief, as no session has two clean repetitions."]
+
+
+def test_epochs_have_their_conditions(study, capsys):
     with warnings.catch_warnings(action="ignore"):
         first, second, _ = study_epochs(study)
+    assert not capsys.readouterr().out
     assert first.metadata.groupby(["participant", "condition", "block"]).size().to_dict() == {
         ("007", "early", 1): 72,
         ("007", HOSTILE, 2): 72,
