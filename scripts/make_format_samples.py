@@ -109,6 +109,7 @@ def main(scratch):
         f"leaderboard-v{leaderboard.FORMAT_VERSION}.jsonl": scratch / "scores.jsonl",
         f"study-v{roster.FORMAT_VERSION}": begin_study(scratch),
     }
+    shutil.rmtree(scratch / "home" / "register")  # it has this computer's paths
     for name, made in samples.items():
         path = FORMATS / name
         if path.exists():
