@@ -147,11 +147,13 @@ class DefaultDecoder:
             self._aligned.learn(is_target, *self._likeliest_set_up())
 
     def learn_unaided(self) -> None:
-        if self._chances.sum() > 0.5:
+        if self._chances.size:
+            # Unsure picks count too, each by its chance: a weak response becomes readable only through them.
             self._surround.learn(self._chances)
             self._waveform.learn(self._sizes(), self._chances, self._gaze.firsts)
-            self._watched += np.sum(self._chances * [self._lit[first:].sum(axis=0) for first in self._gaze.firsts])
-        elif len(self._lit) and not self._chances.size:
+            if self._chances.sum() > 0.5:
+                self._watched += np.sum(self._chances * [self._lit[first:].sum(axis=0) for first in self._gaze.firsts])
+        elif len(self._lit):
             self.learn(self._lit[:, self._likeliest_alien])
 
     def response(self) -> Response | None:

@@ -75,7 +75,7 @@ def test_the_player_may_start_late_and_change_their_mind(record, pipeline):
     assert [alien for alien, _ in itertools.groupby(one for one in sure if one is not None)] == [7, 28]
 
 
-def test_idle_picks_teach_it_nothing(record, pipeline):
+def test_idle_picks_give_no_response_to_show(record, pipeline):
     idle = record(selections=2, gaze=lambda *_: None)
     played = pipeline(idle.cap)
     playback = Playback(idle.recording, played.signal)
