@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import eigh
 from scipy.special import log_softmax
 
@@ -63,7 +64,8 @@ class Waveform:
     def next_level(self) -> None:
         self.onsets_s = np.empty(0)
         self._epochs: list[Array] = []  # each (DELAYS, channels x TIMES), zero on unused channels
-        self._projections: list[Array] = []  # each (DELAYS, rank)
+        # (flashes, DELAYS, rank). Most of an update's work is on these, and single precision halves it.
+        self._projections = np.empty((0, len(DELAYS), len(self._start)), np.float32)
         self._precision = np.empty((0, len(self._basis)))
 
     def keep(self, flashes: slice) -> None:
@@ -85,7 +87,7 @@ class Waveform:
         self.onsets_s = np.append(self.onsets_s, onsets_s)
         self._precision = np.vstack([self._precision, precision])
         self._epochs += [epoch.copy() for epoch in epochs]
-        self._projections += self._projected(epochs)
+        self._projections = np.concatenate([self._projections, self._projected(epochs)])
         return epochs
 
     @property
@@ -108,19 +110,27 @@ class Waveform:
                 self._update()
         amounts = overlaps[..., 0].mean(axis=1)
         shrinkage = 1 / (1 + amounts[:, None] * self._gains)
-        seen = np.zeros((len(DELAYS), sizes.shape[1], len(self._gains)))
-        fit = np.empty((len(firsts), len(DELAYS), sizes.shape[1], len(SIGNS)))
-        for index, (first, stop) in reversed(list(enumerate(itertools.pairwise([*firsts, len(sizes)])))):
-            seen += sizes[first:stop].T @ np.stack(self._projections[first:stop], axis=1)
-            fit[index] = seen @ (shrinkage[index] * self._responses).transpose(1, 2, 0)
-            fit[index] += 0.5 * (np.square(seen) @ shrinkage[index])[..., None]
+        fit = self._fits(sizes, firsts, shrinkage)
         # These do not tell one alien from another, but they do tell watching from not.
         constant = np.log(shrinkage).sum(axis=1) + self._responses**2 @ (shrinkage - 1).T
         # One factorisation serves all aliens. How each one's flashes overlap otherwise is charged at the mean response.
         energy = np.einsum("fal,sdl->fasd", overlaps, np.tensordot(shares, self._autocorrelations, (0, 2)))
         energy -= amounts[:, None, None, None] * (self._responses**2 @ self._gains)
         energy += ((overlaps[..., 0] - amounts[:, None]) * (shrinkage @ self._gains)[:, None])[..., None, None]
-        return self._log_set_up + fit.transpose(0, 2, 3, 1) + 0.5 * (constant.transpose(2, 0, 1)[:, None] - energy)
+        return self._log_set_up + fit + 0.5 * (constant.transpose(2, 0, 1)[:, None] - energy)
+
+    def _fits(self, sizes: Array, firsts: Sequence[int], shrinkage: Array) -> Array:
+        """(firsts, aliens, polarity, delay): the part of the log odds that depends on the EEG."""
+        by_alien, shrunk, responses = (one.astype(np.float32) for one in (sizes.T, shrinkage, self._responses))
+        projections = self._projections.reshape(len(sizes), -1)
+        seen, spare = np.zeros((2, len(by_alien), *self._projections.shape[1:]), np.float32)
+        fits = np.empty((len(firsts), len(by_alien), len(SIGNS), len(DELAYS)))
+        for index, (first, stop) in reversed(list(enumerate(itertools.pairwise([*firsts, len(sizes)])))):
+            np.matmul(by_alien[:, first:stop], projections[first:stop], out=spare.reshape(len(spare), -1))
+            seen += spare
+            fits[index] = (seen.swapaxes(0, 1) @ (shrunk[index] * responses).transpose(1, 2, 0)).transpose(1, 2, 0)
+            fits[index] += 0.5 * (np.square(seen, out=spare) @ shrunk[index])[:, None]
+        return fits
 
     def flash_scores(self, set_up: Array, count: int) -> Array:
         """The log-likelihood ratio of each of the latest `count` flashes, averaged over `set_up`'s probabilities."""
@@ -165,7 +175,8 @@ class Waveform:
         gains, self._axes = eigh(self._gram(self._pattern), precision, check_finite=False)
         self._gains = np.maximum(gains, 0)
         self._waves = self._flat_basis @ self._axes
-        self._projections = self._projected(np.array(self._epochs)) if self._epochs else []
+        if self._epochs:
+            self._projections = self._projected(np.array(self._epochs))
 
     def _update(self) -> None:
         learnt = self._sums.reshape(len(DELAYS), -1) @ self._waves
@@ -179,8 +190,9 @@ class Waveform:
         # (polarity, delay, channels, lags), a lag standing for its negative as well.
         self._autocorrelations = np.stack(products, axis=-1) * np.where(_APART[0], 2, 1)
 
-    def _projected(self, epochs: Array) -> list[Array]:
-        return list((epochs.reshape(-1, len(self._waves)) @ self._waves).reshape(len(epochs), len(DELAYS), -1))
+    def _projected(self, epochs: Array) -> NDArray[np.float32]:
+        projections = epochs.reshape(-1, len(self._waves)) @ self._waves
+        return projections.reshape(len(epochs), len(DELAYS), -1).astype(np.float32)
 
     def _gram(self, overlaps: Array) -> Array:
         return self._flat_basis.T @ (overlaps[:, _APART] @ self._basis).reshape(self._flat_basis.shape)
