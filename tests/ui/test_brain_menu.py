@@ -57,6 +57,20 @@ def think(game, item):
         space(game, False)
 
 
+def test_the_mouse_alone_paces_and_leaves_the_training_and_pauses_a_game(database):
+    with playing(database, record=False, **QUICK) as game:
+        game.click("continue")
+        game.until(lambda: isinstance(game.top, Training) and game.top.stage == "explaining")
+        game.click_at((640, 360))
+        assert game.top.stage == "before_long_rest"
+        game.post(pygame.MOUSEBUTTONDOWN, pos=(1, 1), button=pygame.BUTTON_RIGHT)
+        game.click("start")
+        game.click("skip")
+        game.until_screen(Play)
+        game.post(pygame.MOUSEBUTTONDOWN, pos=(1, 1), button=pygame.BUTTON_RIGHT)
+        assert game.top.heading == "Paused"
+
+
 def test_the_switch_alone_starts_a_game_goes_on_a_level_leaves_and_quits(database, tmp_path):
     with playing(database, strength=6, player="Ada", out=str(tmp_path / "out"), **QUICK) as game:
         train(game, 6)

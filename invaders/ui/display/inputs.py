@@ -22,6 +22,7 @@ class Action(enum.Enum):
     PAUSE = enum.auto()
     POINT = enum.auto()
     CLICK = enum.auto()
+    RIGHT_CLICK = enum.auto()
     SPACE_DOWN = enum.auto()
     SPACE_UP = enum.auto()
     CAP_CHECK = enum.auto()
@@ -114,6 +115,8 @@ def read_inputs(window: Window, *, typing: bool = False, line: bool = False) -> 
             inputs.append(Input(Action.POINT, window.pixel_at(event.pos)))
         elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
             inputs.append(Input(Action.CLICK, window.pixel_at(event.pos)))
+        elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_RIGHT:
+            inputs.append(Input(Action.RIGHT_CLICK))
         elif event.type == pygame.MOUSEWHEEL and event.y:
             inputs.append(Input(Action.PAGE_UP if event.y > 0 else Action.PAGE_DOWN))
     return inputs

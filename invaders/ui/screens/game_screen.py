@@ -50,7 +50,7 @@ class GameScreen(Screen, abc.ABC):
     def _go_on_without(self, player: PlayerConnection) -> None: ...
 
     def handle(self, given: Input) -> None:
-        if given.action in (Action.BACK, Action.PAUSE):
+        if given.action in (Action.BACK, Action.PAUSE, Action.RIGHT_CLICK):
             self._pause()
         elif given.action is Action.CAP_CHECK:
             self._check_cap()

@@ -80,15 +80,18 @@ class Training(Screen):
         return self.stage == "resting" and self._stage_s >= LEAST_REST_S and self._player.live
 
     def handle(self, given: Input) -> None:
-        if given.action is Action.BACK and self.stage == "imagining":
+        """It has no buttons, since one that lit up under the mouse would change the screen."""
+        leaves = given.action in (Action.BACK, Action.RIGHT_CLICK)
+        goes_on = given.action in (Action.SELECT, Action.CLICK)
+        if leaves and self.stage == "imagining":
             self._end_trial()
-        elif given.action is Action.BACK and self.stage != "scoring":
+        elif leaves and self.stage != "scoring":
             (self._finish if self.trials >= _FEWEST_TRIALS else self._done)()
-        elif given.action is Action.SELECT and self.stage == "explaining":
+        elif goes_on and self.stage == "explaining":
             self._begin()
-        elif given.action is Action.SELECT and self.stage == "practising":
+        elif goes_on and self.stage == "practising":
             self._enter("settling")
-        elif given.action is Action.SELECT and self.stage in ("settling", "resting"):
+        elif goes_on and self.stage in ("settling", "resting"):
             self._wanted = True
 
     def hear(self, report: Report) -> None:
