@@ -79,7 +79,7 @@ def read_text_recording(path: Path) -> TextRecording:
     if _is_openbci(head):
         columns = _openbci(head)
     else:
-        columns = _brainflow(head, table) if _named_stamps(head) is None else _muselsl(head)
+        columns = _brainflow(head, table) if _named_stamps(head) is None else _muselsl(head, table)
     rate_hz, times_s, warnings = _times(table, columns, path)
     samples = np.column_stack([table.numbers(at, strict=at in columns.eeg) for at in columns.eeg | columns.other])
     header = Header(
@@ -138,10 +138,11 @@ def _openbci(head: Head) -> _Columns:
     return _Columns(eeg, other, stamps, 0, markers, stated("Sample Rate"), f"OpenBCI{board}")
 
 
-def _muselsl(head: Head) -> _Columns:
+def _muselsl(head: Head, table: SampleTable) -> _Columns:
     names, stamps = dict(enumerate(map(folded, head.names))), _named_stamps(head)
     markers = [at for at, name in names.items() if re.fullmatch(r"markers?_?\d*|stim", name)]
-    notes = [at for at, cell in enumerate(head.first_row) if re.match(r"[^\W\d]{4}", cell)]
+    worded = [at for at, cell in enumerate(head.first_row) if re.match(r"[^\W\d]{4}", cell)]
+    notes = [at for at in worded if np.isnan(table.numbers(at, strict=False)).mean() > 0.5]
     eeg = {at: head.names[at] for at, name in names.items() if name and at not in (stamps, *markers, *notes)}
     return _Columns(eeg, stamps=stamps, markers=markers)
 

@@ -164,3 +164,13 @@ def test_the_boards_are_as_brainflow_describes_them():
             assert list(board.eeg) == described["eeg_channels"]
             assert board.labels in ("", described.get("eeg_names", "").replace(",", " "))
     assert found == set(BRAINFLOW_BOARDS)
+
+
+def test_a_word_in_the_first_row_does_not_make_an_electrode_a_column_of_notes(tmp_path):
+    path = tmp_path / "muse.csv"
+    rows = [f"{1.6e9 + row / 256:.3f},{row % 7}.5,{row % 5}.5,{row % 3}.5,resting" for row in range(512)]
+    path.write_text("\n".join(["timestamps,TP9,AF7,AF8,task", *rows, ""]))
+    assert read_recording(path).header.labels == ("TP9", "AF7", "AF8")
+    path.write_text(path.read_text().replace(",0.5", ",about 0.5", 1))
+    with pytest.raises(InvadersError, match="line 2: column 2"):
+        read_recording(path)
