@@ -112,7 +112,7 @@ class DefaultDecoder:
         self._keep(slice(-KEPT_FLASHES, None))
         self._gaze.advance(new)
 
-        joint = self._log_odds(self._sizes(), self._gaze.firsts)
+        joint = self._log_odds(self._sizes(), self._gaze.firsts, alive)
         evidence = _over_set_ups(joint)
         log_chances, log_nothing = self._gaze.log_joint(evidence, alive)
         self._chances = np.exp(log_chances)
@@ -167,8 +167,8 @@ class DefaultDecoder:
     def leave_grid(self) -> None:
         self._on_grid = False
 
-    def _log_odds(self, sizes: Array, firsts: Sequence[int] = (0,)) -> Array:
-        joint = self._waveform.log_odds(sizes, firsts)
+    def _log_odds(self, sizes: Array, firsts: Sequence[int] = (0,), flashing: Mask | None = None) -> Array:
+        joint = self._waveform.log_odds(sizes, firsts, flashing)
         if not self._on_grid:
             return joint
         return self._surround.shared_out(joint, self._lit, sizes, self._waveform.weights, firsts, self._waveform.set_up)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.linalg import eigh
 from scipy.special import log_softmax
 
-from invaders.arrays import Array, Indices
+from invaders.arrays import Array, Indices, Mask
 from invaders.eeg.segment import RATE_HZ
 from invaders.p300.background import STEP, Whitened
 from invaders.p300.delay import DELAYS, SIGNS
@@ -95,20 +95,22 @@ class Waveform:
         """The precision of each flash's EEG."""
         return self._precision.max(axis=1)
 
-    def log_odds(self, sizes: Array, firsts: Sequence[int] = (0,)) -> Array:
+    def log_odds(self, sizes: Array, firsts: Sequence[int] = (0,), flashing: Mask | None = None) -> Array:
         """(firsts, aliens, polarity, delay): log p(EEG, set-up | alien) - log p(EEG | nothing).
 
         `sizes` are the (flashes, aliens) expected ones. The alien is watched from each of the rising `firsts` on.
+        If only some aliens are `flashing`, the odds hold for those alone.
         """
         overlaps, shares = self._level_overlaps(sizes, firsts)
-        usual = overlaps[0].mean(axis=0)
+        typical = (overlaps if flashing is None else overlaps[:, flashing]).mean(axis=1)
+        usual = typical[0]
         if len(sizes) >= _PATTERN_FLASHES and usual[0] > 0:
             pattern = np.outer(shares, usual / usual[0])
             if np.abs(pattern - self._pattern).max() > _STALE:
                 self._pattern = pattern
                 self._factorise()
                 self._update()
-        amounts = overlaps[..., 0].mean(axis=1)
+        amounts = typical[:, 0]
         shrinkage = 1 / (1 + amounts[:, None] * self._gains)
         fit = self._fits(sizes, firsts, shrinkage)
         # These do not tell one alien from another, but they do tell watching from not.

@@ -47,6 +47,19 @@ def test_it_shoots_what_is_watched_and_nothing_when_nothing_is(record, pipeline)
     assert [pick.shot for pick in game] == [game[0].target, None, game[2].target, None]
 
 
+@pytest.mark.parametrize("alive", [{14}, {0, 7, 14, 21, 28, 35}, set(range(12, 24))], ids=["one", "menu", "two rows"])
+def test_with_few_aliens_it_still_finds_the_watched_one_and_noise_picks_none(record, pipeline, alive):
+    def surest(**options):
+        labelled = record(selections=1, repetitions=6, **options)
+        played = pipeline(labelled.cap)
+        playback = Playback(labelled.recording, played.signal)
+        heard = leanings(labelled.selections[0].repetitions, played, playback, frozenset(alive))
+        return np.max([one.belief.chances for one in heard], axis=0)
+
+    assert sure_of(surest(gaze=lambda *_: 14)) == 14
+    assert np.mean([surest(seed=seed, gaze=lambda *_: None).max() for seed in range(4)]) < 0.3
+
+
 def test_the_table_s_targets_never_reach_it(record, pipeline):
     labelled = record(selections=2)
     lied = tuple(
