@@ -39,6 +39,15 @@ def home(tmp_path, monkeypatch):
     return tmp_path / "home"
 
 
+@pytest.fixture(autouse=True)
+def _no_board_stays_published():
+    """A board's outlet lasts as long as its process, and the next test would find it."""
+    from invaders.sources.boards import publishing
+
+    yield
+    publishing._outlets.clear()
+
+
 @pytest.fixture(scope="session")
 def real_eeg():
     if not os.environ.get("INVADERS_EEG"):

@@ -72,10 +72,11 @@ def test_the_rows_of_play_name_every_choice():
 
 
 def test_the_markers_page_has_each_event_with_its_keys():
-    table = prose_of("markers").split("| `event` |")[1].split("\n\n")[0]
-    listed = {
-        event: set(re.findall(r"`(\w+)`", row[1])) for row in table_rows(table) for event in re.findall(r"\w+", row[0])
-    }
+    listed = {}
+    for table in prose_of("markers").split("| `event` |")[1:]:
+        for row in table_rows(table.split("\n\n")[0]):
+            for event in re.findall(r"\w+", row[0]):
+                listed.setdefault(event, set()).update(re.findall(r"`(\w+)`", row[1]))
     sent = {
         one.__struct_config__.tag: {key.encode_name for key in msgspec.structs.fields(one)} for one in get_args(Event)
     }

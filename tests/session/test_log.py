@@ -109,7 +109,7 @@ def test_any_chunks_come_back_exactly(tmp_path_factory, database, channel_format
         for number, (values, offset_s) in enumerate(drawn)
     ]
     header = Header(label, (label,), 100.0, channel_format=channel_format)
-    empty = dataclasses.replace(database, arrays={})
+    empty = dataclasses.replace(database, arrays={name: np.empty(0) for name in database.arrays})
     read = read_session(store(tmp_path_factory.mktemp("any"), empty, header, chunks))
     assert read.recording.header == header
     for sent, back in zip(chunks, read.entries(Chunk), strict=True):

@@ -31,7 +31,7 @@ def waves(tmp_path, *rows):
 def test_the_title_offers_invasion_first_and_no_free_aim_to_the_paper_decoder(database, decoder, first):
     with playing(database, simulate=True, record=False, mode=None, decoder=decoder) as game:
         game.press("return")
-        assert [item.key for item in game.top.items][: len(first) + 1] == [*first, "how"]
+        assert [item.key for item in game.top.items][: len(first) + 1] == [*first, "alone"]
 
 
 def test_pick_holds_fire_while_the_player_looks_away_then_shoots_what_they_watch(database):

@@ -31,6 +31,7 @@ from invaders.ui.widgets.invasion_view import InvasionView
 from invaders.ui.words import Words
 from tests.driver import playing, said_by
 from tests.in_process import invoke, invoke_json
+from tests.waiting import eventually
 
 EEG_FIGURES = ("quality_figure", "responses_figure", "difference_figure")
 # A flash is one frame, and the gap after it another.
@@ -157,6 +158,7 @@ def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp
         game.press("right", "d", "d", "f", "f", "s")
         assert [one.gaze for one in game.app.player.team.players] == [1, 13]
         play_level(game, True, True)
+        eventually(lambda: game.app.player.session.folder)
         assert {"RECORDING PLAYER 1", "16,000"} <= said_by(game.app.frame)
         play_level(game, False, True)
         assert "Player 2 wins!" in said_by(game.app.frame)
@@ -186,7 +188,8 @@ def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(databas
 
 
 def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path):
-    with pair(database, "versus", out=str(tmp_path / "out"), **wave(tmp_path, "..o..."), delay_ms=300) as game:
+    one_alien = wave(tmp_path, "..o...")
+    with pair(database, "versus", out=str(tmp_path / "out"), strength=8, delay_ms=300, **one_alien) as game:
         # Its signal lags the flashes, and its samples come late too.
         brain = game.app.player.keyboard_brain
         see, pull, held = brain.see, brain.pull, []

@@ -4,7 +4,6 @@ import contextlib
 import os
 import subprocess
 import sys
-import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -23,6 +22,7 @@ from invaders.sources.source import SourceLostError
 from tests.commands import run_json
 from tests.cyton import Cyton, needs_pty
 from tests.in_process import refused
+from tests.waiting import eventually
 
 LABELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
@@ -33,14 +33,6 @@ def cyton_at(port, **options):
 
 def source_on(port):
     return BoardSource(choose_board("cyton", str(port)), ",".join(LABELS))
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-    return found
 
 
 def listen(source, count):
