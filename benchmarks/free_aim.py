@@ -2,6 +2,7 @@
 
 python -m benchmarks.free_aim         Right and wrong picks, shots at nothing, and whether the chances are honest
 python -m benchmarks.free_aim wait    A pick after five idle minutes, beside the same pick after none
+python -m benchmarks.free_aim few     With six aliens left, as late in a wave
 """
 
 import dataclasses
@@ -11,15 +12,17 @@ import sys
 import numpy as np
 
 from benchmarks import people
-from invaders.analysis.evaluation.free_aim_game import FreeAimScore, leanings, play_free_games
+from invaders.analysis.evaluation.free_aim_game import FreeAimScore, leanings, play_free_games, play_pick
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import games_of
 from invaders.engine.pipeline import Pipeline
 from invaders.game.free_aim import sure_of
+from invaders.game.grid import ALIENS
 from invaders.p300.choice import make_decoder
 
 IDLE_S = 300
 WAITED_PICKS = 2
+FEW = 6
 
 
 def new_pipeline(cap, database):
@@ -104,6 +107,25 @@ def wait():
     print(f"median {np.median(more):.2f}:", *np.round(np.sort(more), 1))
 
 
+def play_with_few(path):
+    """One game in which only the target and five other aliens live. The other flashes stand for the decoys."""
+    labelled, database = people.load(path)
+    pipeline, random = new_pipeline(labelled.cap, database), np.random.default_rng(0)
+    playback, picks = Playback(labelled.recording, pipeline.signal), []
+    in_order = [one for one in labelled.selections if one.idle or one.target is not None]
+    for selection in in_order if path in people.IDLE else games_of(labelled)[0]:
+        aliens = sorted(random.permutation(ALIENS).tolist(), key=lambda alien: alien != selection.target)
+        picks.append(play_pick(selection, pipeline, playback, frozenset(aliens[:FEW])))
+    return picks
+
+
+def few():
+    for name, paths in (("Same lab", people.SAME_LAB), ("Other labs", people.OTHER_LABS), ("Idle set", people.IDLE)):
+        picks = picks_of([people.each(play_with_few, [(path,) for path in paths])])
+        print(f"{name}: {FreeAimScore.of([picks])}", flush=True)
+    print_shots_at_nothing("The idle set, ignoring", [pick for pick in picks if pick.target is None])
+
+
 if __name__ == "__main__":
     people.prepare_databases()
-    (wait if sys.argv[1:] == ["wait"] else accuracy)()
+    {"": accuracy, "wait": wait, "few": few}["".join(sys.argv[1:])]()

@@ -69,10 +69,10 @@ def play_free_games(labelled: LabelledRecording, new_pipeline: NewPipeline) -> l
     return played
 
 
-def play_pick(selection: Selection, pipeline: Pipeline, playback: Playback) -> Pick:
+def play_pick(selection: Selection, pipeline: Pipeline, playback: Playback, alive: frozenset[int] = _EVERYONE) -> Pick:
     repetitions = selection.repetitions[:SHOTS_PER_LEVEL]
     shot, chance, until_s = None, None, repetitions[-1][-1].onset_s + LAG_S
-    for leaning in leanings(repetitions, pipeline, playback):
+    for leaning in leanings(repetitions, pipeline, playback, alive):
         if (shot := sure_of(chances := leaning.belief.chances)) is not None:
             chance, until_s = chances[shot], leaning.until_s
             break
