@@ -12,8 +12,8 @@ from invaders.game.rules import Game
 from invaders.p300.database import load_database
 from invaders.session.players import PlayerStore, decoder_slot
 from invaders.sources.simulated.brain import SimulatedBrain
+from invaders.study.participant_run import ParticipantRun
 from invaders.study.protocol import read_protocol
-from invaders.study.sitting import Sitting
 from invaders.ui.app import App
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import start_video
@@ -57,7 +57,7 @@ def sit(protocol, code, folder, *, blocks=None, cut=False, brain=None, simulated
     """
     brain = brain or (lambda seed, _: SimulatedBrain(seed, 3.0, LABELS, 128.0))
     folders, database = [], load_database(GENERIC_DATABASE)
-    with contextlib.closing(Sitting(read_protocol(protocol), code, folder, amended=amended)) as sitting:
+    with contextlib.closing(ParticipantRun(read_protocol(protocol), code, folder, amended=amended)) as sitting:
         while not sitting.over and (cut or len(folders) != blocks):
             start, whole = sitting.start(), len(folders) != blocks
             settings, described = msgspec.structs.asdict(sitting.settings), start.described

@@ -19,7 +19,7 @@ from invaders.sources.live.loopback import keep_lsl_on_loopback
 from invaders.textfile import printable
 
 if TYPE_CHECKING:
-    from invaders.study.sitting import Sitting
+    from invaders.study.participant_run import ParticipantRun
 
 app = typer.Typer()
 
@@ -54,8 +54,8 @@ def study(
     language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
 ) -> None:
     """Take one participant through a protocol. A run that was cut off resumes at its block."""
+    from invaders.study.participant_run import ParticipantRun, code_of
     from invaders.study.protocol import read_protocol
-    from invaders.study.sitting import Sitting, code_of
     from invaders.ui.display.window import start_video
 
     flags = {name: value for name, value in context.params.items() if name in Settings.__struct_fields__}
@@ -70,7 +70,7 @@ def study(
         if not settings.has_headset:
             keep_lsl_on_loopback()
         say("There is no display, so nobody can see this study.")
-    with closing(Sitting(planned, code, typed_path(folder).absolute(), amended=amended)) as sitting:
+    with closing(ParticipantRun(planned, code, typed_path(folder).absolute(), amended=amended)) as sitting:
         enrolment = sitting.enrolment
         say(f"{code} is participant {enrolment.number} of {planned.name}: {', '.join(enrolment.conditions)}.")
         if enrolment.sittings > 1:
@@ -84,7 +84,7 @@ def study(
         say(f"{code} has played every block. The sessions are in {printable(str(sitting.folder))}")
 
 
-def _run(sitting: "Sitting") -> None:
+def _run(sitting: "ParticipantRun") -> None:
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
     from invaders.ui.display.flash_limit import widest_share

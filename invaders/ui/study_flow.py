@@ -10,7 +10,7 @@ from invaders.game.events import BlockOver, BlockStarted
 from invaders.game.levels import load_levels
 from invaders.game.waves import load_waves
 from invaders.p300.database import Database
-from invaders.study.sitting import Sitting
+from invaders.study.participant_run import ParticipantRun
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL
 from invaders.ui.screens.briefing import Briefing, Rest
@@ -30,7 +30,11 @@ class StudyFlow:
     """Each block is a session of its own, with its own settings and decoder. It begins with the rest before it."""
 
     def __init__(
-        self, app: App, sitting: Sitting, database_of: Callable[[Settings], Database], tell: Callable[[str], None]
+        self,
+        app: App,
+        sitting: ParticipantRun,
+        database_of: Callable[[Settings], Database],
+        tell: Callable[[str], None],
     ) -> None:
         """`tell` is given news for the experimenter."""
         self.app = app

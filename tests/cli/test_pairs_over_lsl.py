@@ -107,14 +107,12 @@ def test_the_operator_sees_whose_traces_are_whose_and_can_swap_the_headsets(home
     chosen = []
     with streaming(Device("Live", CAP), dead), window(settings) as app:
         app.show(screen := WhichHead(app, settings, chosen.append, app.quit))
-        run_until(
-            app, lambda: screen.glimpses[0].preview and (screen.glimpses[1].preview or screen.glimpses[1].trouble)
-        )
+        run_until(app, lambda: screen.heads[0].preview and (screen.heads[1].preview or screen.heads[1].trouble))
         assert {"Ada", "Player 2", "Live", "Dead"} <= said_by(app.frame)
-        assert screen.glimpses[0].preview.traces.std(axis=1).all()
+        assert screen.heads[0].preview.traces.std(axis=1).all()
         for key in ("swap", "continue"):
             next(item for item in screen.items if item.key == key).act()
-    assert [one.name for one in screen.glimpses] == ["Dead", "Live"]
+    assert [one.name for one in screen.heads] == ["Dead", "Live"]
     assert [(one.stream, one.delay_ms, one.player) for one in seats(chosen[0])] == [
         ("Dead", 80, "Ada"),
         ("Live", None, None),

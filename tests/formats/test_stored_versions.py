@@ -23,8 +23,8 @@ from invaders.session.journal import Answer, SwitchTraining
 from invaders.session.reading import read_session
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
+from invaders.study.participant_run import ParticipantRun
 from invaders.study.protocol import read_protocol
-from invaders.study.sitting import Sitting
 from tests.in_process import invoke, invoke_json
 from tests.sessions import write_session
 
@@ -142,7 +142,7 @@ def test_kept_settings_still_hold(path, home):
 def test_a_study_resumes_and_its_protocol_does_not_seem_changed(path, tmp_path):
     folder = shutil.copytree(path, tmp_path / "study")
     protocol = read_protocol(folder / "protocol.toml")
-    with contextlib.closing(Sitting(protocol, "007", folder)) as sitting:
+    with contextlib.closing(ParticipantRun(protocol, "007", folder)) as sitting:
         assert (sitting.done, sitting.block.condition) == (1, "80 ms")
-    with contextlib.closing(Sitting(protocol, "008", folder)) as sitting:
+    with contextlib.closing(ParticipantRun(protocol, "008", folder)) as sitting:
         assert sitting.enrolment.conditions == ("80 ms", "110 ms", "50 ms")

@@ -16,7 +16,7 @@ from invaders.ui.widgets.menu import Item, MenuScreen, row
 from invaders.ui.widgets.plots import draw_traces
 
 
-class _Glimpse:
+class _LiveHead:
     """A headset's live traces, with no decoder and no log."""
 
     def __init__(self, settings: Settings) -> None:
@@ -53,28 +53,26 @@ class WhichHead(MenuScreen):
         items = [Item("continue", proceed), Item("swap", self._swap), Item("back", back)]
         super().__init__(app, items, row(len(items), 608), back)
         self._settings = settings
-        self.glimpses = [_Glimpse(own) for own in seats(settings)]
+        self.heads = [_LiveHead(own) for own in seats(settings)]
 
     def _swap(self) -> None:
         self._settings = with_headsets_swapped(self._settings)
-        self.glimpses.reverse()
+        self.heads.reverse()
 
     def update(self, passed_s: float) -> None:
-        for glimpse in self.glimpses:
-            glimpse.poll()
+        for head in self.heads:
+            head.poll()
 
     def closed(self) -> None:
-        for glimpse in self.glimpses:
-            glimpse.thread.stop()
+        for head in self.heads:
+            head.thread.stop()
 
     def draw(self, canvas: Canvas) -> None:
         words = self.app.words
         self.app.draw_backdrop(canvas)
         canvas.text(words("pair.which"), (MIDDLE, 14), 38, CYAN)
         canvas.text(words("pair.which_body"), (MIDDLE, 66), 21, height=32)
-        for (number, colour), own, one in zip(
-            PLAYER_COLOURS.items(), seats(self._settings), self.glimpses, strict=True
-        ):
+        for (number, colour), own, one in zip(PLAYER_COLOURS.items(), seats(self._settings), self.heads, strict=True):
             left = 40 + 610 * (number - 1)
             canvas.panel((left, 110, 590, 482), edge=colour)
             name = own.player or words("pair.player", number=number)

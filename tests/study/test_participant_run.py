@@ -3,9 +3,9 @@ from contextlib import closing
 import pytest
 
 from invaders.errors import InvadersError
+from invaders.study.participant_run import ParticipantRun, code_of
 from invaders.study.protocol import read_protocol
 from invaders.study.roster import read_roster
-from invaders.study.sitting import Sitting, code_of
 from tests.in_process import invoke, refused
 from tests.studies import sit
 
@@ -47,7 +47,7 @@ def test_a_changed_protocol_is_refused_by_what_changed(protocol, tmp_path):
     sit(protocol, "P2", data, blocks=1, amended=True)
     assert "The protocol changed during pace. These people shared one: P1; P2." in invoke("report", data).stderr
     with pytest.raises(InvadersError, match="holds a real study"):
-        Sitting(read_protocol(protocol, rehearse=True), "P3", data, amended=True)
+        ParticipantRun(read_protocol(protocol, rehearse=True), "P3", data, amended=True)
 
 
 def test_a_code_is_one_persons(protocol, tmp_path):
@@ -55,7 +55,10 @@ def test_a_code_is_one_persons(protocol, tmp_path):
     for code, said in (("P1", "has played every block"), ("p1", "only in capitals")):
         with pytest.raises(InvadersError, match=said):
             sit(protocol, code, data)
-    with closing(Sitting(read_protocol(protocol), "P2", data)), pytest.raises(InvadersError, match="another window"):
+    with (
+        closing(ParticipantRun(read_protocol(protocol), "P2", data)),
+        pytest.raises(InvadersError, match="another window"),
+    ):
         sit(protocol, "P2", data)
     (data / "study.json").unlink()
     with pytest.raises(InvadersError, match=r"not its study\.json"):

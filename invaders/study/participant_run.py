@@ -38,7 +38,7 @@ def code_of(typed: str) -> str:
     return code
 
 
-class Sitting:
+class ParticipantRun:
     """It enrols the participant, or finds them. Close it."""
 
     def __init__(self, protocol: Protocol, code: str, folder: Path, *, amended: bool = False) -> None:
