@@ -114,7 +114,7 @@ class DefaultDecoder:
 
         joint = self._log_odds(self._sizes(), self._gaze.firsts, alive)
         evidence = _over_set_ups(joint)
-        log_chances, log_nothing = self._gaze.log_joint(evidence, alive)
+        log_chances, log_nothing = self._gaze.log_joint(evidence, alive, in_menu=not self._on_grid)
         self._chances = np.exp(log_chances)
         given = np.tensordot(self._chances, np.exp(joint - evidence[..., None, None]), 2)
         self._set_up = given + np.exp(log_nothing) * self._waveform.set_up

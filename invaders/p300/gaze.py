@@ -42,7 +42,7 @@ class Gaze:
         count = len(self._settling)
         return [0, *(count - length for length in reversed(_LENGTHS) if count - length >= _LENGTHS[0] // 2)]
 
-    def log_joint(self, evidence: Array, alive: Mask) -> tuple[Array, float]:
+    def log_joint(self, evidence: Array, alive: Mask, *, in_menu: bool = False) -> tuple[Array, float]:
         """Of each (first, alien), whose log-likelihood ratios are `evidence`, and of nothing. They sum to 1."""
         firsts, count = np.array(self.firsts), len(self._settling)
         edges = np.concatenate([[0], (firsts[1:] + firsts[:-1]) / 2, [count]])
@@ -51,7 +51,9 @@ class Gaze:
             prior[0] = np.logaddexp(prior[0], self._opening)
         prior += (count - firsts) * np.log1p(-_STOP - _MOVE)
         # Each alien has its share of a full grid, so that noise picks the last one no sooner than any one of many.
-        joint = np.where(alive, evidence + prior[:, None] - np.log(len(alive)), -np.inf)
+        # A menu's items are all that there ever was to choose from.
+        choices = alive.sum() if in_menu else len(alive)
+        joint = np.where(alive, evidence + prior[:, None] - np.log(choices), -np.inf)
         self._watching = np.logaddexp.reduce(joint, axis=None)
         total = np.logaddexp(self._watching, self._nothing)
         return joint - total, float(self._nothing - total)

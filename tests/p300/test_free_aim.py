@@ -145,3 +145,13 @@ def test_a_longer_wait_makes_the_gaze_no_harder_to_find():
 
     assert chance(1600) == pytest.approx(chance(200), abs=0.01)
     assert chance(1600) > 0.9
+
+
+def test_a_menu_s_items_share_the_whole_prior_and_the_last_aliens_of_a_wave_do_not():
+    def watching(**options):
+        gaze = Gaze()
+        gaze.advance(1)
+        return np.exp(gaze.log_joint(np.zeros((1, 36)), np.arange(36) < 6, **options)[0]).sum()
+
+    assert watching(in_menu=True) == pytest.approx(1 / 2, abs=0.01)
+    assert watching() == pytest.approx(1 / 7, abs=0.01)
