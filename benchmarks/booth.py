@@ -31,7 +31,7 @@ def main() -> None:
                 game.until(lambda: game.app.player.preview)
                 game.press("return", "return")
                 game.play_on()
-                game.press("return", "return")
+                game.press("return", "return", "return")
                 game.markers.clear()
                 if visitor in (1, 5) or visitor % 10 == 0:
                     gc.collect()

@@ -7,7 +7,6 @@ import os
 import queue
 import shutil
 import threading
-import time
 
 import numpy as np
 import pytest
@@ -32,17 +31,10 @@ from invaders.session.players import find_player
 from invaders.session.reading import read_session
 from invaders.sources.simulated.brain import SimulatedBrain
 from tests.simulation import write_recording
+from tests.waiting import eventually
 
 CAP = ("C3", "Cz", "C4", "Pz", "PO7", "PO8")
 HOSTILE = "../<b>Zoë</b> \x1b[31m =1+1/\\"
-
-
-def until(condition):
-    deadline_s = time.monotonic() + 60
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s
-        time.sleep(0.005)
-    return result
 
 
 class Visit:
@@ -79,7 +71,9 @@ class Visit:
         self._chunks.put(Chunk(self.brain.render(len(numbers)), numbers / 128))
 
     def report(self, kind):
-        found = until(lambda: [one for one in self.session.decoder.reports() if isinstance(one, kind | Failed)])[-1]
+        found = eventually(lambda: [one for one in self.session.decoder.reports() if isinstance(one, kind | Failed)])[
+            -1
+        ]
         assert isinstance(found, kind), found
         return found
 
@@ -235,7 +229,7 @@ def test_forget_removes_all_of_one_player_and_nothing_else(database, home, tmp_p
 
 def test_a_player_forgotten_in_the_middle_of_a_game_does_not_come_back(database, home):
     one = Visit(database, player="Ada")
-    until(lambda: one.session.folder and find_player("Ada"))
+    eventually(lambda: one.session.folder and find_player("Ada"))
     assert invoke("forget", "Ada", "--yes").exit_code == 0
     one.level()
     one.session.close()
@@ -246,7 +240,7 @@ def test_a_player_forgotten_in_the_middle_of_a_game_does_not_come_back(database,
 def test_a_folder_that_cannot_be_made_gives_a_warning_and_the_game_goes_on(database, tmp_path):
     (tmp_path / "file").touch()
     one = Visit(database, player="Ada", out=str(tmp_path / "file" / "out"))
-    assert "not a directory" in until(lambda: one.session.warning)
+    assert "not a directory" in eventually(lambda: one.session.warning)
     one.level()
     one.session.close()
     assert one.session.folder is None
@@ -271,15 +265,15 @@ def test_nothing_is_lost_if_a_failing_disk_recovers(database, monkeypatch, tmp_p
     if not from_the_start:
         working.set()
     one = Visit(database, out=str(tmp_path / "out"))
-    until(lambda: from_the_start or one.session.folder)
+    eventually(lambda: from_the_start or one.session.folder)
     working.clear()
     one.level()
     cause = "does not answer" if failure == "stall" else os.strerror(failure).lower()
-    assert cause in until(lambda: one.session.warning)
+    assert cause in eventually(lambda: one.session.warning)
     assert one.session.folder is None
     one.level()
     working.set()
-    until(lambda: not one.session.warning)
+    eventually(lambda: not one.session.warning)
     one.session.close()
     (folder,) = (tmp_path / "out").iterdir()
     session = read_session(folder)
@@ -289,7 +283,7 @@ def test_nothing_is_lost_if_a_failing_disk_recovers(database, monkeypatch, tmp_p
 
 def test_memory_stays_bounded_and_closing_does_not_hang_on_a_stalled_disk(database, monkeypatch):
     one, released = Visit(database), threading.Event()
-    folder = until(lambda: one.session.folder)
+    folder = eventually(lambda: one.session.folder)
     monkeypatch.setattr(os, "fsync", lambda _: released.wait())
     monkeypatch.setattr(background_writer, "_MOST_WAITING_BYTES", 100_000)
     monkeypatch.setattr(background_writer, "_CLOSE_S", 0.1)
