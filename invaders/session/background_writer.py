@@ -71,6 +71,8 @@ class BackgroundWriter(Generic[_Item]):
             return "the disk does not answer"
         if held := self._held:
             return f"{held.name} is open in another program"
+        if isinstance(error, FileExistsError) and error.filename and Path(error.filename).is_file():
+            return f"{Path(error.filename).name} is not a directory"
         return (error.strerror or str(error)).lower() if error else None
 
     def close(self) -> None:

@@ -22,6 +22,7 @@ from invaders.ui.screens.training import Training
 from invaders.ui.screens.working import Working
 from tests.driver import playing, said_by
 from tests.sessions import write_session
+from tests.waiting import eventually
 
 
 def launched(database, **flags):
@@ -39,7 +40,7 @@ def keys(game):
 
 
 def finish_work(game):
-    game.until(lambda: not isinstance(game.top, Working), 1e6)
+    eventually(lambda: game.app.frame() or not isinstance(game.top, Working))
 
 
 def test_the_second_start_is_two_presses_from_the_flashes_of_the_last_game_and_is_a_guests(database, home):
@@ -128,9 +129,9 @@ def test_what_was_kept_and_is_gone_is_passed_over_with_a_warning(database):
 @pytest.mark.parametrize("flags", [{}, {"stream": "Gone"}])
 def test_a_kept_headset_that_is_away_points_to_the_button_that_changes_it(database, flags):
     Kept(()).keep(stream="Gone")
-    with launched(database, **flags) as game:
+    with mock.patch("invaders.engine.player_session._PATIENCE_S", 100), launched(database, **flags) as game:
         game.press("return", "return")
-        game.until(lambda: game.app.player.outage, 1e6)
+        eventually(lambda: game.app.frame() or game.app.player.outage)
         assert (game.app.words("cap.another") in said_by(game.app.frame)) == (not flags)
         game.press("escape")
         assert ("change_source" in keys(game)) == (not flags)
@@ -157,9 +158,9 @@ def test_a_board_is_chosen_with_its_port_and_its_electrodes_are_named_on_the_hea
     def to_the_head(game):
         for item in ("boards", "cyton"):
             game.click(item)
-        game.until(lambda: game.top.rows, 1e6)
+        eventually(lambda: game.app.frame() or game.top.rows)
         game.click("COM77")
-        game.until_screen(Electrodes, 1e6)
+        eventually(lambda: game.app.frame() or isinstance(game.top, Electrodes))
 
     with ports, launched(database) as game:
         game.press("return", "return")
