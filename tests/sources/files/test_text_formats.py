@@ -6,6 +6,7 @@ import pytest
 from invaders.analysis.recordings import find_recordings
 from invaders.eeg.cap import identify
 from invaders.errors import InvadersError
+from invaders.sources.boards.driver import load_brainflow
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.files.recording import read_recording
 from invaders.sources.files.text_formats import BRAINFLOW_BOARDS
@@ -155,6 +156,7 @@ def test_a_recording_is_not_its_own_events_table(tmp_path):
 
 def test_the_boards_are_as_brainflow_describes_them():
     brainflow = pytest.importorskip("brainflow")
+    load_brainflow()
     found = set()
     for number in set(brainflow.BoardIds) - {-100, -2, -3}:
         described = brainflow.BoardShim.get_board_descr(number)
