@@ -48,7 +48,7 @@ def test_a_pair_wins_a_level_against_two_amplifiers(tmp_path):
     ):
         assert all("Streaming" in one.stderr.readline() for one in (left, right))
         options = "--stream", "Left", "--partner", "Right", "--autoplay", "--levels", 1, "--out", tmp_path / "out"
-        with started("play", *options) as game:
+        with started("play", *options, "--partner-delay-ms", 200) as game:
             _, err = game.communicate(timeout=150)
     assert game.returncode == 0, err
     both = sorted(map(read_session, (tmp_path / "out").iterdir()), key=lambda session: session.player)

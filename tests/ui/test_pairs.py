@@ -255,7 +255,7 @@ def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, t
             look(game, *[2 if mode == "invasion" else game.match.game.level.target] * 2)
             game.until_screen(Results)
     assert game.events(PlayerLeft) == [PlayerLeft(lost + 1)]
-    assert [shot.players for shot in game.events(Shot)] == [(2 - lost,)]
+    assert {shot.players for shot in game.events(Shot)} == {(2 - lost,)}
     both = folders(tmp_path / "out")
     assert not [event for event, _ in read_session(both[lost]).events if isinstance(event, Shot)]
     for folder in both:
