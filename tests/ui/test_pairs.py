@@ -189,7 +189,7 @@ def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(databas
 
 def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path):
     one_alien = wave(tmp_path, "..o...")
-    with pair(database, "versus", out=str(tmp_path / "out"), strength=8, delay_ms=300, **one_alien) as game:
+    with pair(database, "versus", out=str(tmp_path / "out"), strength=8, seed=2, delay_ms=300, **one_alien) as game:
         # Its signal lags the flashes, and its samples come late too.
         brain = game.app.player.keyboard_brain
         see, pull, held = brain.see, brain.pull, []
