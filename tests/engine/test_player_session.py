@@ -71,9 +71,8 @@ class Visit:
         self._chunks.put(Chunk(self.brain.render(len(numbers)), numbers / 128))
 
     def report(self, kind):
-        found = eventually(lambda: [one for one in self.session.decoder.reports() if isinstance(one, kind | Failed)])[
-            -1
-        ]
+        reports = self.session.decoder.reports
+        *_, found = eventually(lambda: [one for one in reports() if isinstance(one, kind | Failed)])
         assert isinstance(found, kind), found
         return found
 
