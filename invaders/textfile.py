@@ -7,6 +7,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -106,9 +107,23 @@ def number(text: str) -> float:
     return float(text)
 
 
-def read_toml(
+@dataclass(frozen=True)
+class TomlFile:
+    path: Path
+    values: dict[str, Any]
+    typed: list[str]  # its lines
+    mended: list[str]  # the same lines as valid TOML
+    skipped: list[int]  # the numbers of the lines that were left out, such as a title, counted from 1
+
+
+def read_toml(path: Path, *, names: Collection[str] = (), texts: Collection[str] = ()) -> dict[str, Any]:
+    """The values that `parse_toml` finds."""
+    return parse_toml(path, names=names, texts=texts).values
+
+
+def parse_toml(
     path: Path, *, names: Collection[str] = (), texts: Collection[str] = (), escapes: bool = True
-) -> dict[str, Any]:
+) -> TomlFile:
     """A TOML file, forgiving the slips that have one meaning. docs/files.md lists them.
 
     Keys of more than one letter come back `folded`. A first line that is one of `names` is not taken for a title.
@@ -119,8 +134,8 @@ def read_toml(
     lines = [toml_slips.with_literal_path(line, escapes) for line in typed]
     first_statement = next((at for at, line in enumerate(lines) if re.match(r"\s*\[|[^#]*=", line)), 0)
     titles = [at for at in range(first_statement) if lines[at].strip() and not lines[at].lstrip().startswith("#")]
-    if len(titles) <= _MOST_TITLE_LINES:
-        lines = ["" if at in titles and _is_title(line, names) else line for at, line in enumerate(lines)]
+    skipped = [at + 1 for at in titles if len(titles) <= _MOST_TITLE_LINES and _is_title(lines[at], names)]
+    lines = ["" if at in skipped else line for at, line in enumerate(lines, 1)]
     lines = toml_slips.with_values_as_meant(lines, texts, folded, str(path))
     for repairs in range(_MOST_REPAIRS + 1):
         try:
@@ -133,7 +148,9 @@ def read_toml(
             if repaired == lines[at] or repairs == _MOST_REPAIRS:
                 raise _not_toml(path, at, typed[at], error) from error
             lines[at] = repaired
-    return _checked(document, path)
+            if not repaired:
+                skipped.append(at + 1)
+    return TomlFile(path, _checked(document, path), typed, lines, skipped)
 
 
 def line_of(key: str, path: Path) -> int:

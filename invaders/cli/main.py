@@ -4,6 +4,7 @@ import errno
 import io
 import os
 import sys
+import threading
 from typing import Annotated
 
 import typer
@@ -25,6 +26,7 @@ from invaders.cli import (
     switch,
 )
 from invaders.cli.output import say
+from invaders.config.error_log import log_internal_error
 from invaders.errors import InvadersError
 from invaders.textfile import printable
 
@@ -54,6 +56,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name or a path may hold letters that this terminal has no code for.
         sys.stdout.reconfigure(errors="backslashreplace")
+    threading.excepthook = _report_thread_error
     arguments = sys.argv[1:]
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in ("--help", "--version")):
         arguments.insert(0, "play")
@@ -72,7 +75,14 @@ def main() -> None:
         _drop_unwritten_output()
         what = f"use {printable(str(error.filename))}" if error.filename else "finish"
         say(f"Cannot {what}: {error.strerror or error}. {_CURES.get(error.errno, '')}".strip())
+    except Exception as error:
+        say(f"Brain Invaders stopped on {log_internal_error(error)}")
     sys.exit(1)
+
+
+def _report_thread_error(failure: threading.ExceptHookArgs) -> None:
+    if isinstance(failure.exc_value, Exception):
+        say(f"A background task stopped on {log_internal_error(failure.exc_value)}")
 
 
 def _drop_unwritten_output() -> None:

@@ -4,7 +4,7 @@ import os
 import secrets
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
@@ -23,14 +23,15 @@ from invaders.cli.options import (
     PortOption,
     database_of,
 )
-from invaders.cli.output import print_table, say
+from invaders.cli.output import print_table, say, warn
 from invaders.cli.switch import CautionOption
 from invaders.cli.wildcards import one_match, one_name
 from invaders.config.kept import Kept
 from invaders.config.paths import typed_path
 from invaders.config.seats import said_of, seats
 from invaders.config.settings import DetectorName, Mode, Settings, Teaming
-from invaders.config.settings_file import given_names, load_settings
+from invaders.config.settings_file import given_names, load_settings, unclear_settings
+from invaders.config.unclear_lines import UnclearLine
 from invaders.errors import InvadersError
 from invaders.game.pick import Pick
 from invaders.game.rules import Game
@@ -112,6 +113,8 @@ def play(
 
     flags = {name: value for name, value in context.params.items() if name != "config"}
     settings = load_settings(config, **flags)
+    for line in (unclear := unclear_settings(config)):
+        warn(str(line))
     if settings.booth and (settings.player or settings.partner_player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
     if settings.decoder == "paper" and settings.mode not in (None, "classic"):
@@ -133,7 +136,7 @@ def play(
         settings = _without_display(settings, levels_given=bool(levels or config))
     if settings.autoplay:
         settings = replace(settings, simulate=not settings.has_headset, menu="keyboard")
-    _run(settings, Kept.ignored(settings) if settings.autoplay else Kept(given_names(config, **flags)))
+    _run(settings, Kept.ignored(settings) if settings.autoplay else Kept(given_names(config, **flags)), unclear)
 
 
 def _check_players(settings: Settings) -> None:
@@ -178,13 +181,14 @@ def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
     )
 
 
-def _run(settings: Settings, kept: Kept) -> None:
+def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None:
     from invaders.engine.free_match import FreeMatch
     from invaders.game.levels import load_levels
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
     from invaders.ui.flow import BoothFlow, Flow
     from invaders.ui.lobby.choices import Choices, with_kept
+    from invaders.ui.screens.unclear_lines import acknowledged
 
     database = database_of(settings)
     designs = load_levels(Path(settings.level_file).expanduser() if settings.level_file else None)
@@ -195,7 +199,9 @@ def _run(settings: Settings, kept: Kept) -> None:
     streams = list(filter(None, map(stream_of, seats(settings))))
     headsets = streams if settings.has_headset or settings.simulate or settings.autoplay else None
     with closing(App(with_kept(settings, kept), designs, MarkerOutlet(headsets))) as window:
-        flow = (BoothFlow if settings.booth else Flow)(window, database, Choices(window, kept))
+        if not acknowledged(window, unclear):
+            return
+        flow = (BoothFlow if settings.booth else Flow)(window, database, choices := Choices(window, kept))
         flow.start()
         window.run()
         players = window.player.team.players if window.player else ()
@@ -205,12 +211,10 @@ def _run(settings: Settings, kept: Kept) -> None:
     elif settings.autoplay and isinstance(flow.last_game, FreeMatch):
         _print_picks(flow.last_game.picks, _score(flow.last_game))
     for player, folder in zip(players, folders, strict=True):
-        if player.session.warning:
-            say(f"Warning: {player.said(player.session.warning)}")
         if folder:
             say(player.said(f"The session is in {folder}"))
-    if flow.failure:
-        raise InvadersError(flow.failure)
+    if failures := [*filter(None, [flow.failure]), *choices.unsaved()]:
+        raise InvadersError("\n".join(failures))
 
 
 def _score(game: "Game | FreeMatch") -> str:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from invaders.cli.options import AddressOption, BoardOption, ChannelsOption, DelayOption, PortOption, database_of
-from invaders.cli.output import say
+from invaders.cli.output import say, warn
 from invaders.cli.wildcards import one_match
 from invaders.config.paths import typed_path
 from invaders.config.settings import Settings
@@ -60,6 +60,8 @@ def study(
 
     flags = {name: value for name, value in context.params.items() if name in Settings.__struct_fields__}
     code, planned = code_of(participant), read_protocol(protocol, flags, rehearse=rehearse)
+    for line in planned.unclear:
+        warn(str(line))
     settings = planned.blocks[0].settings
     board_of(settings)  # its refusals come before the window
     if not (settings.has_headset or settings.simulate or settings.autoplay):
@@ -88,6 +90,7 @@ def _run(sitting: "ParticipantRun") -> None:
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
     from invaders.ui.display.flash_limit import widest_share
+    from invaders.ui.screens.unclear_lines import acknowledged
     from invaders.ui.study_flow import StudyFlow
 
     # The picture keeps one size throughout: the largest that is safe in every block.
@@ -95,6 +98,8 @@ def _run(sitting: "ParticipantRun") -> None:
     sys.setswitchinterval(0.0005)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     with closing(App(settings, (), MarkerOutlet([stream] if (stream := stream_of(settings)) else []))) as window:
+        if not acknowledged(window, sitting.protocol.unclear):
+            return
         flow = StudyFlow(window, sitting, database_of, say)
         flow.start()
         window.run()

@@ -11,14 +11,15 @@ import msgspec
 from msgspec import inspect
 
 from invaders.config.paths import typed_path
-from invaders.config.recording_wish import refuse_unclear_recording
 from invaders.config.seats import PARTNER_SETTINGS, partner_name
 from invaders.config.settings import Settings
+from invaders.config.unclear_lines import UnclearLine, statements, unclear_lines
 from invaders.errors import InvadersError
-from invaders.textfile import excerpt, folded, line_of, nearest, number, read_toml
+from invaders.textfile import TomlFile, excerpt, folded, nearest, number, parse_toml
 
 MAX_SETTING_CHARACTERS = 10_000
 
+_PARTNER = "partner"
 _PATHS = ("db", "level_file", "wave_file", "out")
 _SOURCES = {"simulate": "plays with no headset", "stream": "names a stream", "board": "names a board"}
 _OF_A_BOARD = ("port", "address")
@@ -31,8 +32,13 @@ def load_settings(config: Path | None = None, **flags: object) -> Settings:
     flags = {name: flag for name, flag in flags.items() if flag is not None}
     if not config:
         return settings_from({}, flags, Path(), str)
-    path = typed_path(config)
-    return settings_from(_read(path), flags, path.parent, lambda name: f"{name} ({path}, line {line_of(name, path)})")
+    file = _parse(config)
+    return settings_from(_written(file), flags, file.path.parent, lambda name: f"{name} ({_line(file, name)})")
+
+
+def unclear_settings(config: Path | None) -> tuple[UnclearLine, ...]:
+    """The lines of the file that `load_settings` ignores or guesses at."""
+    return unclear_lines(_parse(config), [_PARTNER]) if config else ()
 
 
 def settings_from(
@@ -68,7 +74,7 @@ def settings_from(
 
 def given_names(config: Path | None = None, **flags: object) -> set[str]:
     """The settings that `load_settings` does not leave to their defaults."""
-    written = _read(typed_path(config)) if config else {}
+    written = _written(_parse(config)) if config else {}
     return {*written, *(name for name, flag in flags.items() if flag is not None)}
 
 
@@ -128,34 +134,48 @@ def _without_other_source(written: dict[str, Any], flags: dict[str, object]) -> 
     return {name: value for name, value in written.items() if name not in dropped}
 
 
-def _read(config: Path) -> dict[str, Any]:
-    refuse_unclear_recording(config)
-    names, texts = Settings.__struct_fields__, text_fields(Settings)
+def _parse(config: Path) -> TomlFile:
+    return parse_toml(typed_path(config), names=Settings.__struct_fields__, texts=text_fields(Settings), escapes=False)
+
+
+def _written(file: TomlFile) -> dict[str, Any]:
+    names = Settings.__struct_fields__
     written: dict[str, Any] = {}
-    for name, value in _flattened(read_toml(config, names=names, texts=texts, escapes=False)):
+    for name, value in _flattened(file.values):
         if name not in names:
             raise InvadersError(
-                f"{config}, line {line_of(name, config)}: there is no setting {excerpt(name)}. "
-                f"The nearest is {nearest(name, names)}."
+                f"{_line(file, name)}: there is no setting {excerpt(name)}. The nearest is {nearest(name, names)}."
             )
         if name in written:
-            raise InvadersError(f"{config}, line {line_of(name, config)}: {name} is set twice. Remove one of them.")
+            raise InvadersError(f"{_line(file, name)}: {name} is set twice. Remove one of them.")
         written[name] = value
     for name in ("channels", "partner_channels"):
         if isinstance(channels := written.get(name), list):
             written[name] = ",".join(map(str, channels))
         elif isinstance(channels, str):
             written[name] = channels.replace(";", ",")
-    return {name: value for name, value in written.items() if value != ""}
+    # An empty text leaves the default, but whether to record is too important for that, and is refused.
+    return {name: value for name, value in written.items() if value != "" or name in ("record", "partner_record")}
 
 
-def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """A `[heading]` only sorts the file for its reader."""
-    for name, value in table.items():
+def _flattened(table: dict[str, Any], *headings: str) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
         if isinstance(value, dict):
-            yield from _flattened(value)
+            yield from _flattened(value, *headings, key)
         else:
-            yield name, value
+            yield _setting_named(*headings, key), value
+
+
+def _setting_named(*keys: str) -> str:
+    """The setting that the last key names. Of the headings before it, only `[partner]` has a meaning."""
+    *headings, name = keys
+    return partner_name(name) if _PARTNER in headings and partner_name(name) in PARTNER_SETTINGS else name
+
+
+def _line(file: TomlFile, name: str) -> str:
+    """The last line that sets `name`, for a message."""
+    numbers = [line.number for line in statements(file) if _setting_named(*line.heading, *line.key) == name]
+    return f"{file.path}, line {max(numbers, default=1)}"
 
 
 def _plain(kind: inspect.Type) -> inspect.Type:

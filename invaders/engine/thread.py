@@ -1,6 +1,5 @@
 """The decoder thread. The window talks to it through two queues and never waits for it."""
 
-import logging
 import queue
 import threading
 from collections.abc import Callable, Sequence
@@ -8,6 +7,7 @@ from typing import Protocol
 
 from threadpoolctl import threadpool_limits
 
+from invaders.config.error_log import log_internal_error
 from invaders.engine.messages import Command, Connected, Failed, Lost, Message, Report
 from invaders.engine.source_connection import SourceConnection
 from invaders.errors import InvadersError
@@ -60,8 +60,7 @@ class DecoderThread:
         except InvadersError as error:
             self._reports.put(Failed(str(error)))
         except Exception as error:
-            logging.getLogger(__name__).debug("The decoder thread failed", exc_info=True)
-            self._reports.put(Failed(f"The decoder stopped on an internal error: {error!r}. Please report it."))
+            self._reports.put(Failed(f"The decoder stopped on {log_internal_error(error)}"))
         finally:
             self._connection.close()
 

@@ -1,12 +1,12 @@
 """A thread that stores things, so that neither the window nor the decoder ever waits for a disk."""
 
-import logging
 import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Generic, Protocol, TypeVar
 
+from invaders.config.error_log import log_internal_error
 from invaders.errors import held_file
 
 _Item = TypeVar("_Item")
@@ -87,8 +87,7 @@ class BackgroundWriter(Generic[_Item]):
                 self._closing.wait(_FLUSH_EVERY_S)
             self._save()
         except Exception as error:
-            logging.getLogger(__name__).debug("Storing failed", exc_info=True)
-            self._gave_up = f"internal error {error!r}. Please report it"
+            self._gave_up = f"there was {log_internal_error(error)}"
 
     def _save(self) -> None:
         self._busy_since_s = time.monotonic()

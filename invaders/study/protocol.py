@@ -12,14 +12,14 @@ import msgspec
 from msgspec import Meta
 
 from invaders.config.paths import typed_path
-from invaders.config.recording_wish import refuse_unclear_recording
 from invaders.config.settings import Settings
 from invaders.config.settings_file import path_from, settings_from, text_fields, value_of
+from invaders.config.unclear_lines import UnclearLine, unclear_lines
 from invaders.errors import InvadersError
 from invaders.game.levels import load_levels
 from invaders.game.waves import load_waves
 from invaders.p300.database import load_database
-from invaders.textfile import excerpt, folded, nearest, read_text, read_toml
+from invaders.textfile import excerpt, folded, nearest, parse_toml, read_text, read_toml
 
 Order: TypeAlias = Literal["fixed", "random", "balanced"]
 # All that a participant would notice of a protocol, and nothing of how it was typed.
@@ -73,6 +73,7 @@ class Protocol:
     blocks: tuple[Block, ...]
     design: Design
     text: str
+    unclear: tuple[UnclearLine, ...]
 
     @property
     def digest(self) -> str:
@@ -99,7 +100,16 @@ def read_protocol(path: Path, flags: Mapping[str, object] | None = None, *, rehe
     table = header.participants and Path(path_from(file.path.parent, header.participants, file.place("participants")))
     seed = file.settings(0, {"seed": flags["seed"]}, only=()).seed if "seed" in flags else study_seed
     return Protocol(
-        header.name, header.order, seed, _authors(file), header.licence, table or None, tuple(blocks), design, file.text
+        header.name,
+        header.order,
+        seed,
+        _authors(file),
+        header.licence,
+        table or None,
+        tuple(blocks),
+        design,
+        file.text,
+        file.unclear,
     )
 
 
@@ -108,10 +118,11 @@ class _File:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        refuse_unclear_recording(path)
         texts = [*text_fields(_Header), *text_fields(_Conduct), *text_fields(Settings), "authors", *_SPELLINGS]
         self.text = read_text(path, strict=False)
-        top = self._known(read_toml(path, names=(*_OF_THE_STUDY, *_OF_A_BLOCK), texts=texts, escapes=False), 0)
+        parsed = parse_toml(path, names=(*_OF_THE_STUDY, *_OF_A_BLOCK), texts=texts, escapes=False)
+        self.unclear = unclear_lines(parsed, ("block", "blocks"))
+        top = self._known(parsed.values, 0)
         blocks = top.pop("block", [])
         blocks = [blocks] if isinstance(blocks, dict) else blocks
         if not (blocks and isinstance(blocks, list) and all(isinstance(block, dict) for block in blocks)):

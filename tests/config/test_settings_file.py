@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invaders.config.settings import Settings
-from invaders.config.settings_file import load_settings
+from invaders.config.settings_file import load_settings, unclear_settings
 from invaders.errors import InvadersError
 from invaders.textfile import MAX_TOML_BYTES, read_text, read_toml
 
@@ -62,6 +62,10 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, content):
         ("mute = true\nlevles = 3", r'line 2: there is no setting "levles". The nearest is levels'),
         ("\nflash = 90", r"line 2.*nearest is flash_ms"),
         ("mute = true\n\nlevels = 0", r"levels \(.*line 3\) cannot be 0. Give a whole number from 1 to 10000"),
+        ("delay_ms = 900\n[partner]\ndelay_ms = 0", r"^delay_ms \(.*line 1"),
+        ("delay_ms = 0\n[partner]\ndelay_ms = 900", r"^partner_delay_ms \(.*line 3"),
+        ('[partner]\nplayer = "Bo"', "line 2.*needs a second player"),
+        ('record = ""', "line 1.*true or false"),
         ("levels = 2.5", "line 1.*whole number"),
         ("levels = true", "line 1.*whole number"),
         ("strength = nan", "line 1.*from 0 to 20"),
@@ -173,13 +177,44 @@ def test_an_old_code_page_is_found_on_its_own_line_inside_a_table(tmp_path):
         *('record = ""', "record = {}", 'game = { record = "" }', "no-record = {}", 'no_record = ""', "record = nope"),
         *("player = Ada --no-record", "out = data, do not record", "record \uff1d false"),
         *("unrecorded", "Consent withdrawn", "no consent", "Do not write to disk", "Nicht speichern", "out = none"),
-        *("opt-out", "Ada opted out"),
+        *("opt-out", "Ada opted out", "No capture", "Niet opnemen", "Без записи", "録画しない", "🚫"),
+        *("[Niet opnemen]", "niet.opnemen.seed = 1", "niet_opnemen = { seed = 1 }", "out = geen", "Notes " * 30 + "x"),
     ],
 )
 @pytest.mark.parametrize(("before", "line"), [("", 1), ("levels = 3\n", 2)])
-def test_a_line_about_recording_is_never_passed_over(saved, wish, before, line):
-    with pytest.raises(InvadersError, match=f"line {line}"):
-        load_settings(saved(f"{before}{wish}\nmute = true\n"))
+def test_a_line_about_recording_is_refused_or_quoted(saved, wish, before, line):
+    path, refusal = saved(f"{before}{wish}\nmute = true\n"), ""
+    try:
+        load_settings(path)
+    except InvadersError as error:
+        refusal = str(error)
+    assert f"line {line}" in refusal or f'line {line}: "{wish.splitlines()[0]}"' in str(unclear_settings(path)[0])
+
+
+def test_a_file_that_is_wholly_understood_has_no_line_to_quote(saved):
+    text = f"# Hall B\n```\n{CLEAN}player = Ada # [x]\nout = \"a = ''\"\n[Partner]\nchannels = [Fz,\nCz]\n```"
+    assert unclear_settings(saved(text)) == ()
+
+
+def test_a_heading_is_quoted_and_what_stands_under_it_holds(saved):
+    path = saved("[no_sound_files]\nmute = true")
+    assert load_settings(path) == Settings(mute=True)
+    assert [(line.text, line.reason) for line in unclear_settings(path)] == [("[no_sound_files]", "heading")]
+
+
+@pytest.mark.parametrize(
+    "partner",
+    [
+        '[partner]\nplayer = "Bo"\nstream = "B"\nrecord = false',
+        '[Partner]\npartner_player = "Bo"\npartner = "B"\npartner_record = false',
+        'partner = { player = "Bo", stream = "B", record = false }',
+        'partner.player = "Bo"\npartner.stream = "B"\npartner.record = false',
+    ],
+)
+def test_what_stands_under_partner_is_the_second_players(saved, partner):
+    assert load_settings(saved(f'player = "Ada"\n{partner}')) == Settings(
+        player="Ada", team="together", partner="B", partner_player="Bo", partner_record=False
+    )
 
 
 @pytest.mark.parametrize("line", ["levels == 3", "levels = 3; mute = true"])

@@ -65,6 +65,16 @@ def test_only_what_a_participant_would_notice_makes_another_protocol(read, tmp_p
     assert len(digests) == 2
 
 
+def test_only_the_lines_that_a_protocol_ignores_are_quoted(read):
+    instructions = 'instructions = """Rest.\n[pause]\n// note\nx = \'\'\n"""\n'
+    protocol = read(f'Niet opnemen\nlicence = ""\n{CLEAN}; no EEG\n{instructions}')
+    assert [(line.number, line.text) for line in protocol.unclear] == [
+        (1, "Niet opnemen"),
+        (2, 'licence = ""'),
+        (17, "; no EEG"),
+    ]
+
+
 def test_instructions_may_speak_of_the_recording(read):
     text = CLEAN + 'instructions = """Do not blink\n  while we record.\nNo data is shown."""\n'
     assert read(text).blocks[1].instructions == "Do not blink\nwhile we record.\nNo data is shown."
@@ -88,7 +98,6 @@ def test_instructions_may_speak_of_the_recording(read):
         (CLEAN + 'db = "lost.npz"', "no database at"),
         (CLEAN + 'team = "versus"', "a study has no team"),
         ("record = false\n" + CLEAN, "a study has no record"),
-        ("Do not record\n" + CLEAN, "may be about recording"),
         (CLEAN.replace("[[block]]", "[block]"), r"\[\[block\]\]"),
     ],
 )

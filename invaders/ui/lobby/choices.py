@@ -51,6 +51,8 @@ class Choices:
         self.source_given = self.has_source and self.given(*SOURCE)
         self._earlier: Team | None = None  # the next session keeps to its headsets
         self._lasting_keys: dict[str, str] = {}  # for a stream's key, the one that will find it on another day
+        self._latest: Team | None = None
+        self._unsaved: list[str] = []  # of the sessions before the latest
         self._warned = ""
         self._warn()
 
@@ -83,8 +85,15 @@ class Choices:
             if own.delay_ms is None and (key := _delay_key(own)):
                 settings = replace(settings, **{name: self.kept.delay_ms(key)})
         first = connect_players(settings, database, self._earlier)
-        self._earlier = first.team
+        self._unsaved = self.unsaved()
+        self._earlier = self._latest = first.team
         return first
+
+    def unsaved(self) -> list[str]:
+        """What could not be stored in any session of this run. Ask once the latest session is closed."""
+        players = self._latest.players if self._latest else ()
+        latest = [player.said(warning) for player in players if (warning := player.session.warning)]
+        return list(dict.fromkeys(self._unsaved + latest))
 
     def note_delay(self, player: PlayerConnection) -> None:
         if player.belief and player.belief.delay_s is not None and (key := _delay_key(player.settings)):
