@@ -43,7 +43,8 @@ def export(
     from invaders.session.reading import read_session, sessions_within
     from invaders.study.participants_table import read_participants, table_of_study
 
-    given = participants and read_participants(typed_path(participants))
+    if given := participants and typed_path(participants):
+        read_participants(given)  # a table that cannot be read is refused before anything is written
     subjects: dict[Path | None, set[str]] = {}  # by the folder of their study
     out, paths, failures = typed_path(out), [], []
     for path in sessions:
@@ -77,8 +78,8 @@ def export(
             named = None if given or not study else table_of_study(study)
             if named and not named.exists():
                 notes.append(f"The protocol's table of participants is not at {named}. Give it with --participants.")
-            elif table := read_participants(named) if named else given:
-                notes += add_table(out, table, some)
+            elif table := named or given:
+                notes += add_table(out, read_participants(table, study), some)
         except InvadersError as error:
             failures.append(str(error))
     for note in dict.fromkeys(notes):

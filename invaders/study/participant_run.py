@@ -51,6 +51,8 @@ class ParticipantRun:
             enrolled.design = protocol.design
             table = protocol.participants
             enrolled.table = register.encoded(_seen_from(folder, table)) if table else None
+            enrolled.protocol = register.encoded(_seen_from(folder, protocol.path))
+            enrolled.participant_columns = protocol.participant_columns
             self.enrolment = enrolled.find(code) or _enrol(protocol, code, enrolled)
             self._check_can_go_on(code)
             self._lock = filelock.FileLock(folder / f".{self.enrolment.pseudonym}.lock", timeout=0)

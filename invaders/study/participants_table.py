@@ -7,16 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from invaders.errors import InvadersError
-from invaders.session import register
-from invaders.study.roster import read_roster
+from invaders.session import layout, register
+from invaders.study.protocol import name_and_columns
+from invaders.study.roster import Roster, read_roster
 from invaders.textfile import encoding_of, excerpt, folded, read_text
 
 _CODES = ("participant_id", "participant", "participant_code", "code", "subject", "subject_id", "sub", "sujet", "id")
-# An export is made to be shared.
-_IDENTIFYING = re.compile(
-    r"((first|last|full|given|family|sur|participant|subject)_?)?name|nom|pr[ée]nom|initials|e_?mail.*|courriel"
-    r"|(tele|télé)?phone.*|ad+ress?e?|dob|.*birth.*|.*naissance"
-)
+# Exports and reports are made to be shared, so any other column stays in the table unless the protocol lists it.
+_USUAL = ("age", "sex", "handedness", "group")
 _NOTHING = ("", "n/a", "na", "#n/a", "-")
 _BESIDE = ("participants.csv", "participants.tsv")
 
@@ -25,6 +23,7 @@ _BESIDE = ("participants.csv", "participants.tsv")
 class ParticipantsTable:
     path: Path
     headings: dict[str, str]  # as typed, by the column's name; not that of the codes
+    left_out: tuple[str, ...]  # the names of the columns that may not be shared
     rows: dict[str, dict[str, str]]  # by `_key` of the code, with no empty cell
     warnings: tuple[str, ...]
 
@@ -42,7 +41,27 @@ def table_of_study(folder: Path) -> Path | None:
     return next((folder / name for name in _BESIDE if (folder / name).is_file()), None)
 
 
-def read_participants(path: Path) -> ParticipantsTable:
+def _listed_columns(study: Path | None) -> tuple[tuple[str, ...], str]:
+    """The study's `participant_columns`, and a sentence that says how to add one.
+
+    They are read from the protocol as it is now, so that a column can be added or withdrawn after the last sitting.
+    """
+    if not study:
+        return (), "Only a study's protocol can list others in participant_columns, so add them to the export by hand."
+    roster, beside = read_roster(study) or Roster(), study / layout.PROTOCOL
+    how = 'To share one, list it above the first block of {}, as in participant_columns = ["glasses"].'
+    if beside.is_file():
+        return name_and_columns(beside)[1], how.format(beside)
+    if roster.protocol and (original := study / register.decoded(roster.protocol)).is_file():
+        name, columns = name_and_columns(original)
+        # A study's folder may have been moved next to another study's protocol.
+        if name == roster.design["name"]:
+            return columns, how.format(original.resolve())
+    return roster.participant_columns, how.format("the protocol") + f" Then save the protocol as {beside}."
+
+
+def read_participants(path: Path, study: Path | None = None) -> ParticipantsTable:
+    """Only the columns that may be shared: the usual ones, and those that the protocol of `study` lists."""
     text, warnings = read_text(path, strict=False), []
     if "\N{REPLACEMENT CHARACTER}" in text and encoding_of(content := path.read_bytes()) == "utf-8":
         text = re.sub(r"\r+\n|\r", "\n", content.decode("cp1252", "replace"))
@@ -54,15 +73,20 @@ def read_participants(path: Path) -> ParticipantsTable:
     header, body = _header_and_body(text, path)
     names = [folded(cell) for cell in header]
     codes = names.index(next(name for name in _CODES if name in names))
-    if twice := next((name for name in names if name and names.count(name) > 1), None):
+    listed, how_to_add = _listed_columns(study)
+    shared = {*_USUAL, *map(folded, listed)}
+    if twice := next((name for name in names if names.count(name) > 1 and name in (*shared, names[codes])), None):
         raise InvadersError(f"{path}: two columns are named {excerpt(twice)}. Remove or rename one.")
-    if private := [header[at] for at, name in enumerate(names) if _IDENTIFYING.fullmatch(name)]:
-        warnings.append(f"{path}: what could identify a person is left out: {', '.join(map(excerpt, private))}.")
-    kept = {
-        at: name
-        for at, name in enumerate(names)
-        if name and at != codes and name != "participant_id" and not _IDENTIFYING.fullmatch(name)
-    }
+    others = {at: name for at, name in enumerate(names) if name and name not in (names[codes], "participant_id")}
+    kept = {at: name for at, name in others.items() if name in shared}
+    left_out = {name: header[at] for at, name in others.items() if at not in kept}
+    if left_out:
+        warnings.append(
+            f"These columns of {path} are left out: {', '.join(map(excerpt, left_out.values()))}. "
+            f"Only {', '.join(_USUAL)} and the columns that the protocol lists are shared. {how_to_add}"
+        )
+    if absent := [column for column in listed if folded(column) not in names]:
+        warnings.append(f"{path} has no column {' or '.join(map(excerpt, absent))}, which participant_columns lists.")
     rows: dict[str, dict[str, str]] = {}
     for line, cells in body:
         if any(cells[len(header) :]):
@@ -73,7 +97,9 @@ def read_participants(path: Path) -> ParticipantsTable:
             }
             if rows.setdefault(key, row) != row:
                 raise InvadersError(f"{path}, line {line}: {excerpt(cells[codes])} has two rows. Remove one.")
-    return ParticipantsTable(path, {name: header[at] for at, name in kept.items()}, rows, tuple(warnings))
+    return ParticipantsTable(
+        path, {name: header[at] for at, name in kept.items()}, tuple(left_out), rows, tuple(warnings)
+    )
 
 
 def _header_and_body(text: str, path: Path) -> tuple[list[str], list[tuple[int, list[str]]]]:

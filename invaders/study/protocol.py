@@ -55,7 +55,8 @@ class _Conduct(msgspec.Struct, frozen=True):
 
 
 _OF_A_BLOCK = (*_Conduct.__struct_fields__, *_OF_THE_GAME, *_OF_THE_DECODER, *_OF_THE_SET_UP)
-_OF_THE_STUDY = (*_Header.__struct_fields__, "authors", "block", *_OF_THE_HEADSET, *_OF_THE_WINDOW)
+_LISTS = ("authors", "participant_columns")
+_OF_THE_STUDY = (*_Header.__struct_fields__, *_LISTS, "block", *_OF_THE_HEADSET, *_OF_THE_WINDOW)
 
 
 class Block(_Conduct, frozen=True, kw_only=True):
@@ -64,12 +65,14 @@ class Block(_Conduct, frozen=True, kw_only=True):
 
 @dataclass(frozen=True)
 class Protocol:
+    path: Path
     name: str
     order: Order
     seed: int | None
     authors: tuple[str, ...]
     licence: str | None
     participants: Path | None  # the lab's table of them
+    participant_columns: tuple[str, ...]  # those of that table that may be shared, besides the usual ones
     blocks: tuple[Block, ...]
     design: Design
     text: str
@@ -100,17 +103,25 @@ def read_protocol(path: Path, flags: Mapping[str, object] | None = None, *, rehe
     table = header.participants and Path(path_from(file.path.parent, header.participants, file.place("participants")))
     seed = file.settings(0, {"seed": flags["seed"]}, only=()).seed if "seed" in flags else study_seed
     return Protocol(
-        header.name,
-        header.order,
-        seed,
-        _authors(file),
-        header.licence,
-        table or None,
-        tuple(blocks),
-        design,
-        file.text,
-        file.unclear,
+        path=file.path,
+        name=header.name,
+        order=header.order,
+        seed=seed,
+        authors=_authors(file),
+        licence=header.licence,
+        participants=table or None,
+        participant_columns=_participant_columns(file),
+        blocks=tuple(blocks),
+        design=design,
+        text=file.text,
+        unclear=file.unclear,
     )
+
+
+def name_and_columns(path: Path) -> tuple[str, tuple[str, ...]]:
+    """A protocol's `name` and `participant_columns`, which can be read even if the files that it names are gone."""
+    file = _File(path)
+    return file.values(_Header, 0).get("name", path.stem), _participant_columns(file)
 
 
 class _File:
@@ -118,7 +129,7 @@ class _File:
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        texts = [*text_fields(_Header), *text_fields(_Conduct), *text_fields(Settings), "authors", *_SPELLINGS]
+        texts = [*text_fields(_Header), *text_fields(_Conduct), *text_fields(Settings), *_LISTS, *_SPELLINGS]
         self.text = read_text(path, strict=False)
         parsed = parse_toml(path, names=(*_OF_THE_STUDY, *_OF_A_BLOCK), texts=texts, escapes=False)
         self.unclear = unclear_lines(parsed, ("block", "blocks"))
@@ -270,8 +281,16 @@ def _check_conditions(blocks: list[Block], file: _File) -> None:
 
 
 def _authors(file: _File) -> tuple[str, ...]:
-    written = file.tables[0].get("authors", [])
-    names = written.split(";") if isinstance(written, str) else written
+    return _names(file, "authors", ";", '["Example Lab", "Another Lab"]')
+
+
+def _participant_columns(file: _File) -> tuple[str, ...]:
+    return _names(file, "participant_columns", "[;,]", '["glasses", "hours of sleep"]')
+
+
+def _names(file: _File, key: str, separator: str, example: str) -> tuple[str, ...]:
+    written = file.tables[0].get(key, [])
+    names = re.split(separator, written) if isinstance(written, str) else written
     if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
-        raise InvadersError(f'{file.place("authors")} must be names, such as ["Example Lab", "Another Lab"].')
+        raise InvadersError(f"{file.place(key)} must be names, such as {example}.")
     return tuple(name.strip() for name in names if name.strip())

@@ -35,6 +35,8 @@ class Roster(msgspec.Struct, kw_only=True):
     version: int = FORMAT_VERSION
     design: dict[str, str] = {}
     table: str | None = None  # of participants, percent-encoded, and relative to this folder if it can be
+    protocol: str | None = None  # its file, written like `table`
+    participant_columns: tuple[str, ...] = ()  # as the protocol listed them at the latest sitting
     participants: list[Enrolment] = []
 
     def find(self, code: str) -> Enrolment | None:

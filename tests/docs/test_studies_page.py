@@ -65,7 +65,7 @@ def test_the_export_is_valid_bids_with_conditions_people_and_credit(reader, tool
         rows = csv.DictReader(events.read_text().splitlines(), delimiter="\t")
         assert [row["condition"] for row in rows if row["trial_type"].endswith("target")] == [condition] * 48
     assert (root / "participants.tsv").read_text().splitlines()[:3:2] == [
-        "participant_id\tage\thand\tgroup",
+        "participant_id\tage\thandedness\tgroup",
         "sub-P02\t31\tleft\tnovices",
     ]
     described = json.loads((root / "dataset_description.json").read_bytes())

@@ -28,6 +28,11 @@ def add_table(root: Path, table: ParticipantsTable, subjects: Collection[str]) -
     warnings = participants.fill_in(root / participants.NAME, list(table.headings), facts)
     if missing := [subject.removeprefix("sub-") for subject, row in rows.items() if row is None]:
         warnings.append(f"{table.path} has no row for {', '.join(missing)}.")
+    if earlier := [name for name in participants.columns_of(root / participants.NAME) if name in table.left_out]:
+        warnings.append(
+            f"{root / participants.NAME} already has these columns, which are kept: {', '.join(earlier)}. "
+            "Remove them before you share the data set if they could identify a person."
+        )
     if facts:
         described = {
             name: {"Description": f'The column "{heading}" of the lab\'s table of participants.'}

@@ -96,6 +96,10 @@ def fill_in(path: Path, names: Sequence[str], facts: Mapping[str, Mapping[str, s
     return warnings
 
 
+def columns_of(path: Path) -> list[str]:
+    return _table(read_text(path, strict=False), path)[1] if path.exists() else []
+
+
 def _encoding(content: bytes) -> str:
     """With its order of bytes, so that no mark is added or dropped."""
     encoding = encoding_of(content)

@@ -1,5 +1,6 @@
 """Write the page across participants, and its table beside it."""
 
+import dataclasses
 import warnings
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def _render(group: Group, table: str) -> str:
         outcomes_figure, waves_figure = (figure and as_uri(figure) for figure in drawn)
     return template("group.html.j2").render(
         title=", ".join(dict.fromkeys(row.study for row in group.rows if row.study)) or "Sessions",
-        group=group,
+        group=dataclasses.replace(group, notes=[note for note in group.notes if note not in group.private_notes]),
         summary=summary,
         outcomes=summary.known(OUTCOMES),
         checks=summary.known(CHECKS),

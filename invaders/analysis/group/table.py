@@ -60,6 +60,7 @@ class Group:
     pseudonyms: set[str | None] = field(default_factory=set)
     orders: Counter[tuple[str, ...]] = field(default_factory=Counter)  # how many people had each
     notes: list[str] = field(default_factory=list)
+    private_notes: list[str] = field(default_factory=list)  # those of `notes` that quote the lab's table
 
     def frame(self) -> pandas.DataFrame:
         frame = pandas.DataFrame(map(dataclasses.asdict, self.rows))
@@ -80,7 +81,7 @@ def read_group(folder: Path, watch: Callable[[Sequence[Person]], Iterable[Person
         for person in watch(people_under(folder, group.notes.append)):
             if not (measured := list(map(measure, person.sessions(group.notes.append)))[::-1]):
                 continue
-            facts = tables.facts_of(person, group.notes.append)
+            facts = tables.facts_of(person, group.private_notes.append)
             for simulated in sorted({one.simulated for one in measured}):
                 _add(group, person, [one for one in measured if one.simulated == simulated], facts)
             group.pseudonyms.add(person.pseudonym)
@@ -101,7 +102,7 @@ def read_group(folder: Path, watch: Callable[[Sequence[Person]], Iterable[Person
         group.notes.append(f"Simulated EEG is listed, but is in no mean or figure: {fakes}.")
     if len(sites := sorted({row.p300_channel for row in group.rows if row.p300_channel})) > 1:
         group.notes.append(f"The P300 is not taken at one electrode for all, but at {' or '.join(sites)}.")
-    group.notes = list(dict.fromkeys(group.notes))
+    group.notes = list(dict.fromkeys([*group.notes, *group.private_notes]))
     return group
 
 
@@ -177,8 +178,10 @@ class _LabTables:
         if (folder := person.paths[0].parent) not in self._read:
             self._read[folder] = None
             try:
-                path = table_of_study(folder)
-                self._read[folder] = read_participants(path) if path else None
+                if path := table_of_study(folder):
+                    self._read[folder] = read = read_participants(path, folder)
+                    for warning in read.warnings:
+                        note(warning)
             except InvadersError as error:
                 note(f"The table of participants is left out. {error}")
         table = self._read[folder]
