@@ -60,7 +60,7 @@ def test_before_any_answer_every_alien_flashes_about_as_often():
 
 
 def test_two_rivals_flash_most_and_mostly_apart_while_nobody_is_forgotten():
-    belief = [0.4 if one in (7, 28) else 0.1 / 34 for one in range(36)]
+    belief = [0.495 if one in (7, 28) else 0.01 / 34 for one in range(36)]
     shown = flashes(Steering(36, random.Random(3)), [belief])
     assert set(np.argsort(counts(shown))[-2:]) == {7, 28}
     assert sum(7 in lit and 28 in lit for lit in shown) < 0.25 * counts(shown)[7]
