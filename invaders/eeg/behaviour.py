@@ -6,6 +6,7 @@ import numpy as np
 
 from invaders.arrays import Array, Indices
 from invaders.eeg.conditioning import missing
+from invaders.eeg.quality import RAIL
 
 _FEWEST_STEPS = 8
 _UNIX_S = (1.2e9, 4e9)
@@ -17,14 +18,18 @@ _FEWEST_IN_A_BLOCK = 4
 
 def like_electrodes(samples: Array, rows: Sequence[int], rate_hz: float) -> list[int]:
     """Those of `rows` that may be electrodes. `samples` is (times, channels)."""
+    counters = {row for row in rows if _counts(samples[~missing(samples[:, row]), row], rate_hz)}
+    samples = _without_padding(samples, [row for row in rows if row not in counters])
     values = {row: samples[~missing(samples[:, row]), row] for row in rows}
     changes = {row: np.flatnonzero(np.diff(one)) for row, one in values.items()}
-    other = {row for row in rows if _counts(values[row], rate_hz) or _holds_codes(values[row])}
+    # An electrode at the amplifier's limit stands still as a trigger or a slow sensor does, but it must be graded.
+    railed = {row for row in rows if _is_railed(values[row])}
+    other = (counters | {row for row in rows if _holds_codes(values[row])}) - railed
     fullest = max(map(len, values.values()), default=0)
     other |= {row for row in rows if 0 < len(values[row]) < fullest / 4}  # NaN but for its readings or markers
     busiest = max((len(changes[row]) for row in rows if row not in other), default=0)
-    slow = {row for row in rows if _is_slower(values[row], changes[row], busiest)} - other
-    live = [row for row in rows if len(changes[row]) and row not in other | slow]
+    slow = {row for row in rows if _is_slower(values[row], changes[row], busiest)} - other - railed
+    live = [row for row in rows if len(changes[row]) and row not in other | slow | railed]
     gravity = _accelerometer(samples, {row: float(values[row].std()) for row in live})
     blocks: list[list[int]] = [[]]
     for row in rows:
@@ -33,14 +38,34 @@ def like_electrodes(samples: Array, rows: Sequence[int], rate_hz: float) -> list
         else:
             blocks[-1].append(row)
     # A row that never moves may be a dead electrode, which must keep its place, but only beside a live one.
-    kept = [row for block in blocks if not live or set(block) & set(live) for row in block]
+    connected = railed.union(live)
+    kept = [row for block in blocks if not live or set(block) & connected for row in block]
     # What lies beyond a motion sensor is the rest of the device's sensors and spare inputs.
     motion = gravity or {row for row in slow if {row + 1, row + 2} <= slow}
     if motion:
         sides = [row for row in kept if row < min(motion)], [row for row in kept if row > max(motion)]
-        if len(cap := max(sides, key=lambda side: len(set(side) & set(live)))) >= _FEWEST_IN_A_BLOCK:
+        if len(cap := max(sides, key=lambda side: len(set(side) & connected))) >= _FEWEST_IN_A_BLOCK:
             return cap
     return kept
+
+
+def _without_padding(samples: Array, rows: Sequence[int]) -> Array:
+    """Some senders begin with a sample of zeros on every channel, or send one in place of a sample that was lost."""
+    sent = np.flatnonzero(samples[:, rows].any(axis=1))
+    return samples[sent] if 2 * len(sent) > len(samples) else samples
+
+
+def _is_railed(values: Array) -> bool:
+    """Whether it mostly stays at its furthest from zero, and is either huge there or moves like EEG when it leaves."""
+    limit = np.abs(values).max(initial=0.0)
+    # A converter's two limits differ by one count.
+    away = ~np.isin(values, [end for end in (values.min(initial=0), values.max(initial=0)) if abs(end) > 0.999 * limit])
+    if 2 * away.sum() >= len(values):
+        return False
+    if limit > RAIL and (values.min() <= 0 or np.ptp(values) == 0):
+        return bool(limit < _UNIX_S[0] or np.isclose(limit, 2.0**31))
+    moves = np.count_nonzero(np.diff(values)[away[1:] & away[:-1]])
+    return bool(moves >= max(_FEWEST_STEPS, away.sum() / 2))
 
 
 def _counts(values: Array, rate_hz: float) -> bool:

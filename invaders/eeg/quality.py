@@ -47,7 +47,7 @@ _BRIDGED, _COPIED, _DENSE = 0.002, 2e-5, 32
 # Slow waves against the EEG band: 0.41 in white noise, and 0.55 or more on a quiet forehead, which hisses as much.
 _SLOW_WAVES = 0.49
 # Above any offset in microvolts of an electrode that touches the skin.
-_RAIL = 1e5
+RAIL = 1e5
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ def assess(samples: Array, rate_hz: float) -> tuple[Quality, ...]:
     live &= ~faint
 
     level = np.maximum(np.abs(highest), np.abs(lowest))
-    beyond_others = level > (max(1.03 * level[live].max(), 100 * ordinary) if live.any() else _RAIL)
+    beyond_others = level > (max(1.03 * level[live].max(), 100 * ordinary) if live.any() else RAIL)
     # What shakes the whole cap at once is not one electrode's fault.
     around = np.maximum(ordinary, quantile(by_second[live].T, 1 / 3)) if live.any() else np.inf
     loud = (amplitude > _LOUD * ordinary) | (by_second > _POP * around).any(axis=1)

@@ -5,6 +5,7 @@ import pytest
 
 from invaders.eeg.layout import find_layout
 from invaders.eeg.presets import presets
+from invaders.eeg.quality import assess
 from invaders.eeg.stream import Header
 from tests.outlets import background
 
@@ -149,3 +150,33 @@ def test_electrodes_behind_a_prefix_or_beside_numbered_inputs_keep_their_names()
 )
 def test_labels_that_only_look_like_electrodes_name_none(labels):
     assert not any(layout(labels=labels.split()).electrodes.values())
+
+
+@pytest.mark.parametrize(
+    "railed",
+    [
+        pytest.param(np.where(COUNT == 0, 0, 187500.0), id="after a zero"),
+        pytest.param(np.where(COUNT % 100 < 5, 0, 187500.02), id="with dropouts"),
+        pytest.param(np.where(COUNT % 100 < 50, 8388607, -8388608), id="from rail to rail"),
+        pytest.param(np.where(COUNT < 40, np.round(900 + 20 * NOISE[:, 0]), 1000), id="drifting to a low rail"),
+        pytest.param(np.minimum(187000 + 10 * COUNT, 187500), id="climbing steadily"),
+        pytest.param(0 * COUNT + 2.0**31 - 256, id="in 32-bit counts"),
+    ],
+)
+@pytest.mark.parametrize("rows", [[7], [2, 3, 4]])
+def test_an_electrode_at_the_rail_keeps_its_place_and_is_graded_bad(railed, rows):
+    samples = eeg(8)
+    samples[:, rows] = railed[:, None]
+    assert layout(samples, name="obci_eeg1").electrodes == named("openbci-cyton")
+    assert [at for at, one in enumerate(assess(samples.T, 250)) if one.grade == "bad"] == rows
+
+
+def test_a_sample_of_zeros_does_not_turn_a_stuck_electrode_into_a_trigger():
+    samples = eeg(8)
+    samples[:, 7], samples[0] = 3200, 0
+    assert list(layout(COUNT, samples).electrodes) == list(range(1, 9))
+
+
+@pytest.mark.parametrize("idle", [255, 1835263])
+def test_a_trigger_that_rests_high_is_no_railed_electrode(idle):
+    assert list(layout(eeg(8), idle - (COUNT % 40 < 5) * (1 + COUNT // 40)).electrodes) == list(range(8))
