@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import msgspec
 from threadpoolctl import threadpool_limits
 
 from invaders.analysis.database.contradictions import contradicted, without
@@ -18,6 +17,7 @@ from invaders.config.paths import GENERIC_DATABASE
 from invaders.errors import InvadersError
 from invaders.p300.build import Subject, build_database
 from invaders.p300.database import About, Database, load_database
+from invaders.sources.files import bigp3bci
 from invaders.sources.files.labelled import LabelledRecording
 
 
@@ -28,6 +28,7 @@ class _Kept:
     name: str
     cleaned: Cleaned
     opening: Opening
+    is_bigp3bci: bool
 
 
 def collect(
@@ -43,11 +44,7 @@ def collect(
             channels = base.manifest.channels if base else shared_channels([one.cleaned.labels for one in kept])
             if subjects := list(_subjects(kept, channels, base, tell)):
                 added = {digest for subject in subjects for digest in subject.person.recordings}
-                if filled := sum(bool(one.cleaned.lacking(channels)) for one in kept if one.cleaned.digest in added):
-                    caveat = (
-                        f"In {filled} added recording(s), channels that the cap lacked are estimated from the rest."
-                    )
-                    about = msgspec.structs.replace(about, caveats=(*about.caveats, caveat))
+                about = _completed(about, [one for one in kept if one.cleaned.digest in added], channels)
                 database = build_database(subjects, channels, about, base)
                 openings = {one.cleaned.digest: one.opening for one in kept}
                 firsts = [openings[next(iter(subject.person.recordings))] for subject in subjects]
@@ -58,6 +55,19 @@ def collect(
         tell("There is nothing new to add.")
         return base, {}
     raise InvadersError("Every recording was left out, so no database was written. Give others.")
+
+
+def _completed(about: About, added: Sequence[_Kept], channels: Sequence[str]) -> About:
+    """`about`, with what the added recordings themselves say of their credit, terms and caveats."""
+    credit, terms, caveats = about.credit, about.terms, about.caveats
+    if any(one.is_bigp3bci for one in added):
+        credit, terms = f"{credit} {bigp3bci.CREDIT}".strip(), f"{terms} {bigp3bci.TERMS}".strip()
+        caveats += (bigp3bci.CAVEAT,)
+        if not about.terms and (others := sum(not one.is_bigp3bci for one in added)):
+            terms += f" No terms were given for the {others} other recording(s)."
+    if filled := sum(bool(one.cleaned.lacking(channels)) for one in added):
+        caveats += (f"In {filled} added recording(s), channels that the cap lacked are estimated from the rest.",)
+    return About(credit, terms, caveats)
 
 
 def _sift(
@@ -86,8 +96,14 @@ def _sift(
                     raise UnfitError(f"its EEG contradicts all its labels ({named})")
                 tell(f"Left out {named} of {labelled.path}: the EEG says that the target was not watched.")
                 cleaned = clean(without(labelled, numbers), scratch)
+            if labelled.is_bigp3bci and labelled.person.parent != Path(bigp3bci.NAME):
+                tell(
+                    f"Warning: {labelled.path}: its name does not say which person of {bigp3bci.NAME} it is, so it is "
+                    "not pooled with their other runs. Keep the published names, such as A_01_SE001_CB_Train01.edf."
+                )
+            opening = opening_of(labelled, scratch)
             kept[labelled.digest] = _Kept(
-                labelled.path, labelled.person, labelled.person_name, cleaned, opening_of(labelled, scratch)
+                labelled.path, labelled.person, labelled.person_name, cleaned, opening, labelled.is_bigp3bci
             )
         except UnfitError as reason:
             tell(f"Left out {labelled.path}: {reason}.")

@@ -13,6 +13,7 @@ import msgspec
 from invaders.eeg.cap import Cap, identify
 from invaders.errors import InvadersError, in_plain_words
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS
+from invaders.sources.files import bigp3bci
 from invaders.sources.files.events_table import NoFlashesError, RecordedFlash, events_path, read_events
 from invaders.sources.files.marked_flashes import marked_flashes
 from invaders.sources.files.recording import Recording, file_digest, read_recording, stem_of
@@ -59,13 +60,16 @@ class LabelledRecording:
     selections: tuple[Selection, ...]
     warnings: tuple[str, ...] = ()
     origin: Origin | None = None
+    is_bigp3bci: bool = False
 
     @property
     def person(self) -> Path:
-        """Whoever was recorded: a player's pseudonym, or the data set's folder and the BIDS subject in it."""
+        """Whoever was recorded: a player's pseudonym, or a data set and one of its subjects."""
         if self.origin:
             return Path("player", self.origin.pseudonym)
         path = self.path.parent.resolve() / self.path.name
+        if participant := bigp3bci.bigp3bci_person(path):
+            return Path(bigp3bci.NAME, participant)
         if not (subject := re.match(r"sub-[A-Za-z0-9]+", path.name)):
             return path.with_name(stem_of(path))
         return next((folder for folder in path.parents if folder.name == subject[0]), path.with_name(subject[0]))
@@ -92,7 +96,9 @@ def read_labelled(path: Path, channels: str | None = None) -> LabelledRecording:
     cap = identify(recording.header, recording.data, channels)
     origin = _origin_of(path)
     digest = origin.digest if origin else file_digest(path)
-    return LabelledRecording(path, digest, recording, cap, selections, tuple(warnings), origin)
+    return LabelledRecording(
+        path, digest, recording, cap, selections, tuple(warnings), origin, bigp3bci.is_bigp3bci(path)
+    )
 
 
 def _flashes_of(path: Path, recording: Recording) -> tuple[Path, tuple[RecordedFlash, ...], list[str]]:

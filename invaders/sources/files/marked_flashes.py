@@ -38,13 +38,13 @@ def marked_flashes(path: Path, recording: Recording) -> tuple[tuple[RecordedFlas
         file = Bci2000File(path)
         stimuli = list(map(_Stimulus, *file.stimuli()))
         may_be_our_grid = file.grids <= {(str(SIDE), str(SIDE))}
-        if stimuli and not any(one.is_target for one in stimuli):
-            raise NoFlashesError(
-                f"{path} marks no flash as a target (StimulusType), as in free spelling. Give a run of copy spelling, "
-                "or put an events table beside it."
-            )
     else:
         stimuli = _named(recording.annotations)
+    if stimuli and not any(one.is_target for one in stimuli):
+        raise NoFlashesError(
+            f"{path} marks no flash as a target, as in free spelling. Give a run of copy spelling, or put an events "
+            "table beside it."
+        )
     if not stimuli and kind == "text" and (codes := _oddball_codes(recording.annotations)):
         stimuli = [_Stimulus(one.onset_s, 0, one.text == codes[1]) for one in recording.annotations]
         warnings.append(

@@ -2,8 +2,8 @@
 
 import contextlib
 import gzip
+import io
 import re
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,17 +13,18 @@ import numpy as np
 
 from invaders.errors import InvadersError
 from invaders.sources.files.brainvision import is_segmented, open_brainvision
+from invaders.sources.files.edf_header import EdfHeader
+from invaders.sources.files.gdf import GdfFile
+from invaders.sources.files.header_text import volts_in
+from invaders.sources.files.state_channels import has_states, states_to_annotations
 
 _CURE = "Copy or export it again to get the rest."
 # An empty tag that points to no next one.
 _FIF_END = b"\0\0\0\0\xff\xff\xff\xff"
 # MNE's words for a FIF file that has no samples to begin with.
 _NO_RAW = ("No raw data", "Could not find measurement data")
-_GDF2_PATIENT = slice(8, 74)
-# Spellings of microvolts that MNE takes for volts.
-_MICROVOLTS = ("µV".encode(), "μV".encode(), b"uv", b"UV")
-# No EEG moves by this much from one sample to the next.
-_ABSURD_STEP_V = 0.01
+# MNE takes every other spelling of a unit for volts.
+_UNITS_THAT_MNE_KNOWS = (b"uV", b"\xb5V", b"\x83\xcaV", b"mV")
 
 
 class NotContinuousError(InvadersError):
@@ -35,64 +36,65 @@ class NotContinuousError(InvadersError):
 
 def open_raw(path: Path, kind: str) -> tuple[Any, tuple[str, ...]]:
     """An MNE Raw whose samples may not be loaded yet, and warnings. A damaged file raises any kind of error."""
-    if kind == "BrainVision":
-        if is_segmented(path):
-            raise NotContinuousError(path, "epochs or their average")
-        return open_brainvision(path)
-    return {"EDF": _edf, "BDF": _edf, "GDF": _gdf, "FIF": _fif, "EEGLAB": _eeglab}[kind](path)
+    readers = {"EDF": _edf, "BDF": _edf, "GDF": _gdf, "FIF": _fif, "EEGLAB": _eeglab, "BrainVision": _brainvision}
+    raw, warnings = readers[kind](path)
+    return raw, warnings + (states_to_annotations(raw) if has_states(raw) else ())
+
+
+def _brainvision(path: Path) -> tuple[Any, tuple[str, ...]]:
+    if is_segmented(path):
+        raise NotContinuousError(path, "epochs or their average")
+    return open_brainvision(path)
 
 
 def _edf(path: Path) -> tuple[Any, tuple[str, ...]]:
-    import mne
-
-    with path.open("rb") as file:
-        start = file.read(256).decode("latin-1").replace("\0", " ")
-        count = max(0, int(start[252:256]))
-        fields = file.read(104 * count)
-    labels = [fields[16 * index :][:16].strip() for index in range(count)]
-    signals = [index for index, label in enumerate(labels) if not re.fullmatch(rb"[EB]DF Annotations", label)]
-    if count and not signals:
+    header = EdfHeader(path)
+    channels = zip(header.labels, header.units, strict=True)
+    units = [unit for label, unit in channels if not re.fullmatch(rb"[EB]DF Annotations", label)]
+    if header.labels and not units:
         raise NotContinuousError(path, "only annotations")
     try:
-        raw = mne.io.read_raw(path, verbose="error")
+        raw = _read_edf(path, header, "utf-8")
     except Exception:  # MNE raises a bare Exception for notes that are not the UTF-8 which the format asks for
-        raw = mne.io.read_raw(path, encoding="latin-1", verbose="error")
-    units = [fields[96 * count + 8 * index :][:8].strip() for index in signals]
-    if misread := [index for index, unit in enumerate(units) if unit in _MICROVOLTS]:
-        _scale_down(raw, misread)
+        raw = _read_edf(path, header, "latin-1")
+    for index, (unit, kind) in enumerate(zip(units, raw.get_channel_types(), strict=True)):
+        if kind != "stim" and unit not in _UNITS_THAT_MNE_KNOWS and (volts := volts_in(unit)) not in (None, 1.0):
+            raw.load_data(verbose="error").apply_function(partial(np.multiply, volts), [index], verbose="error")
     for name in raw.ch_names:
         with contextlib.suppress(ValueError):  # not UTF-8, or the name of another channel
             if not name.isascii():
                 raw.rename_channels({name: name.encode("latin-1").decode()}, verbose="error")
-    duration_s, promised_s = raw.n_times / raw.info["sfreq"], int(start[236:244]) * float(start[244:252])
-    if promised_s > duration_s + 1e-3:
-        held = f"it holds {duration_s:g} s of the {promised_s:g} s in its header"
-        return raw, (f"the file is cut short: {held}. {_CURE}",)
-    if start[195:197] == "+D":
-        return raw, ("the file is marked discontinuous. Its pieces are joined, and times count as if it had no break.",)
-    return raw, ()
+    warnings = _cut_short(raw, header.duration_s)
+    if header.is_discontinuous:
+        warnings += ("the file is marked discontinuous. Its pieces are joined, and times count as if it had no break.",)
+    return raw, warnings
+
+
+def _read_edf(path: Path, header: EdfHeader, encoding: str) -> Any:
+    """MNE takes a zero byte for part of a label or a unit, so it is given such a file with spaces in their place."""
+    import mne
+
+    read = mne.io.read_raw_bdf if path.suffix.lower() == ".bdf" else mne.io.read_raw_edf
+    if not header.has_zero_bytes:
+        return read(path, encoding=encoding, verbose="error")
+    mended = io.BytesIO(path.read_bytes())
+    mended.write(header.padded_with_spaces)
+    mended.seek(0)
+    return read(mended, preload=True, encoding=encoding, verbose="error")
 
 
 def _gdf(path: Path) -> tuple[Any, tuple[str, ...]]:
-    import mne
-
-    try:
-        raw = mne.io.read_raw_gdf(path, preload=True, verbose="error")
-    except UnicodeDecodeError:  # MNE takes the patient's name for UTF-8
-        content = bytearray(path.read_bytes())
-        content[_GDF2_PATIENT] = b"X X".ljust(len(content[_GDF2_PATIENT]))
-        with tempfile.TemporaryDirectory(prefix="invaders-") as folder:
-            Path(folder, "copy.gdf").write_bytes(content)
-            raw = mne.io.read_raw_gdf(Path(folder, "copy.gdf"), preload=True, verbose="error")
-    # MNE takes a unit that is missing or unknown for volts.
-    steps = np.median(np.abs(np.diff(raw.get_data(stop=min(raw.n_times, 10_000)))), axis=1)
-    if np.median(steps) > _ABSURD_STEP_V:
-        _scale_down(raw, list(range(len(steps))))
-    return raw, ()
+    file = GdfFile(path)
+    if not file.channels:
+        raise NotContinuousError(path, "only events")
+    raw, promised_s = file.raw()
+    return raw, _cut_short(raw, promised_s)
 
 
-def _scale_down(raw: Any, channels: list[int]) -> None:
-    raw.load_data(verbose="error").apply_function(lambda values: values * 1e-6, channels, verbose="error")
+def _cut_short(raw: Any, promised_s: float) -> tuple[str, ...]:
+    if promised_s <= (duration_s := raw.n_times / raw.info["sfreq"]) + 1e-3:
+        return ()
+    return (f"the file is cut short: it holds {duration_s:g} s of the {promised_s:g} s in its header. {_CURE}",)
 
 
 def _fif(path: Path) -> tuple[Any, tuple[str, ...]]:

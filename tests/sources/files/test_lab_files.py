@@ -1,6 +1,7 @@
 """Files of MNE's formats as labs really have them."""
 
 import gzip
+import io
 import struct
 import zlib
 from pathlib import Path
@@ -181,14 +182,64 @@ def test_an_openvibe_speller_needs_no_table(tmp_path, side, unit, targets):
     assert (second.onset_s * 128, second.is_target) == (pytest.approx(155, abs=0.01), True)
 
 
-def test_gdf_2_with_a_name_in_an_old_code_page(tmp_path):
-    head = (b"GDF 2.20" + "X Hélène".encode("latin-1")).ljust(184, b"\0") + struct.pack(
-        "<H50xqIIH2x", 4, 2560, 1, 128, 3
-    )
-    fields = [label.encode().ljust(16) for label in LABELS] + [bytes(86 * 3), struct.pack("<3H", *[4275] * 3)]
-    fields += [struct.pack("<6d", *[-1e3] * 3, *[1e3] * 3) * 2, bytes(240), struct.pack("<6i96x", 1, 1, 1, 17, 17, 17)]
-    (tmp_path / "a.gdf").write_bytes(head + b"".join(fields) + MICROVOLTS.T.tobytes())
-    assert_whole(read_recording(tmp_path / "a.gdf"))
+def gdf_2(version, *, records=2560, third_header=b"", unit=4275, table=b""):
+    """Cz and Pz are doubles, and Oz is whole tenths of its unit. The patient's name is in an old code page."""
+    third_header += bytes(-len(third_header) % 256)
+    duration = struct.pack("<d", 1 / 128) if version > 2.2 else struct.pack("<II", 1, 128)
+    head = f"GDF {version:.2f}X Hélène".encode("latin-1").ljust(184, b"\0")
+    head += struct.pack("<H50xq8sH2x", 4 + len(third_header) // 256, records, duration, 3)
+    highest = 1.0 if unit == 4274 else 1e3
+    fields = [label.encode().ljust(16, b"\0") for label in LABELS] + [bytes(86 * 3), struct.pack("<3H", *[unit] * 3)]
+    fields += [struct.pack("<12d", *[-highest] * 3, *[highest] * 3, -1e3, -1e3, -1e4, 1e3, 1e3, 1e4), bytes(240)]
+    fields += [struct.pack("<6i96x", 1, 1, 1, 17, 17, 3), third_header]
+    return head + b"".join(fields + [struct.pack("<ddh", *row[:2], round(10 * row[2])) for row in MICROVOLTS.T]) + table
+
+
+@pytest.mark.parametrize(
+    "content",
+    [gdf_2(2.2), gdf_2(2.22, unit=4274), gdf_2(2.51, records=-1), gdf_2(2.1, third_header=b"\x03\x02\0\0A\0", unit=0)],
+    ids=["2.20", "2.22 in millivolts", "never stopped", "third header and no unit"],
+)
+def test_gdf_2_with_no_events(tmp_path, content):
+    (tmp_path / "a.gdf").write_bytes(content)
+    assert_whole(recording := read_recording(tmp_path / "a.gdf"))
+    assert (recording.header.rate_hz, recording.annotations) == (128, ())
+
+
+def test_gdf_1_with_no_events(tmp_path):
+    write_gdf(tmp_path / "a.gdf", [(0, 1)], b"uV")
+    (tmp_path / "b.gdf").write_bytes((tmp_path / "a.gdf").read_bytes()[:-14])
+    assert_whole(read_recording(tmp_path / "b.gdf"))
+
+
+def test_gdf_events_have_their_own_rate_and_the_names_in_the_third_header(tmp_path):
+    names = b"\x03\x02\0\0A\0" + b"\x01\x0d\0\0\0Rest\0Target\0"
+    table = struct.pack("<BHxf2I2H2H2I16x", 7, 2, 1000, 1501, 3001, 2, 768, 0, 0, 250, 500)
+    (tmp_path / "a.gdf").write_bytes(gdf_2(2.51, third_header=names, table=table))
+    events = [(one.onset_s, one.duration_s, one.text) for one in read_recording(tmp_path / "a.gdf").annotations]
+    assert events == [(1.5, 0.25, "Target"), (3.0, 0.5, "768")]
+
+
+def test_a_gdf_that_is_cut_short_is_read_as_far_as_it_goes(tmp_path):
+    (tmp_path / "a.gdf").write_bytes(gdf_2(2.22)[: -18 * 1280 + 5])
+    assert "holds 10 s of the 20 s" in read_recording(tmp_path / "a.gdf").warnings[0]
+
+
+@pytest.mark.parametrize("suffix", ["edf", "bdf"])
+@pytest.mark.parametrize("padding", [b"\0\0", b"\0?", b"  "])
+def test_edf_fields_with_any_padding_and_units_in_any_spelling(tmp_path, suffix, padding):
+    file, signal = (edfio.Edf, edfio.EdfSignal) if suffix == "edf" else (edfio.Bdf, edfio.BdfSignal)
+    signals = [
+        signal(row * gain, 128, label=label, physical_dimension=unit)
+        for row, label, unit, gain in zip(MICROVOLTS, LABELS, ["uV", "mv", "nanoVolt"], [1, 1e-3, 1e3], strict=True)
+    ]
+    content = file(signals, annotations=[edfio.EdfAnnotation(1, None, "Note")]).to_bytes()
+    stream = io.BytesIO(content)
+    widths = [8, 80, 80, 8, 8, 8, 44, 8, 8, 4, *np.repeat([16, 80, 8, 8, 8, 8, 8, 80, 8, 32], 4)]
+    fields = [((stream.read(width).rstrip() or b"-") + padding * 40)[:width] for width in widths]
+    (tmp_path / f"a.{suffix}").write_bytes(b"".join(fields) + stream.read())
+    assert_whole(recording := read_recording(tmp_path / f"a.{suffix}"))
+    assert [one.text for one in recording.annotations] == ["Note"]
 
 
 @pytest.mark.parametrize("compress", [gzip.compress, zlib.compress])
