@@ -8,6 +8,7 @@ import numpy as np
 
 from invaders.arrays import Array, Mask
 from invaders.eeg.segment import Segment
+from invaders.p300.strength import Strength
 
 if TYPE_CHECKING:
     from invaders.p300.responses import Response
@@ -88,6 +89,12 @@ class FreeAimDecoder(Decoder, Protocol):
 
         The last flashes' responses may be unfinished, and those flashes are given again with more EEG.
         """
+
+    def learn_target(self, target: int) -> None:
+        """Adapt to the selection just followed, in which the player was asked to watch the alien `target`."""
+
+    def strength(self) -> Strength:
+        """How well this player can be read, judging by every selection and level whose target was given."""
 
     def leave_grid(self) -> None:
         """From now on an alien's number says nothing of where it is on the screen, as in a menu."""

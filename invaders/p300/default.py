@@ -16,6 +16,8 @@ from invaders.p300.expectation import expected_sizes, spill
 from invaders.p300.gaze import KEPT_FLASHES, Gaze
 from invaders.p300.response_prior import TIMES, response_prior
 from invaders.p300.responses import Response, sites
+from invaders.p300.sensitivity import OBEYS, Sensitivity
+from invaders.p300.strength import Strength
 from invaders.p300.surround import Surround
 from invaders.p300.unwhitening import on_scalp
 from invaders.p300.waveform import Statistics, Waveform
@@ -28,10 +30,12 @@ _EARLIER_WORTH = 100.0
 # How often the EEG points away from the target because the player looked elsewhere. It is set so that the
 # probabilities match the share of shots that hit, and changes no shot.
 _LAPSE = 0.04
-# That a player who is shown a target watches it, before any EEG.
-_OBEYS = 0.9
 # In free aim the background is fitted once in this many flashes, which is as often as in a classic level.
 _FIT_EVERY = 12
+# This many items are taken to be the game's six rows and columns. Nothing is assumed about where any others are.
+_GRID_ITEMS = 36
+# The response is largest at these electrodes.
+_BEST_ELECTRODES = ("Cz", "Pz", "PO7", "PO8")
 
 
 class DefaultDecoder:
@@ -53,7 +57,9 @@ class DefaultDecoder:
         self._background = Background(prior.background)
         self._waveform = Waveform(prior, delay_prior(delay_s), earlier)
         self._surround = Surround(prior)
-        self._on_grid = True
+        self._in_menu = False
+        self._sensitivity = Sensitivity()
+        self._sites = database.manifest.channels
         self._aligned = Aligned(database, memory)
         self._labels = [labels[column] for column in self._columns]
         self._watched = 0.0  # flashes of the watched alien that have been learnt from
@@ -114,7 +120,7 @@ class DefaultDecoder:
 
         joint = self._log_odds(self._sizes(), self._gaze.firsts, alive)
         evidence = _over_set_ups(joint)
-        log_chances, log_nothing = self._gaze.log_joint(evidence, alive, in_menu=not self._on_grid)
+        log_chances, log_nothing = self._gaze.log_joint(evidence, alive, in_menu=self._in_menu)
         self._chances = np.exp(log_chances)
         given = np.tensordot(self._chances, np.exp(joint - evidence[..., None, None]), 2)
         self._set_up = given + np.exp(log_nothing) * self._waveform.set_up
@@ -124,7 +130,7 @@ class DefaultDecoder:
 
     def watched(self, is_target: Mask) -> float:
         """The chance that the level's flashes were watched as labelled, and not another alien or none."""
-        return float(expit(self._log_odds_as_labelled(is_target) + logit(_OBEYS)))
+        return float(expit(self._log_odds_as_labelled(is_target) + logit(OBEYS)))
 
     def _log_odds_as_labelled(self, is_target: Mask) -> float:
         if (fits := self._fitting(is_target)).sum() == 1:
@@ -134,8 +140,39 @@ class DefaultDecoder:
         return float(as_told - np.logaddexp(0, _log_mean(self._evidence)) + np.log(2))
 
     def learn(self, is_target: Mask) -> None:
-        if not len(self._lit):
+        if len(self._lit):
+            self._measure(self._labelled_sizes(is_target))
+            self._learn_level(is_target)
+
+    def learn_target(self, target: int) -> None:
+        if not self._chances.size:
+            if len(self._lit):
+                self.learn(self._lit[:, target])
             return
+        self._measure(self._sizes()[:, [target]])
+        # As in a classic level, the EEG alone has to show the watching: the odds are how far the target's chance rose.
+        chances = np.zeros_like(self._chances)
+        if (chance := self._chances[:, target].sum()) > 0:
+            watched = expit(2 * np.log(2 * chances.shape[1] * chance))
+            chances[:, target] = watched * (self._chances[:, target] / chance)
+        self._learn_pick(chances)
+
+    def strength(self) -> Strength:
+        set_up, model = self._waveform.set_up, self._background.model
+        working = {self._sites[row] for row in (self._rows[model.rows] if model else self._rows)}
+        return Strength(
+            self._sensitivity.log_odds,
+            *self._sensitivity.d_prime(set_up),
+            delay_at_limit=float(set_up[:, [0, -1]].sum()),
+            missing_electrodes=tuple(one for one in _BEST_ELECTRODES if one in self._sites and one not in working),
+        )
+
+    def _measure(self, sizes: Array) -> None:
+        """`sizes` are those of the target alone, (flashes, 1)."""
+        log_odds = _over_set_ups(self._waveform.log_odds(sizes)).item()
+        self._sensitivity.add(log_odds, sizes[:, 0], self._waveform.matched_scores())
+
+    def _learn_level(self, is_target: Mask) -> None:
         # A level that ended by luck must not count, so the EEG alone has to show the watching: even odds, squared.
         watched = float(expit(2 * self._log_odds_as_labelled(is_target)))
         if (fits := self._fitting(is_target)).sum() == 1:
@@ -149,12 +186,16 @@ class DefaultDecoder:
     def learn_unaided(self) -> None:
         if self._chances.size:
             # Unsure picks count too, each by its chance: a weak response becomes readable only through them.
-            self._surround.learn(self._chances)
-            self._waveform.learn(self._sizes(), self._chances, self._gaze.firsts)
-            if self._chances.sum() > 0.5:
-                self._watched += np.sum(self._chances * [self._lit[first:].sum(axis=0) for first in self._gaze.firsts])
+            self._learn_pick(self._chances)
         elif len(self._lit):
-            self.learn(self._lit[:, self._likeliest_alien])
+            self._learn_level(self._lit[:, self._likeliest_alien])
+
+    def _learn_pick(self, chances: Array) -> None:
+        """From each (first flash, alien), weighted by its chance."""
+        self._surround.learn(chances)
+        self._waveform.learn(self._sizes(), chances, self._gaze.firsts)
+        if chances.sum() > 0.5:
+            self._watched += np.sum(chances * [self._lit[first:].sum(axis=0) for first in self._gaze.firsts])
 
     def response(self) -> Response | None:
         if not (model := self._background.model) or self._watched < 1:
@@ -165,7 +206,14 @@ class DefaultDecoder:
         return Response(tuple(mean.tolist()), tuple(deviation.tolist()), round(self._watched), tuple(generic.tolist()))
 
     def leave_grid(self) -> None:
-        self._on_grid = False
+        self._in_menu = True
+
+    @property
+    def _on_grid(self) -> bool:
+        return not self._in_menu and self._lit.shape[1] == _GRID_ITEMS
+
+    def _spill(self) -> Array:
+        return spill(self._lit) if self._on_grid else np.zeros(self._lit.shape)
 
     def _log_odds(self, sizes: Array, firsts: Sequence[int] = (0,), flashing: Mask | None = None) -> Array:
         joint = self._waveform.log_odds(sizes, firsts, flashing)
@@ -193,14 +241,14 @@ class DefaultDecoder:
         self._lit = self._lit[flashes]
 
     def _sizes(self) -> Array:
-        return expected_sizes(self._waveform.onsets_s, self._lit, spill(self._lit))
+        return expected_sizes(self._waveform.onsets_s, self._lit, self._spill())
 
     def _fitting(self, is_target: Mask) -> Mask:
         """The aliens whose flashes are those labelled. A recording with no grid has none."""
         return np.asarray(np.all(self._lit == is_target[:, None], axis=0))
 
     def _labelled_sizes(self, is_target: Mask) -> Array:
-        near = np.max(spill(self._lit) * self._fitting(is_target), axis=1, keepdims=True)
+        near = np.max(self._spill() * self._fitting(is_target), axis=1, keepdims=True)
         return expected_sizes(self._waveform.onsets_s, is_target[:, None], near)
 
     def memory(self) -> Memory:

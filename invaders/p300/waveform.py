@@ -140,6 +140,11 @@ class Waveform:
         expected = np.sum(set_up[..., None] * self._responses, axis=0)
         return np.tensordot(self._projections[-count:], expected, 2) - 0.5 * energy
 
+    def matched_scores(self) -> Array:
+        """(flashes, polarity, delay): each epoch's projection on the expected response, scaled to unit length."""
+        lengths = np.sqrt(self._autocorrelations[..., 0].sum(axis=-1))
+        return np.einsum("fdr,sdr->fsd", self._projections, self._responses) / lengths
+
     def learn(self, sizes: Array, chances: Array, firsts: Sequence[int] = (0,)) -> None:
         """From each hypothesis of `log_odds`, weighted by its chance, (firsts, aliens)."""
         begun = np.arange(len(sizes))[:, None] >= np.array(firsts)
