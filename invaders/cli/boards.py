@@ -17,8 +17,8 @@ def boards() -> None:
         [
             name,
             board.title,
-            "--port" * board.needs_port + "--address" * board.needs_address,
-            board.address_in_words,
+            "another system" if board.unsupported else "--port" * board.needs_port + "--address" * board.needs_address,
+            "" if board.ignores_address else board.address_in_words,
         ]
         for name, board in catalogue.boards().items()
     ]

@@ -17,8 +17,8 @@ def board_of(settings: Settings) -> BoardChoice | None:
     if settings.board is None:
         return None
     choice = choose_board(settings.board, settings.port, settings.address)
-    if missing := missing_brainflow():
-        raise InvadersError(missing)
+    if obstacle := choice.board.unsupported or missing_brainflow():
+        raise InvadersError(obstacle)
     return choice
 
 

@@ -16,7 +16,8 @@ from invaders.sources.live.markers import MarkerOutlet
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.sources.simulated.recorded_brain import RecordedBrain
 from tests.commands import INVADERS, run
-from tests.cyton import Cyton, needs_pty
+from tests.cyton import Cyton
+from tests.dongle import needs_pty
 from tests.in_process import invoke, invoke_json
 
 pytestmark = needs_pty
@@ -104,4 +105,4 @@ def test_a_game_that_is_killed_with_its_process_group_releases_the_board(tmp_pat
                 os.killpg(game.pid, signal.SIGKILL)
         while cyton.is_streaming:
             time.sleep(0.05)
-    assert cyton.commands == b"vdbs"
+    assert cyton.commands == b"vvdbs"

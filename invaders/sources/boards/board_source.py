@@ -1,16 +1,19 @@
 """EEG straight from a board."""
 
+import contextlib
 import dataclasses
 import time
 from collections import deque
 
 from invaders.arrays import Array
+from invaders.eeg.alignment import in_seconds
 from invaders.eeg.steps import Delivery, LiveClock
 from invaders.eeg.stream import Chunk, Header
+from invaders.errors import InvadersError
 from invaders.sources.boards.catalogue import BoardChoice
 from invaders.sources.boards.counter import PacketCounter
-from invaders.sources.boards.driver_process import DriverError, DriverProcess
-from invaders.sources.boards.library import describe
+from invaders.sources.boards.driver_process import DriverError, DriverProcess, any_releasing
+from invaders.sources.boards.library import describe, install_command, missing_library
 from invaders.sources.boards.ports import Port
 from invaders.sources.boards.publishing import header_of, publish
 from invaders.sources.live.lsl import now_s
@@ -60,7 +63,7 @@ class BoardSource:
 
     def pull(self, timeout_s: float) -> Chunk | None:
         if not self._driver:
-            if time.monotonic() < self._retry_s:
+            if time.monotonic() < self._retry_s or any_releasing():
                 time.sleep(timeout_s)
                 return None
             self._open()
@@ -74,8 +77,10 @@ class BoardSource:
         return chunk
 
     def close(self) -> None:
+        """Returns at once, while the driver releases the board."""
         if self._driver:
-            self._driver.close()
+            # While an unplugged port is open, Linux keeps its name from the dongle that is plugged in again.
+            self._driver.close(release=not self._port or self._port.is_there())
             self._retry_s = time.monotonic() + _RETRY_S
         self._driver = None
         if self._port:
@@ -84,18 +89,24 @@ class BoardSource:
     def _open(self) -> None:
         self._retry_s = time.monotonic() + _RETRY_S
         choice, described = self._choice, self._description
+        if obstacle := choice.board.unsupported or missing_library(choice.board):
+            raise InvadersError(obstacle)
         if self._port:
             self._port.take(choice.stream_name)
+            if choice.board.bled112:
+                # The driver resets this dongle, which comes back under the same name only if nobody has it open.
+                self._port.release()
             choice = dataclasses.replace(choice, port=self._port.device)
         self._counter = PacketCounter(choice.board.counter, described.rate_hz)
-        self._clock = LiveClock(choice.stream_name, same_computer=True)
+        # BrainFlow stamps samples as they arrive, except that a headset on the network sends its own stamps.
+        self._clock = LiveClock(choice.stream_name, same_computer=choice.board.link != "network")
         self._ready: deque[Chunk] = deque()
         self._silent_s = 0.0
         self._judged = 0, 0  # the counter's count and lost, when losses were last looked at
         self._warn_again_s = 0.0
         self._warnings = self._doubts()
         rows = [described.counter_row, described.stamp_row, *described.eeg_rows]
-        self._driver = DriverProcess(described.board_id, choice.parameters, rows)
+        self._driver = DriverProcess(choice, described.board_id, rows)
 
     def _doubts(self) -> list[str]:
         board, doubts = self._choice.board, []
@@ -104,7 +115,12 @@ class BoardSource:
                 f"The electrodes are taken to be where BrainFlow suggests ({', '.join(self._header.labels)}). "
                 "If yours are wired otherwise, give --channels."
             )
-        if board.searches and not self._choice.address:
+        if board.ignores_address:
+            doubts.append(
+                f"This is the first {board.title} that was found, since --address cannot choose one through this "
+                "dongle. If others are near, switch them off."
+            )
+        elif board.searches and not self._choice.address:
             doubts.append(f"This is the first {board.title} that was found. If others are near, give --address.")
         return [" ".join(doubts)] if doubts else []
 
@@ -114,9 +130,10 @@ class BoardSource:
         try:
             rows = self._driver.read(timeout_s)
         except DriverError as error:
-            if not str(error):
-                raise self._fault("was lost, for BrainFlow's driver stopped") from error
-            raise self._fault(f"does not answer (BrainFlow's {error})") from error
+            raise self._ending(error) from error
+        if self._port and self._choice.board.bled112 and was_open != self._driver.is_open:
+            with contextlib.suppress(OSError):  # The driver has the port, with or without the lock.
+                self._port.hold()
         if rows is not None or was_open != self._driver.is_open:
             self._silent_s = 0.0
             return rows
@@ -128,16 +145,33 @@ class BoardSource:
             raise self._fault("sends nothing" if was_open else "does not answer")
         return None
 
+    def _ending(self, error: DriverError) -> Exception:
+        if error.kind == "no_answer":
+            return self._fault(f"does not answer ({error})")
+        if error.kind == "wrong_board":
+            return InvadersError(f"The board{self._place} {error}.")
+        if self._port:
+            self._port.check()
+        return DiagnosedError(
+            f"BrainFlow's driver for the {self._choice.board.title} died ({error}). "
+            f"If that keeps happening, update BrainFlow with: {install_command('--upgrade')}"
+        )
+
     def _fault(self, cause: str) -> DiagnosedError:
         if self._port:
             self._port.check()
         board = self._choice.board
-        place = f" on {self._port.device}" if self._port else f" at {self._choice.address}" * bool(self._choice.address)
-        return DiagnosedError(f"The {board.title}{place} {cause}. {_CURES[board.link]}")
+        return DiagnosedError(f"The {board.title}{self._place} {cause}. {_CURES[board.link]}")
+
+    @property
+    def _place(self) -> str:
+        return f" on {self._port.device}" if self._port else f" at {self._choice.address}" * bool(self._choice.address)
 
     def _take(self, rows: Array) -> None:
-        samples, stamps_s = self._counter.filled(rows[:, 2:], rows[:, 0], rows[:, 1])
         arrival_s, unix_s = now_s(), time.time()
+        samples, stamps_s = self._counter.filled(rows[:, 2:], rows[:, 0], in_seconds(rows[:, 1], unix_s))
+        if not len(samples):
+            return
         for chunk in self._clock.timed(Delivery(samples, stamps_s, arrival_s, 0.0, unix_s)):
             publish(self._header, chunk)
             self._ready.append(chunk)

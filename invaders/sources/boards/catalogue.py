@@ -5,6 +5,7 @@ import hashlib
 import ipaddress
 import re
 import socket
+import sys
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -24,6 +25,7 @@ _PARAMETERS = {"mac": "mac_address", "ip": "ip_address", "serial": "serial_numbe
 _MAC = re.compile(r"[0-9A-F]{2}([:-][0-9A-F]{2}){5}", re.IGNORECASE)
 # What macOS gives in place of a Bluetooth address.
 _UUID = re.compile(r"[0-9A-F]{8}(-[0-9A-F]{4}){3}-[0-9A-F]{12}", re.IGNORECASE)
+_SYSTEMS = {"darwin": "macOS", "linux": "Linux", "win32": "Windows"}
 _FIRST_WIFI_PORT = 6789
 # BrainFlow copies these into buffers of a fixed size.
 _MOST_CHARACTERS = 200
@@ -40,8 +42,14 @@ class Board(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     link: Literal["serial", "wifi", "bluetooth", "network", "none"]
     searches: bool = False
     address: tuple[_AddressKind, ...] = ()
+    ignores_address: bool = False
     hand_wired: bool = False
     counter: Numbering | None = None
+    other_info: str = ""
+    daisy: bool | None = None
+    bled112: bool = False
+    not_on: tuple[str, ...] = ()
+    libraries: dict[str, str] = {}
 
     @property
     def needs_port(self) -> bool:
@@ -54,6 +62,17 @@ class Board(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     @property
     def address_in_words(self) -> str:
         return ", ".join(_ADDRESSES[kind] for kind in self.address)
+
+    @property
+    def unsupported(self) -> str | None:
+        """The cause and the cure, if BrainFlow has no driver for it on this system."""
+        if sys.platform not in self.not_on:
+            return None
+        others = " or ".join(name for system, name in _SYSTEMS.items() if system not in self.not_on)
+        return (
+            f"BrainFlow does not support the {self.title} on {_SYSTEMS[sys.platform]}. "
+            f"Open it on a computer with {others}, or send its EEG over LSL from one and give --stream."
+        )
 
 
 @functools.cache
@@ -97,7 +116,12 @@ class BoardChoice:
         """The fields of BrainFlowInputParams."""
         parameters: dict[str, str | int] = {"serial_port": self.port} if self.port else {}
         if self.address:
-            parameters[_PARAMETERS[_kind_of(self.address)]] = self.address
+            kind = _kind_of(self.address)
+            # BrainFlow compares letter case, and its Bluetooth library writes addresses in lower case on Windows only.
+            lower = kind == "mac" and sys.platform == "win32"
+            parameters[_PARAMETERS[kind]] = self.address.lower() if lower else self.address
+        if self.board.other_info:
+            parameters["other_info"] = self.board.other_info
         if self.board.link == "wifi":
             # The shield sends to a port of this computer, and two shields need two.
             parameters["ip_port"] = _FIRST_WIFI_PORT + int(ipaddress.IPv4Address(self.address)) % 256
@@ -105,7 +129,7 @@ class BoardChoice:
 
 
 def choose_board(name: str, port: str | None = None, address: str | None = None) -> BoardChoice:
-    """Refuses what BrainFlow would ignore, since it would then open whichever headset it found."""
+    """Refuses a port or an address that the board does not take, since BrainFlow would open whichever it found."""
     spellings = {_plain(one): one for one in boards()}
     if _plain(name) not in spellings:
         raise InvadersError(
@@ -127,7 +151,9 @@ def choose_board(name: str, port: str | None = None, address: str | None = None)
         raise InvadersError(f"--board {name} takes no address. Leave out --address.")
     if address and _kind_of(address) not in board.address:
         raise InvadersError(f"--address cannot be {excerpt(address)}. Give the {name}'s {board.address_in_words}.")
-    return BoardChoice(name, port_named(port), address.replace("-", ":") if _MAC.fullmatch(address) else address)
+    if _MAC.fullmatch(address):
+        address = address.replace("-", ":")
+    return BoardChoice(name, port_named(port), address.upper() if _kind_of(address) == "mac" else address)
 
 
 def _plain(name: str) -> str:

@@ -1,28 +1,57 @@
 """The game's end of the pipes to `driver`."""
 
+import atexit
 import contextlib
 import json
 import queue
+import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping, Sequence
+import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from invaders.arrays import Array
+from invaders.sources.boards.catalogue import BoardChoice
+from invaders.sources.boards.driver import RELEASE_S
 
-# The decoder thread is given 3 s to end.
-_RELEASE_S = 2.5
+# The drivers that are releasing their boards, and the time by which each must have ended.
+_releasing: dict[subprocess.Popen[bytes], float] = {}
 
 
 class DriverError(Exception):
-    """The driver has ended. The message is BrainFlow's name for the error, if it gave one."""
+    """The driver has ended."""
+
+    def __init__(self, kind: Literal["no_answer", "wrong_board", "died"], detail: str) -> None:
+        super().__init__(detail)
+        self.kind = kind
+
+
+def any_releasing() -> bool:
+    """Whether a driver that was closed may still have its board, which could then not be opened again."""
+    for process, until_s in _releasing.copy().items():
+        if process.poll() is not None:
+            _releasing.pop(process, None)
+        elif time.monotonic() > until_s:
+            process.kill()
+    return bool(_releasing)
+
+
+@atexit.register
+def _await_releases() -> None:
+    """The window has closed by now, and the user's next command should find the board free."""
+    with contextlib.suppress(KeyboardInterrupt):
+        while any_releasing():
+            time.sleep(0.02)
 
 
 class DriverProcess:
-    def __init__(self, board_id: int, parameters: Mapping[str, str | int], rows: Sequence[int]) -> None:
+    def __init__(self, choice: BoardChoice, board_id: int, rows: Sequence[int]) -> None:
+        """`rows` are those of BrainFlow's data that are wanted, with the packet counter's first."""
         self.is_open = False
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._process = subprocess.Popen(
@@ -36,7 +65,7 @@ class DriverProcess:
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
         assert self._process.stdin
-        order = {"board_id": board_id, "parameters": parameters, "rows": rows}
+        order = {"board_id": board_id, "parameters": choice.parameters, "rows": rows, "daisy": choice.board.daisy}
         with contextlib.suppress(OSError):  # `read` tells that it has ended
             self._process.stdin.write(json.dumps(order).encode() + b"\n")
             self._process.stdin.flush()
@@ -52,19 +81,18 @@ class DriverProcess:
                 samples += answer
                 line = self._lines.get_nowait()
             if not samples:
-                raise DriverError(answer)
+                raise DriverError(*answer.popitem())
             self._lines.put(line)
         return np.array(samples, float) if samples else None
 
-    def close(self) -> None:
+    def close(self, *, release: bool) -> None:
+        """Returns at once. The driver goes on to release the board, or is killed if there is none to release."""
         assert self._process.stdin
         with contextlib.suppress(OSError):
             self._process.stdin.close()
-        try:
-            self._process.wait(_RELEASE_S)
-        except subprocess.TimeoutExpired:
+        if not release:
             self._process.kill()
-            self._process.wait()
+        _releasing[self._process] = time.monotonic() + RELEASE_S
 
     def _listen(self) -> None:
         assert self._process.stdout
@@ -72,4 +100,6 @@ class DriverProcess:
             for line in lines:
                 if line.endswith(b"\n"):
                     self._lines.put(line)
-        self._lines.put(b'""')
+        status = self._process.wait()
+        cause = f"signal {-status}: {signal.strsignal(-status)}" if status < 0 else f"exit code {status}"
+        self._lines.put(json.dumps({"died": cause}).encode())

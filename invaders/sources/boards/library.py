@@ -1,5 +1,6 @@
 """BrainFlow is an optional extra. What it says of a board, or else how to install it."""
 
+import ctypes
 import importlib.util
 import shlex
 import subprocess
@@ -8,7 +9,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from invaders.errors import InvadersError
+from invaders.sources.boards.catalogue import Board
 from invaders.sources.boards.driver import load_brainflow
+
+_VISUAL_CPP = "Install Microsoft's Visual C++ Redistributable (https://aka.ms/vs/17/release/vc_redist.x64.exe)"
+_LIBRARY_CURES = {
+    "msvcp140.dll": _VISUAL_CPP,
+    "libbluetooth.so.3": "Install BlueZ's library, which on Debian and Ubuntu is the package libbluetooth3",
+}
 
 
 class Description(NamedTuple):
@@ -25,6 +33,16 @@ def missing_brainflow() -> str | None:
     if importlib.util.find_spec("brainflow"):
         return None
     return f"A board needs BrainFlow, which is not installed. Install it with: {install_command()}"
+
+
+def missing_library(board: Board) -> str | None:
+    """The cause and the cure, if its driver could not be loaded. BrainFlow would only give its general error."""
+    if name := board.libraries.get(sys.platform):
+        try:
+            ctypes.CDLL(name)
+        except OSError:
+            return f"BrainFlow's driver for the {board.title} needs {name}, which is missing. {_LIBRARY_CURES[name]}."
+    return None
 
 
 def install_command(*options: str) -> str:
@@ -52,9 +70,9 @@ def describe(brainflow_name: str) -> Description:
     except KeyError:
         raise InvadersError(f"This BrainFlow is too old for that board. Run: {install_command('--upgrade')}") from None
     except (ImportError, OSError) as error:
+        cure = _VISUAL_CPP if sys.platform == "win32" else "Build it for this computer as brainflow.readthedocs.io says"
         raise InvadersError(
-            f"BrainFlow cannot be loaded ({error}). Build it for this computer as brainflow.readthedocs.io says, "
-            "or use the headset's LSL app with --stream."
+            f"BrainFlow cannot be loaded ({error}). {cure}, or use the headset's LSL app with --stream."
         ) from error
     rows, names = described["eeg_channels"], described.get("eeg_names", "").split(",")
     return Description(

@@ -60,13 +60,14 @@ class Port:
         self._was_there = False
         self._held = contextlib.ExitStack()
 
+    def is_there(self) -> bool:
+        if sys.platform == "win32":
+            return self.device in [one.device for one in serial_ports()]
+        return os.path.exists(self.device)  # noqa: PTH110 (it never raises)
+
     def check(self) -> None:
         """Raises if the dongle is not there."""
-        if sys.platform == "win32":
-            there = self.device in [one.device for one in serial_ports()]
-        else:
-            there = os.path.exists(self.device)  # noqa: PTH110 (it never raises)
-        if not there:
+        if not self.is_there():
             raise self._absent()
 
     def take(self, stream_name: str) -> None:
@@ -93,13 +94,18 @@ class Port:
             # Windows gives a port to one program at a time.
             os.close(os.open(rf"\\.\{self.device}", os.O_RDWR))
         else:
-            import fcntl
-
             if not stat.S_ISCHR(Path(self.device).stat().st_mode):
                 raise OSError(errno.ENOTTY, "")
             # Elsewhere two may open it, and each then gets half of the bytes. Not all of them take the lock.
             if _users(self.device):
                 raise OSError(errno.EBUSY, "")
+            self.hold()
+
+    def hold(self) -> None:
+        """Take the lock that other programs respect, until `release`. Raises OSError."""
+        if sys.platform != "win32":
+            import fcntl
+
             descriptor = os.open(self.device, os.O_RDWR | os.O_NOCTTY | os.O_NONBLOCK)
             self._held.callback(os.close, descriptor)
             if not os.isatty(descriptor):

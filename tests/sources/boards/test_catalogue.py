@@ -1,5 +1,6 @@
 """What BrainFlow would be given for each board. Nothing is opened here."""
 
+import ctypes
 import importlib.util
 import sys
 
@@ -8,6 +9,7 @@ from brainflow.board_shim import BrainFlowInputParams
 
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
+from invaders.sources.boards import board_source, library
 from invaders.sources.boards.board_source import BoardSource
 from invaders.sources.boards.catalogue import boards, choose_board
 from invaders.sources.boards.library import describe, install_command
@@ -33,10 +35,9 @@ def test_brainflow_knows_each_board_and_its_parameters(name):
     ("given", "parameters"),
     [
         (("CYTON_DAISY_BOARD", "com12"), {"serial_port": "COM12"}),
-        (("Muse 2", None, MAC.replace(":", "-")), {"mac_address": MAC}),
         (("muse-s", None, "MuseS-1A2B"), {"serial_number": "MuseS-1A2B"}),
         (("unicorn", None, "UN-2019.05.51"), {"serial_number": "UN-2019.05.51"}),
-        (("ganglion", "COM4", MAC), {"serial_port": "COM4", "mac_address": MAC}),
+        (("ganglion-native",), {"other_info": "fw:auto"}),
         (("cyton-wifi", None, "192.0.2.7"), {"ip_address": "192.0.2.7", "ip_port": 6796}),
         (("crown",), {}),
     ],
@@ -61,6 +62,42 @@ def test_an_address_goes_where_the_driver_looks_for_it(given, parameters):
 def test_what_the_driver_would_ignore_or_lack_is_refused(given, words):
     with pytest.raises(InvadersError, match=words):
         choose_board(*given)
+
+
+@pytest.mark.parametrize("typed", [MAC, MAC.lower().replace(":", "-"), "6e400001-B5A3-f393-e0a9-e50e24dcca9e"])
+@pytest.mark.parametrize(("system", "case"), [("linux", str.upper), ("darwin", str.upper), ("win32", str.lower)])
+def test_a_bluetooth_address_gets_the_letter_case_of_the_system(typed, system, case, monkeypatch):
+    monkeypatch.setattr(sys, "platform", system)
+    assert choose_board("Muse 2", None, typed).parameters == {"mac_address": case(typed if len(typed) > 17 else MAC)}
+
+
+@pytest.mark.parametrize(
+    ("name", "system", "words"),
+    [
+        ("unicorn", "darwin", "does not support the g.tec Unicorn on macOS. .* Linux or Windows"),
+        ("brainbit", "linux", "does not support the BrainBit on Linux"),
+        ("brainbit", "win32", r"needs msvcp140.dll.* Visual C\+\+"),
+        ("unicorn", "linux", "needs libbluetooth.so.3.* libbluetooth3"),
+    ],
+)
+def test_a_driver_that_cannot_run_here_is_not_started(name, system, words, monkeypatch):
+    source = BoardSource(choose_board(name))
+    monkeypatch.delattr(board_source, "DriverProcess")
+    monkeypatch.setattr(ctypes, "CDLL", fail_to_load)
+    monkeypatch.setattr(sys, "platform", system)
+    with pytest.raises(InvadersError, match=words):
+        source.pull(0.0)
+
+
+def fail_to_load(*_):
+    raise OSError("Could not find module")
+
+
+def test_on_windows_a_brainflow_that_does_not_load_is_sent_to_the_runtime(monkeypatch):
+    monkeypatch.setattr(library, "load_brainflow", fail_to_load)
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(InvadersError, match=r"Visual C\+\+ Redistributable"):
+        describe("CYTON_BOARD")
 
 
 def test_a_port_is_taken_as_people_write_it():

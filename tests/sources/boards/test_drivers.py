@@ -1,9 +1,11 @@
-"""BrainFlow's real drivers: its synthetic board, and its Cyton's on a pseudo-terminal. No other is ever started."""
+"""BrainFlow's real drivers: its synthetic board, and those for dongles on pseudo-terminals. No other is started."""
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
+import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,22 +15,25 @@ from invaders.eeg.stream import Chunk, joined
 from invaders.engine.messages import Connected, Lost
 from invaders.engine.source_connection import SourceConnection
 from invaders.errors import InvadersError
-from invaders.sources.boards import ports
+from invaders.sources.boards import board_source, driver_process, ports
 from invaders.sources.boards.board_source import BoardSource
 from invaders.sources.boards.catalogue import choose_board
 from invaders.sources.live.lsl import LslSource, now_s
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.sources.source import SourceLostError
+from tests.bled112 import Ganglion, Muse
 from tests.commands import run_json
-from tests.cyton import Cyton, needs_pty
+from tests.cyton import Cyton
+from tests.dongle import needs_pty
 from tests.in_process import refused
 from tests.waiting import eventually
 
 LABELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
+DAISY_LABELS = ("Fp1", "Fp2", "F3", "F4", "P3", "P4", "O1", "O2")
 
 
-def cyton_at(port, **options):
-    return Cyton(port, SimulatedBrain(1, 1.0, LABELS, 250), **options)
+def cyton_at(port, labels=LABELS, **options):
+    return Cyton(port, SimulatedBrain(1, 1.0, labels, 250), **options)
 
 
 def source_on(port):
@@ -101,6 +106,106 @@ def test_each_cause_of_an_outage_is_told_and_the_board_comes_back(tmp_path):
         assert back_s < chunk.stamps_s[0] + chunk.offset_s < now_s()
         cyton.is_on = False
         assert "sends nothing. Switch it on" in next_of(Lost).message
+
+
+@needs_pty
+@pytest.mark.parametrize(
+    ("board", "labels", "words"),
+    [("cyton", LABELS + DAISY_LABELS, "has a Daisy. Give --board cyton-daisy"), ("cyton-daisy", LABELS, "no Daisy")],
+)
+def test_a_cyton_is_refused_if_it_is_opened_with_a_daisy_too_many_or_too_few(board, labels, words, tmp_path):
+    with cyton_at(tmp_path / "dongle", labels) as cyton:
+        assert words in refused("check", "--board", board, "--port", cyton.port)
+    assert cyton.commands == b"v"
+
+
+@needs_pty
+def test_a_daisys_channels_follow_the_cytons(tmp_path):
+    with (
+        cyton_at(tmp_path / "dongle", LABELS + DAISY_LABELS) as cyton,
+        contextlib.closing(BoardSource(choose_board("cyton-daisy", cyton.port))) as source,
+    ):
+        samples = listen(source, 10).samples
+    second = min(cyton.sent) // 2 * 2 + 3
+    assert samples[1] == pytest.approx(np.append(cyton.sent[second][1], cyton.sent[second - 1][1]), abs=0.001)
+
+
+@needs_pty
+@pytest.mark.parametrize(
+    ("board", "address", "imitation", "options"),
+    [
+        ("ganglion", None, Ganglion, {"firmware": 3, "loses": lambda number: number % 20 in (8, 9, 10)}),
+        ("ganglion", "00:11:22:33:44:55", Ganglion, {"firmware": 2}),
+        ("muse-2-bled", "Muse-1A2B", Muse, {"loses": lambda number: number in (4, 5, 6, 7)}),
+    ],
+)
+def test_samples_keep_their_values_and_places_through_a_bled112(board, address, imitation, options, tmp_path):
+    with (
+        imitation(tmp_path / "dongle", **options) as dongle,
+        contextlib.closing(BoardSource(choose_board(board, dongle.port, address))) as source,
+    ):
+        chunk = listen(source, 120)
+        with pytest.raises(BlockingIOError), contextlib.ExitStack() as stack:  # noqa: PT012
+            stack.callback((other := ports.Port(dongle.port)).release)
+            other.hold()
+    # BrainFlow spends a Muse's first packet on learning the time.
+    times_s, sent = zip(*dongle.sent[12 * (imitation is Muse) :][: len(chunk.samples)], strict=True)
+    assert chunk.samples == pytest.approx(np.array(sent), abs=0.001, nan_ok=True)
+    assert -0.005 < (chunk.stamps_s + chunk.offset_s - times_s).min() < 0.05
+    assert ("--address cannot choose" in chunk.warning) == (board == "ganglion")
+
+
+@needs_pty
+def test_a_ganglion_whose_firmware_is_mistaken_gives_no_samples(tmp_path):
+    with Ganglion(tmp_path / "dongle", firmware=3) as dongle:
+        dongle.name = b"Ganglion-1a2b"
+        assert "has firmware 3, which BrainFlow takes for 2" in refused(
+            "check", "--board", "ganglion", "--port", dongle.port
+        )
+
+
+@needs_pty
+def test_a_slow_release_neither_holds_up_the_game_nor_is_cut_short(tmp_path, monkeypatch):
+    with cyton_at(tmp_path / "dongle") as cyton:
+        listen(source := source_on(cyton.port), 1)
+        (driver := source._driver._process).send_signal(signal.SIGSTOP)
+        try:
+            source.close()
+            monkeypatch.setattr(driver_process, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + 6))
+            # Another source waits for the board, and does not call it busy.
+            assert source_on(cyton.port).pull(0.1) is None
+            assert cyton.is_streaming
+        finally:
+            driver.send_signal(signal.SIGCONT)
+        assert driver.wait() == 0
+        eventually(lambda: not cyton.is_streaming)
+
+
+@pytest.mark.parametrize("fault", ["killed", "exception"])
+def test_a_driver_that_dies_is_reported_as_that(fault, tmp_path, monkeypatch):
+    with contextlib.closing(BoardSource(choose_board("synthetic"))) as source:
+        if fault == "killed":
+            listen(source, 1)
+            source._driver._process.kill()
+        else:
+            (tmp_path / "brainflow.py").write_text("raise MemoryError")
+            monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+        cause = "signal 9|exit code 1" if fault == "killed" else "MemoryError"
+        with pytest.raises(SourceLostError, match=rf"driver for .* died \(({cause}).* update BrainFlow"):
+            listen(source, 10_000)
+
+
+def test_a_crowns_milliseconds_on_its_own_clock_become_the_games_seconds(monkeypatch):
+    """Its driver listens to the network, so a stand-in delivers the rows. The Crown's clock is 1.5 s slow."""
+
+    def read(timeout_s):
+        stamps_ms = 1000 * (time.time() - 1.5 + np.arange(-15, 1) / 256)
+        return np.column_stack([np.arange(16), stamps_ms, np.ones((16, 8))])
+
+    monkeypatch.setattr(board_source, "DriverProcess", lambda *_: SimpleNamespace(is_open=True, read=read))
+    chunk = listen(BoardSource(choose_board("crown")), 1)
+    assert np.diff(chunk.stamps_s) == pytest.approx(1 / 256, rel=0.01)
+    assert chunk.stamps_s[-1] + chunk.offset_s == pytest.approx(now_s(), abs=0.7)
 
 
 @needs_pty
