@@ -50,7 +50,9 @@ class Bled112(Dongle):
                 self._event(4, 4, struct.pack("<BHB", 0, handle, len(kind)) + kind)
         elif command in (_WRITE, _WRITE_UNCONFIRMED):
             if payload[1] == _CONTROL and payload[4:] in (self.start, self.stop):
-                self.is_streaming, self._began_s = payload[4:] == self.start, now_s()
+                self.is_streaming = payload[4:] == self.start
+                if self.is_streaming:
+                    self.sent, self._count, self._began_s = [], 0, now_s()
             if command == _WRITE:
                 self._event(4, 1, bytes(5))
 
@@ -95,11 +97,11 @@ class Ganglion(Bled112):
     rate_hz, service, start, stop = 200, 0xFE84, b"b", b"s"
     attributes = (*_characteristics("2d30c08{}-f39f-4ce6-923f-3484ea480596", "32"), _NOTIFICATIONS)
 
-    def __init__(self, port, firmware, **options):
+    def __init__(self, port, firmware, named_as=None, **options):
         super().__init__(port, **options)
         self._firmware = firmware
         # BrainFlow takes a name of this length, with a 3 in this place, for firmware 3.
-        self.name = b"Ganglion 1.3 (1a2b)" if firmware == 3 else b"Ganglion-1a2b"
+        self.name = b"Ganglion 1.3 (1a2b)" if (named_as or firmware) == 3 else b"Ganglion-1a2b"
 
     def _size(self):
         return 1 if self._firmware == 2 and self._count % 101 == 0 else 2

@@ -20,7 +20,7 @@ _DAISY = b"On Daisy ADS1299 Device ID: 0x3E\n"
 
 
 class Cyton(Dongle):
-    """It sends its brain's EEG in bursts, as a dongle does, and leaves out each packet for whose number `loses` is true.
+    """It sends its brain's EEG in bursts, as a dongle does, but no packet for whose number `loses` is true.
 
     A brain with 16 channels gives it a Daisy, whose channels take the packets with even numbers.
     """
@@ -28,6 +28,7 @@ class Cyton(Dongle):
     def __init__(self, port, brain, loses=lambda number: False):
         super().__init__(port)
         self.is_on, self._has_daisy = True, len(brain.header.labels) == 16
+        self.greeting = _GREETING % (_DAISY * self._has_daisy)
         self.commands = b""
         self.sent = {}  # by number: the time at which it was taken, and the sample
         self._loses = loses
@@ -72,10 +73,8 @@ class Cyton(Dongle):
     def _obey(self, command):
         self.commands += command
         if command in b"vd":
-            greeting = _GREETING % (_DAISY * self._has_daisy)
-            self._write(
-                {b"v": greeting, b"d": b"updating channel settings to default$$$"}[command] if self.is_on else _OFF
-            )
+            answer = self.greeting if command == b"v" else b"updating channel settings to default$$$"
+            self._write(answer if self.is_on else _OFF)
         self.is_streaming = command == b"b" and self.is_on
 
     def _packet(self, sample, time_s):

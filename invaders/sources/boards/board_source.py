@@ -12,7 +12,7 @@ from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
 from invaders.sources.boards.catalogue import BoardChoice
 from invaders.sources.boards.counter import PacketCounter
-from invaders.sources.boards.driver_process import DriverError, DriverProcess, any_releasing
+from invaders.sources.boards.driver_process import DriverError, DriverProcess, is_releasing
 from invaders.sources.boards.library import describe, install_command, missing_library
 from invaders.sources.boards.ports import Port
 from invaders.sources.boards.publishing import header_of, publish
@@ -63,7 +63,7 @@ class BoardSource:
 
     def pull(self, timeout_s: float) -> Chunk | None:
         if not self._driver:
-            if time.monotonic() < self._retry_s or any_releasing():
+            if time.monotonic() < self._retry_s or is_releasing(self._choice):
                 time.sleep(timeout_s)
                 return None
             self._open()
@@ -96,7 +96,7 @@ class BoardSource:
             if choice.board.bled112:
                 # The driver resets this dongle, which comes back under the same name only if nobody has it open.
                 self._port.release()
-            choice = dataclasses.replace(choice, port=self._port.device)
+            self._choice = choice = dataclasses.replace(choice, port=self._port.device)
         self._counter = PacketCounter(choice.board.counter, described.rate_hz)
         # BrainFlow stamps samples as they arrive, except that a headset on the network sends its own stamps.
         self._clock = LiveClock(choice.stream_name, same_computer=choice.board.link != "network")

@@ -30,6 +30,8 @@ _CYTON_RESET_S = 6.0
 # The firmware that follows one packet number with another, as it does once a second.
 _GANGLION_FIRMWARES = {(99, 100): "2", (199, 200): "2", (199, 100): "3"}
 _GANGLION_WATCH_S = 2.5
+# BrainFlow can be told a Ganglion's firmware only together with an address, which it then ignores.
+_ANY_ADDRESS = "00:00:00:00:00:01"
 
 
 def load_brainflow() -> None:
@@ -50,27 +52,27 @@ def _cyton_failure(port: str, daisy: bool) -> dict[str, str] | None:
         return {"no_answer": str(error)}
     if not greeting.endswith(b"$$$") or b"Failure" in greeting:
         return {"no_answer": "it sent no greeting"}
-    if (b"Daisy" in greeting) == daisy:
+    has_daisy = b"Daisy" in greeting
+    # Another maker's firmware may list no chips at all, and then only the user knows.
+    if has_daisy == daisy or not (has_daisy or b"ADS1299" in greeting):
         return None
     if daisy:
         return {"wrong_board": "finds no Daisy. Give --board cyton, or switch it off and press the Daisy onto its pins"}
     return {"wrong_board": "has a Daisy. Give --board cyton-daisy, or switch it off and take the Daisy off"}
 
 
-def _ganglion_failure(board: Any, counter_row: int) -> dict[str, str] | None:
-    """Through a dongle, BrainFlow guesses the firmware from the board's name. A wrong guess turns EEG into noise."""
+def _mistaken_firmware(board: Any, counter_row: int) -> str | None:
+    """The firmware that a Ganglion's packet numbers show, if BrainFlow has taken it for the other.
+
+    Through a dongle, BrainFlow guesses from the board's name. A wrong guess turns EEG into noise.
+    """
     guess, until_s = board.config_board("get_firmware_version"), time.monotonic() + _GANGLION_WATCH_S
     shown: set[str] = set()
     while not shown and time.monotonic() < until_s:
         time.sleep(_POLL_S)
         numbers = board.get_current_board_data(_BUFFER_SAMPLES)[counter_row]
         shown = {_GANGLION_FIRMWARES[pair] for pair in itertools.pairwise(numbers) if pair in _GANGLION_FIRMWARES}
-    if not shown or guess in shown:
-        return None
-    return {
-        "wrong_board": f"has firmware {shown.pop()}, which BrainFlow takes for {guess} and would read as noise. "
-        "Open it through this computer's Bluetooth, with --board ganglion-native"
-    }
+    return shown.pop() if shown and guess not in shown else None
 
 
 def main() -> None:
@@ -93,20 +95,24 @@ def main() -> None:
             time.sleep(RELEASE_S)
         os._exit(0)
 
+    def start(fields: dict[str, Any]) -> Any:
+        parameters = BrainFlowInputParams()
+        vars(parameters).update(fields)
+        board = BoardShim(order["board_id"], parameters)
+        board.prepare_session()
+        prepared.set()
+        board.start_stream(_BUFFER_SAMPLES)
+        return board
+
     threading.Thread(target=wait_for_the_end, daemon=True).start()
     if order["daisy"] is not None and (failure := _cyton_failure(order["parameters"]["serial_port"], order["daisy"])):
         print(json.dumps(failure), file=answers)
         return
-    parameters = BrainFlowInputParams()
-    vars(parameters).update(order["parameters"])
-    board = BoardShim(order["board_id"], parameters)
     try:
-        board.prepare_session()
-        prepared.set()
-        board.start_stream(_BUFFER_SAMPLES)
-        if order["board_id"] == BoardIds.GANGLION_BOARD and (failure := _ganglion_failure(board, order["rows"][0])):
-            print(json.dumps(failure), file=answers)
-            return
+        board = start(order["parameters"])
+        if order["board_id"] == BoardIds.GANGLION_BOARD and (firmware := _mistaken_firmware(board, order["rows"][0])):
+            board.release_session()
+            board = start({"mac_address": _ANY_ADDRESS, **order["parameters"], "other_info": f"fw:{firmware}"})
         print("[]", file=answers)
         while not stopping.wait(_POLL_S):
             if board.get_board_data_count():

@@ -19,8 +19,8 @@ from invaders.arrays import Array
 from invaders.sources.boards.catalogue import BoardChoice
 from invaders.sources.boards.driver import RELEASE_S
 
-# The drivers that are releasing their boards, and the time by which each must have ended.
-_releasing: dict[subprocess.Popen[bytes], float] = {}
+# The drivers that are releasing their boards: the board of each, and the time by which it must have ended.
+_releasing: dict[subprocess.Popen[bytes], tuple[BoardChoice, float]] = {}
 
 
 class DriverError(Exception):
@@ -31,21 +31,25 @@ class DriverError(Exception):
         self.kind = kind
 
 
-def any_releasing() -> bool:
-    """Whether a driver that was closed may still have its board, which could then not be opened again."""
-    for process, until_s in _releasing.copy().items():
+def is_releasing(choice: BoardChoice) -> bool:
+    """Whether a driver that was closed may still have this board, which could then not be opened again."""
+    return any((other.port or other.name) == (choice.port or choice.name) for other in _still_releasing())
+
+
+def _still_releasing() -> list[BoardChoice]:
+    for process, (_, until_s) in _releasing.copy().items():
         if process.poll() is not None:
             _releasing.pop(process, None)
         elif time.monotonic() > until_s:
             process.kill()
-    return bool(_releasing)
+    return [choice for choice, _ in _releasing.copy().values()]
 
 
 @atexit.register
 def _await_releases() -> None:
     """The window has closed by now, and the user's next command should find the board free."""
     with contextlib.suppress(KeyboardInterrupt):
-        while any_releasing():
+        while _still_releasing():
             time.sleep(0.02)
 
 
@@ -53,6 +57,7 @@ class DriverProcess:
     def __init__(self, choice: BoardChoice, board_id: int, rows: Sequence[int]) -> None:
         """`rows` are those of BrainFlow's data that are wanted, with the packet counter's first."""
         self.is_open = False
+        self._choice = choice
         self._lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         self._process = subprocess.Popen(
             [sys.executable, "-P", Path(__file__).with_name("driver.py")],
@@ -92,7 +97,7 @@ class DriverProcess:
             self._process.stdin.close()
         if not release:
             self._process.kill()
-        _releasing[self._process] = time.monotonic() + RELEASE_S
+        _releasing[self._process] = self._choice, time.monotonic() + RELEASE_S
 
     def _listen(self) -> None:
         assert self._process.stdout

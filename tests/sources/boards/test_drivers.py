@@ -120,11 +120,13 @@ def test_a_cyton_is_refused_if_it_is_opened_with_a_daisy_too_many_or_too_few(boa
 
 
 @needs_pty
-def test_a_daisys_channels_follow_the_cytons(tmp_path):
+@pytest.mark.parametrize("greeting", [None, b"A firmware that lists no chips$$$"])
+def test_a_daisys_channels_follow_the_cytons(greeting, tmp_path):
     with (
         cyton_at(tmp_path / "dongle", LABELS + DAISY_LABELS) as cyton,
         contextlib.closing(BoardSource(choose_board("cyton-daisy", cyton.port))) as source,
     ):
+        cyton.greeting = greeting or cyton.greeting
         samples = listen(source, 10).samples
     second = min(cyton.sent) // 2 * 2 + 3
     assert samples[1] == pytest.approx(np.append(cyton.sent[second][1], cyton.sent[second - 1][1]), abs=0.001)
@@ -136,6 +138,7 @@ def test_a_daisys_channels_follow_the_cytons(tmp_path):
     [
         ("ganglion", None, Ganglion, {"firmware": 3, "loses": lambda number: number % 20 in (8, 9, 10)}),
         ("ganglion", "00:11:22:33:44:55", Ganglion, {"firmware": 2}),
+        ("ganglion", None, Ganglion, {"firmware": 3, "named_as": 2}),
         ("muse-2-bled", "Muse-1A2B", Muse, {"loses": lambda number: number in (4, 5, 6, 7)}),
     ],
 )
@@ -148,20 +151,13 @@ def test_samples_keep_their_values_and_places_through_a_bled112(board, address, 
         with pytest.raises(BlockingIOError), contextlib.ExitStack() as stack:  # noqa: PT012
             stack.callback((other := ports.Port(dongle.port)).release)
             other.hold()
+        source.close()
+        eventually(lambda: not dongle.is_streaming)
     # BrainFlow spends a Muse's first packet on learning the time.
     times_s, sent = zip(*dongle.sent[12 * (imitation is Muse) :][: len(chunk.samples)], strict=True)
     assert chunk.samples == pytest.approx(np.array(sent), abs=0.001, nan_ok=True)
     assert -0.005 < (chunk.stamps_s + chunk.offset_s - times_s).min() < 0.05
     assert ("--address cannot choose" in chunk.warning) == (board == "ganglion")
-
-
-@needs_pty
-def test_a_ganglion_whose_firmware_is_mistaken_gives_no_samples(tmp_path):
-    with Ganglion(tmp_path / "dongle", firmware=3) as dongle:
-        dongle.name = b"Ganglion-1a2b"
-        assert "has firmware 3, which BrainFlow takes for 2" in refused(
-            "check", "--board", "ganglion", "--port", dongle.port
-        )
 
 
 @needs_pty
@@ -175,6 +171,7 @@ def test_a_slow_release_neither_holds_up_the_game_nor_is_cut_short(tmp_path, mon
             # Another source waits for the board, and does not call it busy.
             assert source_on(cyton.port).pull(0.1) is None
             assert cyton.is_streaming
+            assert not driver_process.is_releasing(choose_board("cyton", str(tmp_path / "partner")))
         finally:
             driver.send_signal(signal.SIGCONT)
         assert driver.wait() == 0
