@@ -168,7 +168,8 @@ class BoardSource:
         return f" on {self._port.device}" if self._port else f" at {self._choice.address}" * bool(self._choice.address)
 
     def _take(self, rows: Array) -> None:
-        arrival_s, unix_s = now_s(), time.time()
+        # Another thread may run between the readings of the two clocks, so the closest of three pairs is used.
+        arrival_s, unix_s = min([(now_s(), time.time()) for _ in range(3)], key=lambda pair: pair[1] - pair[0])
         samples, stamps_s = self._counter.filled(rows[:, 2:], rows[:, 0], in_seconds(rows[:, 1], unix_s))
         if not len(samples):
             return

@@ -205,6 +205,16 @@ def test_a_crowns_milliseconds_on_its_own_clock_become_the_games_seconds(monkeyp
     assert chunk.stamps_s[-1] + chunk.offset_s == pytest.approx(now_s(), abs=0.7)
 
 
+def test_being_held_up_between_reading_the_two_clocks_does_not_move_the_samples(monkeypatch):
+    early_s = iter([0.05])
+    monkeypatch.setattr(board_source, "now_s", lambda: 100.0 - next(early_s, 0.0))
+    monkeypatch.setattr(board_source, "time", SimpleNamespace(time=lambda: 1.8e9, monotonic=time.monotonic))
+    driver = SimpleNamespace(is_open=True, read=lambda _: np.array([[0, 1.8e9, *[1] * 16]]))
+    monkeypatch.setattr(board_source, "DriverProcess", lambda *_: driver)
+    chunk = BoardSource(choose_board("synthetic")).pull(0.0)
+    assert chunk.stamps_s + chunk.offset_s == pytest.approx([100.0], abs=0.001)
+
+
 @needs_pty
 @pytest.mark.parametrize("command", ["check", "timing"])
 def test_a_wrong_port_is_named(command, tmp_path):
