@@ -31,6 +31,7 @@ def compare(
     from invaders.analysis.compare.page import describe, render
     from invaders.analysis.compare.pairs import FEATURE_SETS, compare_pair, features_of, task_pairs
     from invaders.analysis.compare.task_runs import parse_tasks, read_task_runs
+    from invaders.session.own_files import check_replaceable
 
     warnings: list[str] = []
 
@@ -44,6 +45,7 @@ def compare(
     try:
         if page.is_dir() or page.suffix.lower() not in (".html", ".htm"):
             page /= "compare.html"
+        check_replaceable(page, "page")
         page.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise _unwritable(page, error) from error

@@ -2,7 +2,6 @@
 
 import re
 import statistics
-import zipfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -46,11 +45,12 @@ def build(
     from invaders.analysis.database.collect import collect
     from invaders.analysis.recordings import find_recordings
     from invaders.p300.database import load_database, save_database
+    from invaders.session.own_files import check_replaceable
     from invaders.session.players import note_made
     from invaders.sources.files.moabb_sets import PREFIX, MoabbSet
 
     out = typed_path(out)
-    _check_replaceable(out)
+    check_replaceable(out, "database", "Give --out a new file, such as lab.npz.")
     named = [source for source in sources if source.lower().startswith(PREFIX)]
     given = [Path(found) for source in sources if source not in named for found in expanded(source)]
     if word := next((str(path) for path in given if re.fullmatch(r"\w+", str(path)) and not path.exists()), None):
@@ -83,17 +83,6 @@ def info(
         print_json({"file": str(path), "digest": database.digest} | {key: manifest[key] for key in shown})
     else:
         _describe(database, path)
-
-
-def _check_replaceable(out: Path) -> None:
-    try:
-        if out.exists():
-            with zipfile.ZipFile(out) as archive:
-                archive.getinfo("manifest.npy")
-    except (OSError, KeyError, zipfile.BadZipFile) as error:
-        raise InvadersError(
-            f"{out} exists and is not a database, so it is left alone. Give --out a new file, such as lab.npz."
-        ) from error
 
 
 def _recordings(

@@ -13,7 +13,6 @@ from invaders.textfile import printable
 
 if TYPE_CHECKING:
     from invaders.analysis.evaluation.replay_session import Replay
-    from invaders.session.players import Player
 
 app = typer.Typer()
 
@@ -121,7 +120,7 @@ def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
 
 @app.command()
 def forget(
-    name: Annotated[str, typer.Argument(help="The name that was given to `--player`, or a participant's code.")],
+    name: Annotated[str, typer.Argument(help="The name given to `--player`, a participant's code, or a pseudonym.")],
     places: PlacesOption = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
     anyway: Annotated[
@@ -130,10 +129,12 @@ def forget(
 ) -> None:
     """Delete a player, what was learnt of them, and all their sessions."""
     from invaders.session import forgetting
+    from invaders.study.identifying import identify
     from invaders.study.roster import strike_off_everywhere
 
-    player = _player_meant(name)
-    traces = forgetting.traces_of(player, places or ())
+    meant, namesakes = identify(name, places or ())
+    player = meant.player
+    traces = forgetting.traces_of(player, places or (), meant.finished)
     missing = [f"Not found: {'the sessions in ' * (one.kind == 'place')}{one.path}" for one in traces.missing]
     for problem in traces.problems:
         warn(printable(problem))
@@ -143,10 +144,12 @@ def forget(
     if not yes:
         what = f"what was learnt of {who}," if missing and not anyway else who
         typer.confirm(f"Delete {what} and {count} for good?", abort=True, err=True)
-    codes = strike_off_everywhere(player, traces.sessions) if anyway or not missing else []
+    codes = strike_off_everywhere(player, traces.sessions, meant.studies) if anyway or not missing else []
     failures = forgetting.forget(player, traces, despite_missing=anyway)
     for line in [*(f"Could not delete {one}" for one in failures), *(f"Not deleted. {one}" for one in traces.others)]:
         say(printable(line))
+    for one in namesakes:
+        say(f"Not deleted. The same name also stands for {one}, which is forgotten separately.")
     say(
         "Exports, reports, databases and copies are yours to delete, wherever they are now. "
         f"In them this player is {player.pseudonym}"
@@ -161,20 +164,3 @@ def forget(
             "with --anyway."
         )
     say(f"Deleted {who} and {count}.")
-
-
-def _player_meant(name: str) -> "Player":
-    from invaders.session.players import find_player
-    from invaders.study.names import participants_coded
-
-    player, participants = find_player(name), participants_coded(name)
-    listed = printable(" and ".join(f'"{one.name}"' for one in participants))
-    if player and participants:
-        warn(f"A participant of a study is forgotten under a name of their own: {listed}.")
-    if not player and participants[1:]:
-        raise InvadersError(
-            f"Several studies have that code: {listed}. Give one of these; `invaders sessions` lists them."
-        )
-    if not (player or participants):
-        raise InvadersError(f'There is no player named "{printable(name)}". `invaders sessions` lists them.')
-    return player or participants[0]

@@ -6,8 +6,14 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from invaders.errors import InvadersError
 from invaders.session import layout
 from invaders.sources.files.xdf import is_xdf
+
+# A place may be as wide as a whole disk, after `--out .`.
+MOST_FOLDERS = 20_000
+
+_OF_A_SESSION = {layout.DESCRIPTION, layout.RECORDING, layout.JOURNAL, layout.MEMORY, layout.DATABASE}
 
 
 @dataclass
@@ -15,12 +21,20 @@ class Found:
     sessions: list[Path] = field(default_factory=list)  # folders, with the hidden ones that a crash left half made
     recordings: list[Path] = field(default_factory=list)  # XDF files that are in no session's folder
     archives: list[Path] = field(default_factory=list)  # zip files
+    arrays: list[Path] = field(default_factory=list)  # npz files that are in no session's folder, as databases are
+    studies: list[Path] = field(default_factory=list)  # folders with a roster
     named: list[Path] = field(default_factory=list)  # whatever else has the word that was looked for in its name
     unreachable: dict[Path, str] = field(default_factory=dict)  # with the reason
 
     @property
     def problems(self) -> list[str]:
         return [f"Cannot look into {folder}: {reason}." for folder, reason in self.unreachable.items()]
+
+
+def check_places(places: Iterable[Path]) -> None:
+    for place in places:
+        if not (os.access(place, os.R_OK) and place.is_dir()):
+            raise InvadersError(f"Cannot look into {place}, so nothing was deleted. Check what you gave to --in.")
 
 
 def search(
@@ -56,9 +70,12 @@ def _look_into(folder: Path, found: Found, word: str | None, *, told: bool, hidd
         found.unreachable[folder] = error.strerror or "it cannot be read"
         entries = []
     names = {entry.name for entry in entries}
+    # What is left when a player is forgotten may keep a session's name, but holds only files that are not the game's.
+    by_name = layout.is_session_name(folder.name) and (not names or bool(names & _OF_A_SESSION))
     is_session = {layout.RECORDING, layout.JOURNAL} <= names or (
-        (layout.DESCRIPTION in names or layout.is_session_name(folder.name)) and layout.pseudonym_of(folder) is not None
+        (layout.DESCRIPTION in names or by_name) and layout.pseudonym_of(folder) is not None
     )
+    found.studies += [folder] * (layout.ROSTER in names)
     if is_session:
         found.sessions.append(folder)
     elif word and word in folder.name:
@@ -73,5 +90,6 @@ def _look_into(folder: Path, found: Found, word: str | None, *, told: bool, hidd
         elif not (is_session or entry.name.startswith(".")):
             found.recordings += [path] * is_xdf(path)
             found.archives += [path] * (path.suffix.lower() == ".zip")
+            found.arrays += [path] * (path.suffix.lower() == ".npz")
             found.named += [path] * bool(word and not told and word in entry.name)
     return inside

@@ -27,6 +27,9 @@ DATABASE = "database.npz"
 MEMORY = "memory.npz"
 LEVELS, WAVES, PROTOCOL = "levels.toml", "waves.toml", "protocol.toml"
 TIMING = "timing.json"
+REPORT = "report.html"
+# It lies beside the sessions of a study.
+ROSTER = "study.json"
 
 _PSEUDONYM = "p[0-9a-f]{8}"
 _FOLDER = re.compile(rf"\.?\d{{8}}-\d{{6}}-({_PSEUDONYM})(-\d+)?")

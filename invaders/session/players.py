@@ -18,6 +18,7 @@ from invaders.session.versioned import json_bytes, memory_bytes, read_memory, re
 
 FORMAT_VERSION = 1
 RECORD = "player.json"
+LOCK = "lock"
 
 
 class Player(msgspec.Struct, frozen=True):
@@ -124,7 +125,7 @@ class PlayerStore:
     def _enrol(self) -> None:
         folder = self._player.folder
         folder.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(folder / "lock", timeout=2):
+        with filelock.FileLock(folder / LOCK, timeout=2):
             player = find_player(self._player.name) or self._player
             if self._place not in player.places:
                 player = msgspec.structs.replace(player, places=(*player.places, self._place))

@@ -54,7 +54,7 @@ def note(pseudonym: str, kind: Kind, path: Path, started: datetime.datetime | No
 
 def notes_of(pseudonym: str) -> list[Note]:
     notes = []
-    with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError, PermissionError):
         for line in _file(pseudonym).read_bytes().splitlines():
             with contextlib.suppress(ValueError):
                 notes.append(decode_versioned(line, _file(pseudonym), Note, FORMAT_VERSION))
@@ -68,8 +68,8 @@ def pseudonyms() -> list[str]:
 def keep_only(pseudonym: str, notes: Iterable[Note]) -> None:
     if content := b"\n".join(map(msgspec.json.encode, notes)):
         write_atomically(_file(pseudonym), content)
-    else:
-        _file(pseudonym).unlink(missing_ok=True)
+    elif os.path.lexists(_file(pseudonym)):
+        _file(pseudonym).unlink()
 
 
 def _file(pseudonym: str) -> Path:

@@ -61,7 +61,7 @@ class ParticipantRun:
             except filelock.Timeout:
                 raise InvadersError(f"{code} is playing in another window. Close it, or check the code.") from None
             self.enrolment.sittings += 1
-        self._player = participant_named(protocol.name, code, self.enrolment.pseudonym)
+        self._player = participant_named(protocol.name, code, self.enrolment.pseudonym, rehearsal=enrolled.is_rehearsal)
 
     @property
     def done(self) -> int:

@@ -15,7 +15,7 @@ from invaders.session.players import Player, places_of
 from invaders.session.versioned import json_bytes, read_versioned
 
 FORMAT_VERSION = 1
-NAME = "study.json"
+NAME = layout.ROSTER
 
 _LOCK_S = 10.0
 
@@ -38,6 +38,10 @@ class Roster(msgspec.Struct, kw_only=True):
     protocol: str | None = None  # its file, written like `table`
     participant_columns: tuple[str, ...] = ()  # as the protocol listed them at the latest sitting
     participants: list[Enrolment] = []
+
+    @property
+    def is_rehearsal(self) -> bool:
+        return self.design.get("rehearsal") == "True"
 
     def find(self, code: str) -> Enrolment | None:
         """Whatever its capitals, since some disks do not tell sub-P01 from sub-p01."""
@@ -64,9 +68,9 @@ def changing(folder: Path) -> Iterator[Roster]:
         ) from error
 
 
-def strike_off_everywhere(player: Player, sessions: Sequence[Path]) -> list[str]:
-    """From every study that they are in. Returns their codes."""
-    studies = {*places_of([player]), *(folder.parent for folder in sessions)}
+def strike_off_everywhere(player: Player, sessions: Sequence[Path], known: Sequence[Path] = ()) -> list[str]:
+    """From the `known` studies, and from any other that they are in. Returns their codes."""
+    studies = {*known, *places_of([player]), *(folder.parent for folder in sessions)}
     return [code for study in studies if (code := strike_off(study, player.pseudonym))]
 
 

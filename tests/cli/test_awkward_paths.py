@@ -127,10 +127,10 @@ def test_a_recording_that_is_held_open_is_not_left_out_of_its_folder(lab, name):
 
 @on_windows
 def test_a_page_that_is_held_open_is_kept(lab):
-    (page := lab / "report.html").write_text("earlier")
+    (page := lab / "report.html").write_text(earlier := "<title>Brain Invaders session: earlier")
     with held_open(page, readable=True):
         assert "report.html is open in another program" in refused("report", "session", "--out", page)
-    assert page.read_text() == "earlier"
+    assert page.read_text() == earlier
     assert not list(lab.glob(".*"))
 
 

@@ -55,6 +55,14 @@ def test_the_desktop_starts_the_right_python_whatever_its_path(user, tool, monke
 
 
 @on_linux
+def test_a_launcher_that_the_user_wrote_is_neither_replaced_nor_removed(user):
+    (path := user / ".local/share/applications/brain-invaders.desktop").parent.mkdir(parents=True)
+    path.write_text(own := "[Desktop Entry]\nExec=start-amplifier-and-game.sh\n")
+    assert all("left alone" in refused("launcher", *flags) for flags in ((), ("--remove",)))
+    assert path.read_text() == own
+
+
+@on_linux
 def test_a_menu_that_cannot_be_written_is_a_refusal(user):
     (user / ".local").touch()
     assert "cannot be written" in refused("launcher")

@@ -1,5 +1,6 @@
 """Every session can be found, and `forget` never says that it is done while EEG remains."""
 
+import dataclasses
 import json
 import os
 import shutil
@@ -7,12 +8,16 @@ import subprocess
 import time
 from pathlib import Path
 
+import msgspec
+import numpy as np
 import pytest
 
 from invaders.analysis.recordings import find_recordings
+from invaders.p300.database import Person, save_database
 from invaders.session import register
 from invaders.session.players import PlayerStore, find_player, player_named
 from invaders.session.reading import read_session
+from invaders.sources.files.recording import file_digest
 from invaders.sources.simulated.brain import SimulatedBrain
 from tests.commands import INVADERS, refusal
 from tests.in_process import invoke, invoke_json, refused
@@ -31,7 +36,7 @@ def lab(tmp_path, monkeypatch):
 
 @pytest.fixture
 def record(database):
-    def record(out, name="Ada"):
+    def record(out, name="Ada", database=database):
         player = player_named(name) if name else None
         if player:
             PlayerStore(player, out).flush()
@@ -119,6 +124,62 @@ def test_what_was_made_of_their_sessions_is_listed_and_left(lab, record, tmp_pat
     for path in (tmp_path / "bids" / f"sub-{pseudonym}", archive):
         assert (f": {path}\n" in said, path.exists()) == (True, True)
     assert list(session.iterdir()) == [inside]
+
+
+def test_only_files_that_the_game_wrote_are_deleted_and_the_rest_is_listed(lab, record):
+    session, folder = record(lab / "out"), find_player("Ada").folder
+    (thesis := lab / "thesis").mkdir()
+    shutil.copy(session / "session.json", thesis)
+    renamed = shutil.copytree(session, lab / "renamed")
+    own = [thesis / one.name for one in session.iterdir() if one.name != "session.json"]
+    own += [thesis / "protocol.toml", renamed / "protocol.toml", session / "report.html", folder / "consent.pdf"]
+    for file in own:
+        file.write_text("months of work")
+    np.savez(thesis / "memory.npz", span=[7])
+    (session / "figures").mkdir()
+    (session / "figures" / "p300.svg").touch()
+    (renamed / "report.html").write_text("<title>Brain Invaders session: P01</title>")
+    (folder / ".switch-default.npz.123").touch()
+    own += [thesis / "memory.npz", session / "figures"]
+    said = invoke("forget", "Ada", "--yes").stderr
+    assert {path for one in (session, thesis, renamed, folder) for path in one.iterdir()} == set(own)
+    listed = [line.rpartition(": ")[2] for line in said.splitlines() if "Not deleted" in line]
+    assert (sorted(listed), (session / "figures" / "p300.svg").exists()) == (sorted(map(str, own)), True)
+    assert invoke_json("sessions")["players"] == []
+    assert str(session) not in invoke("sessions").stdout
+
+
+def test_another_recording_beside_a_copy_of_their_description_is_left(lab, record):
+    other = shutil.copytree(Path(__file__).parents[1] / "formats" / "session-v1", lab / "thesis")
+    before = set(other.iterdir()) - {other / "session.json"}
+    shutil.copy(record(lab / "out") / "session.json", other)
+    invoke("forget", "Ada", "--yes")
+    assert set(other.iterdir()) == before
+
+
+def test_every_database_that_holds_them_is_named_even_inside_anothers_session(lab, record, database, tmp_path):
+    theirs = Person("somebody", {file_digest(record(lab / "out") / "recording.xdf"): "a.xdf"}, 1)
+    manifest = msgspec.structs.replace(database.manifest, people=(theirs, *database.manifest.people[1:]))
+    save_database(built := dataclasses.replace(database, manifest=manifest), lab / "lab.npz")
+    guest, _ = record(tmp_path / "far" / "visitors", None, built), record(lab / "out", "Grace")
+    said = invoke("forget", "Ada", "--yes").stderr
+    listed = [Path(line.rpartition(": ")[2]) for line in said.splitlines() if "Not deleted" in line]
+    assert (listed, all(map(Path.exists, listed))) == ([lab / "lab.npz", guest / "database.npz"], True)
+
+
+def test_no_command_writes_over_a_file_that_is_not_its_own(lab, record):
+    session, _ = record(lab / "out"), record(lab / "out", "Grace")
+    (page := lab / "index.html").write_text("<title>My thesis</title>")
+    np.savez(arrays := lab / "mine.npz", manifest=[1])
+    before = {file: file.read_bytes() for file in (page, arrays, session / "database.npz")}
+    for *command, out in (
+        ("report", session, page),
+        ("report", lab / "out", page),
+        ("db", "build", session, arrays),
+        ("db", "build", session, session / "database.npz"),
+    ):
+        assert "left alone" in refused(*command, "--out", out)
+    assert {file: file.read_bytes() for file in before} == before
 
 
 @needs_permissions

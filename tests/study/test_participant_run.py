@@ -1,8 +1,12 @@
-from contextlib import closing
+import re
+import shutil
+from contextlib import closing, nullcontext
+from unittest import mock
 
 import pytest
 
 from invaders.errors import InvadersError
+from invaders.session.players import all_players
 from invaders.study.participant_run import ParticipantRun, code_of
 from invaders.study.protocol import read_protocol
 from invaders.study.roster import read_roster
@@ -73,11 +77,45 @@ def test_a_participant_is_forgotten_by_code_and_a_namesake_is_not(protocol, tmp_
     [theirs] = sit(protocol, "P1", main := tmp_path / "main", blocks=1)
     [other] = sit(protocol, "P2", main, blocks=1)
     [namesake] = sit(protocol, "P1", tmp_path / "pilot", blocks=1)
-    assert '"pace/P1" and "pace/P1 (2)"' in refused("forget", "P1", "--yes")
-    invoke("forget", "pace/P1", "--yes")
+    assert re.search(r'"pace/P1" .*main\) or "pace/P1 \(2\)" .*pilot\)', refused("forget", "P1", "--yes"))
+    assert 'also stands for "pace/P1 (2)"' in invoke("forget", "pace/P1", "--yes").stderr
     assert [one.exists() for one in (theirs, other, namesake)] == [False, True, True]
     assert not any(b"P1" in file.read_bytes() for file in main.rglob("*.json"))
     sit(protocol, "P3", main, blocks=1)
     assert enrolled(main) == {"P2": (2, "ba"), "P3": (1, "ab")}
     invoke("forget", "P1", "--yes")
     assert not namesake.exists()
+
+
+def test_a_participant_of_another_computer_is_forgotten_by_the_studys_folder(protocol, tmp_path, home, monkeypatch):
+    [theirs] = sit(protocol, "P1", data := tmp_path / "disk" / "lab" / "data", blocks=1)
+    sit(protocol, "P2", data, blocks=1)
+    monkeypatch.chdir(data)
+    shutil.rmtree(home)
+    [namesake] = sit(protocol, "P1", tmp_path / "here", blocks=1)
+    moved = theirs.rename(tmp_path / "renamed")
+    for _ in range(2):
+        assert f"Not found: {theirs}" in refused("forget", "P1", "--in", data, "--yes")
+    invoke("forget", "pace/P1", "--in", data, "--in", moved, "--yes")
+    assert (moved.exists(), list(enrolled(data))) == (False, ["P2"])
+    assert "nothing was deleted" in refused("forget", "P1", "--in", data, "--yes")
+    assert (namesake.exists(), [one.name for one in all_players()[0]]) == (True, ["pace/P1"])
+    monkeypatch.setenv("INVADERS_HOME", str(protocol / "a home that cannot be written"))
+    invoke("forget", "sub-p2", "--in", data, "--yes")
+    assert (enrolled(data), list(data.glob("*/"))) == ({}, [])
+
+
+@pytest.mark.parametrize("older", [False, True])
+def test_a_rehearsal_is_not_forgotten_in_place_of_the_participant(protocol, tmp_path, older):
+    with mock.patch("tests.studies.read_protocol", lambda path: read_protocol(path, rehearse=True)):
+        with mock.patch("invaders.study.names.participant_name", return_value="pace/P1") if older else nullcontext():
+            [rehearsed] = sit(protocol, "P1", tmp_path / "pilot", blocks=1)
+        sit(protocol, "P1", tmp_path / "pilot")
+    [real] = sit(protocol, "P1", tmp_path / "data", blocks=1)
+    assert [one.name for one in all_players()[0]] == ["pace/P1", "pace/P1 (2)" if older else "pace/P1 (rehearsal)"]
+    if older:
+        assert '"pace/P1 (2)"' in refused("forget", "pace/P1", "--yes")
+    assert "a rehearsal" in invoke("forget", "P1" if older else "pace/P1", "--yes").stderr
+    assert (real.exists(), rehearsed.exists()) == (False, True)
+    invoke("forget", rehearsed.name.split("-")[2], "--yes")
+    assert not rehearsed.exists()

@@ -11,6 +11,7 @@ import hashlib
 import io
 import itertools
 import json
+import os
 import re
 import secrets
 import shutil
@@ -141,10 +142,15 @@ def _free_place(session: Session, origin: Origin, root: Path) -> Path:
 
 
 def _add_run(draft: Path, folder: Path) -> None:
-    """The sidecar, by which a run is known to be there, comes last."""
+    """The sidecar, by which a run is known to be there, comes last. Files that a sitting's runs share are kept."""
     folder.mkdir(exist_ok=True)
     for file in sorted(draft.iterdir(), key=lambda file: file.name.endswith("_eeg.json")):
-        file.replace(folder / file.name)
+        if _is_of_one_run(file) or not os.path.lexists(folder / file.name):
+            file.replace(folder / file.name)
+
+
+def _is_of_one_run(file: Path) -> bool:
+    return f"_task-{TASK}_" in file.name
 
 
 @contextlib.contextmanager
@@ -183,13 +189,17 @@ def _earlier(session: Session, origin: Origin, root: Path) -> _Earlier | None:
 
 
 def _replace(earlier: _Earlier, new: Path, sidecar: Path) -> None:
-    """What somebody added to the earlier export, as files or to its sidecar, is kept, and so is its channels table."""
+    """What somebody added to the earlier export, as files or to its sidecar, is kept, and so are its other tables."""
     ours = json.loads(sidecar.read_bytes())
     _write_json(sidecar, ours | earlier.described | {key: ours[key] for key in _OF_THE_RECORDING if key in ours})
     for file in earlier.folder.rglob("*"):
         copy = new / file.relative_to(earlier.folder)
-        if file.is_file() and (not copy.exists() or (file.name.endswith("_channels.tsv") and _alike(file, copy))):
-            copy.parent.mkdir(parents=True, exist_ok=True)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        if not copy.exists() and file.is_dir() and not file.is_symlink():
+            copy.mkdir()
+        elif not copy.exists():
+            shutil.copy2(file, copy, follow_symlinks=False)
+        elif file.is_file() and _still_holds(file, copy):
             shutil.copy2(file, copy)
     aside = new.with_name("earlier")
     move(earlier.folder, aside)
@@ -198,6 +208,13 @@ def _replace(earlier: _Earlier, new: Path, sidecar: Path) -> None:
     except BaseException:
         move(aside, earlier.folder)
         raise
+
+
+def _still_holds(earlier: Path, new: Path) -> bool:
+    """The samples and events are written anew. A file that describes the same channels may have been edited."""
+    if earlier.suffix == ".tsv":
+        return not earlier.name.endswith("_events.tsv") and _alike(earlier, new)
+    return not _is_of_one_run(earlier)
 
 
 def _alike(*tables: Path) -> bool:

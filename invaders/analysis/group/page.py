@@ -14,20 +14,16 @@ from invaders.analysis.group.summary import CHECKS, OUTCOMES, Summary
 from invaders.analysis.group.table import Group
 from invaders.analysis.report.responses import BAND_HZ
 from invaders.analysis.report.style import STYLE, as_uri
-from invaders.analysis.report.template import check_page_name, template, write_page
-from invaders.errors import InvadersError
+from invaders.analysis.report.template import check_page_place, template, write_page
+from invaders.session.own_files import check_replaceable
 from invaders.session.players import note_made
-from invaders.textfile import folded, read_start
-
-_FIRST_COLUMNS = "participant_condition_study_block_sessions"
 
 
 def table_beside(page: Path) -> Path:
     """Refuses a place where either would take that of a file which is not a report's."""
-    check_page_name(page)
+    check_page_place(page)
     table = page.with_suffix(".csv")
-    if table.exists() and not folded(read_start(table)).startswith(_FIRST_COLUMNS):
-        raise InvadersError(f"{table} is not a report's table, so it is left alone. Give --out another name.")
+    check_replaceable(table, "table")
     return table
 
 

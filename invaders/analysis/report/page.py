@@ -17,7 +17,7 @@ from invaders.analysis.report.decoding import clustered_auc, decoding_of
 from invaders.analysis.report.free_aim import free_aim_of, picks_figure
 from invaders.analysis.report.pair import parts_of, shots_figure
 from invaders.analysis.report.style import STYLE, as_uri
-from invaders.analysis.report.template import check_page_name, template, write_page
+from invaders.analysis.report.template import check_page_place, template, write_page
 from invaders.errors import InvadersError
 from invaders.game.events import TrialEnded, TrialStarted, Triggered
 from invaders.game.grid import ALIENS
@@ -30,8 +30,8 @@ from invaders.session.players import all_players, note_made
 
 def write_report(session: Session, out: Path | None = None, *, named: bool = False) -> Path:
     """Returns where the page went. It replaces an earlier page, and nothing else."""
-    path = out or (session.path / "report.html" if session.description else session.path.with_suffix(".html"))
-    check_page_name(path)
+    path = out or (session.path / layout.REPORT if session.description else session.path.with_suffix(".html"))
+    check_page_place(path)
     name = _player_name(session, path) if named else None
     partner = read_partner(session)
     # Forgetting the partner leaves this player's folder as it is, so none of their EEG may go into it.

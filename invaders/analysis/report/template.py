@@ -6,6 +6,7 @@ import jinja2
 
 from invaders.config.paths import ASSETS, write_atomically
 from invaders.errors import InvadersError
+from invaders.session.own_files import check_replaceable
 
 
 def template(name: str) -> jinja2.Template:
@@ -19,9 +20,10 @@ def template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
-def check_page_name(path: Path) -> None:
+def check_page_place(path: Path) -> None:
     if path.suffix.lower() not in (".html", ".htm"):
         raise InvadersError(f"{path} is not the name of a page. Give --out a file name that ends in .html.")
+    check_replaceable(path, "page")
 
 
 def write_page(path: Path, text: str) -> None:

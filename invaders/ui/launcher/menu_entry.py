@@ -11,6 +11,7 @@ import pygame
 
 from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
+from invaders.session.own_files import check_replaceable
 from invaders.ui.art.sprites import icon
 from invaders.ui.launcher.windows_shortcut import write_shortcut
 from invaders.ui.words import Words
@@ -27,6 +28,7 @@ def add_launcher() -> Path:
     launcher, picture = _places()
     python = Path(sys.executable)
     try:
+        check_replaceable(launcher, "launcher", "Move it away, and run this again.")
         if launcher.suffix == ".lnk":
             write_atomically(picture, windows_icon())
             launcher.parent.mkdir(parents=True, exist_ok=True)
@@ -48,6 +50,7 @@ def remove_launcher() -> Path | None:
     launcher, picture = _places()
     was_there = launcher.exists()
     try:
+        check_replaceable(launcher, "launcher", "Delete it by hand if you do not want it.")
         launcher.unlink(missing_ok=True)
         picture.unlink(missing_ok=True)
     except OSError as error:
