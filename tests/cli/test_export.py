@@ -187,10 +187,14 @@ def test_a_session_exported_before_its_end_is_replaced_and_never_doubled(session
     sidecar = first.with_suffix(".json")
     sidecar.write_text(json.dumps(json.loads(sidecar.read_bytes()) | {"PowerLineFrequency": 50}))
     (first.parent / "photo.jpg").write_text("ours")
+    (first.parent / "notes").mkdir()
+    [scans] = first.parents[1].glob("*_scans.tsv")
+    scans.write_text(edited := scans.read_text(encoding="utf-8-sig").replace("\n", "\toperator\n"))
     assert "has been replaced" in invoke("export", whole, part, "--out", tmp_path / "bids").stderr
     assert list((tmp_path / "bids").rglob("*.vhdr")) == [first]
     assert len(read_labelled(first).recording.data.stamps_s) == len(read_session(whole).recording.data.stamps_s)
     assert (json.loads(sidecar.read_bytes())["PowerLineFrequency"], (first.parent / "photo.jpg").exists()) == (50, True)
+    assert (scans.read_text(), (first.parent / "notes").is_dir()) == (edited, True)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
