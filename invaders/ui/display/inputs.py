@@ -73,10 +73,25 @@ _KEYS = {
 FULLSCREEN_KEYS = "Ctrl+Cmd+F" if sys.platform == "darwin" else "F11"
 
 
+_LETTER_AT = {pygame.KSCAN_A + index: pygame.K_a + index for index in range(26)}  # on a US keyboard
+# Indexed by a key, this gives its place in the layout that is active now, or 0 if the layout has no such key.
+_PLACE_OF = pygame.key.ScancodeWrapper(range(512))  # type: ignore[arg-type]
+
+
+def shortcut_key(event: pygame.Event) -> int:
+    """The key that was pressed, as the screens name it.
+
+    A Latin letter is wherever the layout puts it, as on AZERTY. A letter that the layout lacks, as a Russian one
+    lacks them all, is where a US keyboard has it, which is where such keyboards print it.
+    """
+    letter = _LETTER_AT.get(getattr(event, "scancode", 0))
+    return letter if letter and event.key not in _LETTER_AT.values() and not _PLACE_OF[letter] else event.key
+
+
 def asks_for_fullscreen(event: pygame.Event) -> bool:
     if event.type != pygame.KEYDOWN:
         return False
-    command_f = event.key == pygame.K_f and _held(event, pygame.KMOD_CTRL) and _held(event, pygame.KMOD_GUI)
+    command_f = shortcut_key(event) == pygame.K_f and _held(event, pygame.KMOD_CTRL) and _held(event, pygame.KMOD_GUI)
     return event.key == pygame.K_F11 or command_f
 
 
@@ -107,8 +122,8 @@ def read_inputs(window: Window, *, typing: bool = False, line: bool = False) -> 
             continue
         elif event.type == pygame.KEYDOWN and typing and event.unicode.isalnum():
             inputs.append(Input(Action.TYPE, character=event.unicode))
-        elif event.type == pygame.KEYDOWN and event.key in _KEYS:
-            inputs.append(Input(_KEYS[event.key]))
+        elif event.type == pygame.KEYDOWN and (key := event.key if typing else shortcut_key(event)) in _KEYS:
+            inputs.append(Input(_KEYS[key]))
         elif event.type == pygame.KEYUP and event.key == pygame.K_SPACE:
             inputs.append(Input(Action.SPACE_UP))
         elif event.type == pygame.MOUSEMOTION:
@@ -126,7 +141,7 @@ def _text_of(event: pygame.Event) -> str | None:
     """Empty for the key press that comes with a character, and None for what is no text."""
     if event.type == pygame.TEXTINPUT:
         return event.text
-    if event.type != pygame.KEYDOWN or not pygame.K_SPACE <= event.key <= pygame.K_z:
+    if event.type != pygame.KEYDOWN or not pygame.K_SPACE <= (key := shortcut_key(event)) <= pygame.K_z:
         return None
-    pasted = event.key == pygame.K_v and _held(event, pygame.KMOD_CTRL | pygame.KMOD_GUI)
+    pasted = key == pygame.K_v and _held(event, pygame.KMOD_CTRL | pygame.KMOD_GUI)
     return pygame.scrap.get_text() if pasted else ""

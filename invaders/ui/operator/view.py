@@ -33,7 +33,7 @@ from invaders.ui.display.canvas import (
     Colour,
     Point,
 )
-from invaders.ui.display.inputs import asks_for_fullscreen, is_for_the_desktop
+from invaders.ui.display.inputs import asks_for_fullscreen, is_for_the_desktop, shortcut_key
 from invaders.ui.display.window import Window, start_video
 from invaders.ui.operator.state import OperatorState
 from invaders.ui.widgets.plots import draw_head, draw_response, draw_traces
@@ -146,7 +146,7 @@ def main() -> None:
             if asks_for_fullscreen(event):
                 window.toggle_fullscreen()
             elif event.type in (pygame.KEYDOWN, pygame.KEYUP) and not is_for_the_desktop(event):
-                print(json.dumps([event.type, event.key, event.unicode]), flush=True)
+                print(json.dumps([event.type, shortcut_key(event), event.unicode]), flush=True)
         state = msgspec.json.decode(line, type=OperatorState)
         draw_state(Canvas(window.surface), state, words(state.language))
         window.flip()
