@@ -4,32 +4,21 @@ import os
 import secrets
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from msgspec.structs import replace
 
-from invaders.cli.options import (
-    AdaptOption,
-    AddressOption,
-    BoardOption,
-    ChannelsOption,
-    DatabaseOption,
-    DecoderOption,
-    DelayOption,
-    PortOption,
-    database_of,
-)
+from invaders.cli.options import database_of, with_flags
 from invaders.cli.output import print_table, say, warn
-from invaders.cli.switch import CautionOption
-from invaders.cli.wildcards import one_match, one_name
+from invaders.cli.wildcards import one_match
 from invaders.config.kept import Kept
 from invaders.config.paths import typed_path
 from invaders.config.seats import said_of, seats
-from invaders.config.settings import DetectorName, Mode, Settings, Teaming
+from invaders.config.settings import ABOUT, Settings
 from invaders.config.settings_file import given_names, load_settings, unclear_settings
 from invaders.config.unclear_lines import UnclearLine
 from invaders.errors import InvadersError
@@ -46,72 +35,17 @@ app = typer.Typer()
 _UNSEEN_LEVELS = 2
 
 
-def _option(help: str, *names: str, metavar: str | None = None) -> object:
-    return typer.Option(*names, help=help, metavar=metavar, show_default=False)
-
-
-def _file(help: str, callback: Callable[..., object] = one_name) -> object:
-    return typer.Option(help=help, metavar="FILE", show_default=False, callback=callback)
-
-
 @app.command()
+@with_flags(ABOUT)
 def play(
-    context: typer.Context,
-    stream: Annotated[str | None, _option("Play with this LSL stream.", metavar="NAME")] = None,
-    board: BoardOption = None,
-    port: PortOption = None,
-    address: AddressOption = None,
-    simulate: Annotated[bool | None, _option("Steer a simulated brain's gaze by keys or mouse.", "--simulate")] = None,
-    strength: Annotated[float | None, _option("The size of the simulated response; 1 is like real people.")] = None,
-    channels: ChannelsOption = None,
-    delay_ms: DelayOption = None,
-    decoder: DecoderOption = None,
-    adapt: AdaptOption = None,
-    db: DatabaseOption = None,
-    mode: Annotated[Mode | None, _option("Which game; `classic` for --autoplay and --booth unless given.")] = None,
-    levels: Annotated[int | None, _option("How many levels, picks or waves a game has; 9 unless given.")] = None,
-    level_file: Annotated[str | None, _file("Your own levels.")] = None,
-    wave_file: Annotated[str | None, _file("Your own waves for `invasion`.")] = None,
-    groups: Annotated[Literal["rows-columns", "shuffled"] | None, _option("What flashes together.")] = None,
-    flash_ms: Annotated[float | None, _option("How long a flash is lit; 100 unless given.")] = None,
-    interval_ms: Annotated[float | None, _option("From one flash to the next; 188 unless given.")] = None,
-    seed: Annotated[int | None, _option("Fixes the targets and the order of flashes.")] = None,
-    menu: Annotated[
-        Literal["keyboard", "brain", "hybrid"] | None,
-        _option("`brain` adds the brain-switch to menus. With `hybrid` it wakes them, and they flash."),
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", callback=one_match, help="A TOML file of these settings; flags win.")
     ] = None,
-    detector: Annotated[DetectorName | None, _option("The brain-switch's detector.")] = None,
-    caution: CautionOption = None,
-    player: Annotated[str | None, _option("Keep what is learnt under this name.", metavar="NAME")] = None,
-    out: Annotated[str | None, _option("Where sessions are logged.", metavar="DIR")] = None,
-    record: Annotated[bool | None, _option("With `--no-record`, no EEG is written.", "--record/--no-record")] = None,
-    team: Annotated[Teaming | None, _option("Two players. With no second headset, the partner is simulated.")] = None,
-    partner: Annotated[str | None, _option("The second player's LSL stream.", metavar="NAME")] = None,
-    partner_board: Annotated[str | None, _option("As --board, for the second player.", metavar="NAME")] = None,
-    partner_port: Annotated[str | None, _option("As --port, for the second player.", metavar="PORT")] = None,
-    partner_address: Annotated[str | None, _option("As --address, for the second player.", metavar="ADDRESS")] = None,
-    partner_channels: Annotated[str | None, _option("As --channels, for the second player.", metavar="NAMES")] = None,
-    partner_delay_ms: Annotated[float | None, _option("As --delay-ms, for the second player.")] = None,
-    partner_player: Annotated[str | None, _option("As --player, for the second player.", metavar="NAME")] = None,
-    partner_record: Annotated[
-        bool | None, _option("As the first player unless given.", "--partner-record/--no-partner-record")
-    ] = None,
-    autoplay: Annotated[bool | None, _option("Play one game with no key press, then exit.", "--autoplay")] = None,
-    booth: Annotated[bool | None, _option("Serve a queue of visitors, with a leaderboard.", "--booth")] = None,
-    operator: Annotated[bool | None, _option("Open the operator's view in a second window.", "--operator")] = None,
-    fullscreen: Annotated[bool | None, _option("Fill the screen.", "--fullscreen/--no-fullscreen")] = None,
-    display: Annotated[int | None, _option("The game's screen, counted from 0.", metavar="N")] = None,
-    screen_inches: Annotated[float | None, _option("Its diagonal, to keep the flashes within WCAG's area.")] = None,
-    distance_cm: Annotated[float | None, _option("From it to the nearest eyes; 60 unless given.")] = None,
-    photodiode: Annotated[bool | None, _option("Light a corner patch with each flash.", "--photodiode")] = None,
-    mute: Annotated[bool | None, _option("Start with no sound.", "--mute/--no-mute")] = None,
-    language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
-    config: Annotated[Path | None, _file("A TOML file of these settings; flags win.", one_match)] = None,
+    **flags: object,
 ) -> None:
     """Play the game. With no --stream, --board or --simulate, the title screen asks, or has the last set-up."""
     from invaders.ui.display.window import start_video
 
-    flags = {name: value for name, value in context.params.items() if name != "config"}
     settings = load_settings(config, **flags)
     for line in (unclear := unclear_settings(config)):
         warn(str(line))
@@ -133,7 +67,7 @@ def play(
     if settings.seed is None:
         settings = replace(settings, seed=secrets.randbelow(1_000_000))
     if not start_video():
-        settings = _without_display(settings, levels_given=bool(levels or config))
+        settings = _without_display(settings, levels_given=bool(flags["levels"] or config))
     if settings.autoplay:
         settings = replace(settings, simulate=not settings.has_headset, menu="keyboard")
     _run(settings, Kept.ignored(settings) if settings.autoplay else Kept(given_names(config, **flags)), unclear)

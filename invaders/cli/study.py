@@ -4,15 +4,15 @@ import signal
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from invaders.cli.options import AddressOption, BoardOption, ChannelsOption, DelayOption, PortOption, database_of
+from invaders.cli.options import database_of, with_flags
 from invaders.cli.output import say, warn
 from invaders.cli.wildcards import one_match
 from invaders.config.paths import typed_path
-from invaders.config.settings import Settings
+from invaders.config.settings import settings_with
 from invaders.errors import InvadersError
 from invaders.sources.choice import board_of, stream_of
 from invaders.sources.live.loopback import keep_lsl_on_loopback
@@ -29,37 +29,22 @@ def _option(help: str, *names: str, metavar: str | None = None) -> object:
 
 
 @app.command()
+@with_flags(settings_with(study="run") + settings_with(study="set-up"), negatable=False)
 def study(
-    context: typer.Context,
     protocol: Annotated[Path, typer.Argument(callback=one_match, help="A TOML file of blocks.")],
     participant: Annotated[str, _option("The lab's code for this person: letters and digits.", metavar="CODE")],
     folder: Annotated[Path, _option("The study's folder, the same for every participant.", "--out", metavar="DIR")],
     rehearse: Annotated[bool, _option("Play one level of each block, with short rests.", "--rehearse")] = False,
     amended: Annotated[bool, _option("Go on although the protocol has changed.", "--amended")] = False,
-    stream: Annotated[str | None, _option("Play with this LSL stream.", metavar="NAME")] = None,
-    board: BoardOption = None,
-    port: PortOption = None,
-    address: AddressOption = None,
-    simulate: Annotated[bool | None, _option("Steer a simulated brain's gaze by keys or mouse.", "--simulate")] = None,
-    strength: Annotated[float | None, _option("The size of the simulated response; 1 is like real people.")] = None,
-    channels: ChannelsOption = None,
-    delay_ms: DelayOption = None,
     seed: Annotated[int | None, _option("In place of the protocol's seed, for a new participant.")] = None,
-    autoplay: Annotated[bool | None, _option("Play every block with no key press, then exit.", "--autoplay")] = None,
-    operator: Annotated[bool | None, _option("Open the operator's view in a second window.", "--operator")] = None,
-    fullscreen: Annotated[bool | None, _option("Fill the screen.", "--fullscreen")] = None,
-    display: Annotated[int | None, _option("The game's screen, counted from 0.", metavar="N")] = None,
-    photodiode: Annotated[bool | None, _option("Light a corner patch with each flash.", "--photodiode")] = None,
-    mute: Annotated[bool | None, _option("Start with no sound.", "--mute")] = None,
-    language: Annotated[Literal["en", "fr"] | None, _option("The language of the screens.")] = None,
+    **flags: object,
 ) -> None:
     """Take one participant through a protocol. A run that was cut off resumes at its block."""
     from invaders.study.participant_run import ParticipantRun, code_of
     from invaders.study.protocol import read_protocol
     from invaders.ui.display.window import start_video
 
-    flags = {name: value for name, value in context.params.items() if name in Settings.__struct_fields__}
-    code, planned = code_of(participant), read_protocol(protocol, flags, rehearse=rehearse)
+    code, planned = code_of(participant), read_protocol(protocol, flags | {"seed": seed}, rehearse=rehearse)
     for line in planned.unclear:
         warn(str(line))
     settings = planned.blocks[0].settings

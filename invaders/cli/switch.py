@@ -2,24 +2,17 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated, TypeAlias
+from typing import Annotated
 
 import typer
 
-from invaders.cli.options import ChannelsOption
+from invaders.cli.options import ChannelsOption, option
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
 from invaders.cli.wildcards import all_matches, one_match
 from invaders.config.settings import DetectorName
 from invaders.config.settings_file import load_settings
 
 app = typer.Typer()
-
-CautionOption: TypeAlias = Annotated[
-    float | None,
-    typer.Option(
-        help="From -0.5 to 2: fewer false triggers of the brain-switch, for fewer hits. Training sets it unless given."
-    ),
-]
 
 _MUCH_BLOCKED = 0.25
 
@@ -36,8 +29,8 @@ def evaluate(
         list[Path] | None,
         typer.Option(metavar="FILE", callback=all_matches, help="A minute of rest with open eyes, for the threshold."),
     ] = None,
-    detector: Annotated[DetectorName, typer.Option(help="The brain-switch's detector.")] = "default",
-    caution: CautionOption = None,
+    detector: Annotated[DetectorName, option("detector")] = "default",
+    caution: Annotated[float | None, option("caution")] = None,
     imagery: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="An annotation that marks imagery; T1 and T2 unless given.")
     ] = None,

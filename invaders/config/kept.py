@@ -9,21 +9,17 @@ from typing import Any, Literal, TypeAlias
 from msgspec.structs import asdict, replace
 
 from invaders.config.paths import home, write_atomically
-from invaders.config.settings import Mode, Settings
+from invaders.config.settings import Mode, Settings, settings_with
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.textfile import folded, read_text
 
 FORMAT_VERSION = 1
 
-SOURCE = ("stream", "board", "port", "address", "simulate")
-# Who plays is never kept: tomorrow's EEG may be somebody else's. A partner's wish not to be recorded is.
-PARTNER = ("team", "partner", "partner_board", "partner_port", "partner_address", "partner_record")
+SOURCE, PARTNER, PACE = (settings_with(kept=group) for group in ("source", "partner", "pace"))
 SET_UP = SOURCE + PARTNER
-PACE = ("flash_ms", "interval_ms")
-_ALONE = ("language", "mute", "fullscreen", "display", "screen_inches", "distance_cm", "levels", "record", "out")
 # A flag for one setting of a group, or a fault in one, puts all of the group aside.
-_GROUPS = (SET_UP, PACE, *((name,) for name in _ALONE))
+_GROUPS = (SET_UP, PACE, *((name,) for name in settings_with(kept="alone")))
 _DELAYS, _MOST_DELAYS = "delays_ms", 9
 _LIMIT_BYTES = 1 << 20
 

@@ -4,18 +4,16 @@ import re
 
 from msgspec.structs import replace
 
-from invaders.config.settings import Settings
-
-# Each has a twin whose name begins with `partner`.
-_OF_A_HEADSET = ("stream", "board", "port", "address", "channels", "delay_ms")
-_OF_A_PERSON = ("player", "record")
+from invaders.config.settings import ABOUT, Settings, flag_of
 
 
 def partner_name(setting: str) -> str:
     return "partner" if setting == "stream" else f"partner_{setting}"
 
 
-PARTNER_SETTINGS = tuple(map(partner_name, _OF_A_HEADSET + _OF_A_PERSON))
+_OF_EACH_PLAYER = tuple(name for name in ABOUT if partner_name(name) in ABOUT)
+HEADSET_SETTINGS = tuple(name for name in _OF_EACH_PLAYER if ABOUT[name].topic == "signal")
+PARTNER_SETTINGS = tuple(map(partner_name, _OF_EACH_PLAYER))
 
 
 def seats(settings: Settings) -> list[Settings]:
@@ -23,7 +21,7 @@ def seats(settings: Settings) -> list[Settings]:
     first = replace(settings, **dict.fromkeys(PARTNER_SETTINGS))
     if not settings.team:
         return [first]
-    own = {name: getattr(settings, partner_name(name)) for name in _OF_A_HEADSET + _OF_A_PERSON}
+    own = {name: getattr(settings, partner_name(name)) for name in _OF_EACH_PLAYER}
     own["record"] = settings.record if settings.partner_record is None else settings.partner_record
     # The first player works the menus.
     return [first, replace(first, **own, simulate=not (own["stream"] or own["board"]), menu="keyboard")]
@@ -31,7 +29,7 @@ def seats(settings: Settings) -> list[Settings]:
 
 def with_headsets_swapped(settings: Settings) -> Settings:
     """Each player keeps their name and their wish about recording, and has the other's headset."""
-    twins = {name: partner_name(name) for name in _OF_A_HEADSET}
+    twins = {name: partner_name(name) for name in HEADSET_SETTINGS}
     twins |= {twin: name for name, twin in twins.items()}
     swapped = replace(settings, **{name: getattr(settings, twin) for name, twin in twins.items()})
     return replace(swapped, simulate=not swapped.has_headset)
@@ -40,6 +38,6 @@ def with_headsets_swapped(settings: Settings) -> Settings:
 def said_of(player: int, message: str) -> str:
     """A message about one of two players' headsets, with the flags that are theirs."""
     if player > 1:
-        flags = "|".join(_OF_A_HEADSET).replace("_", "-")
-        message = re.sub(rf"--({flags})\b", lambda flag: "--" + partner_name(flag[1]).replace("_", "-"), message)
+        flags = "|".join(HEADSET_SETTINGS).replace("_", "-")
+        message = re.sub(rf"--({flags})\b", lambda flag: flag_of(partner_name(flag[1])), message)
     return f"Player {player}: {message}"

@@ -1,70 +1,227 @@
-"""Every setting of a game, with its default and its limits."""
+"""Every setting of a game, with its default, its limits, its help and where it is stored."""
 
-from typing import Annotated, Literal, TypeAlias
+from functools import partial
+from typing import Annotated, Literal, TypeAlias, get_args
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
+
+from invaders.config.about import About
 
 DecoderName: TypeAlias = Literal["default", "paper"]
 Adaptation: TypeAlias = Literal["supervised", "unsupervised", "off"]
 Mode: TypeAlias = Literal["classic", "pick", "invasion"]
 DetectorName: TypeAlias = Literal["default", "paper", "network"]
 Teaming: TypeAlias = Literal["together", "versus"]
+_DelayMs: TypeAlias = Annotated[float, Meta(ge=-150, le=500)]
+
+_source = partial(About, "signal", kept="source", study="run")
+_signal = partial(About, "signal", study="set-up")
+_decoder = partial(About, "decoder", study="design")
+_game = partial(About, "game", study="design")
+_pace = partial(_game, metavar="MS", kept="pace", exported=True)
+_menus = partial(About, "menus")
+_recording = partial(About, "recording")
+_partner = partial(About, "partner")
+_window = partial(About, "screen", kept="alone", live=True)
 
 
 class Settings(Struct, frozen=True, kw_only=True):
-    """A flag of `invaders play` and a key of the settings file have the same name."""
+    """Each field is a flag of `invaders play` and a key of the settings file, under the same name."""
 
-    stream: str | None = None
-    board: str | None = None
-    port: str | None = None
-    address: str | None = None
-    channels: str | None = None
-    delay_ms: Annotated[float, Meta(ge=-150, le=500)] | None = None
-    simulate: bool = False
-    strength: Annotated[float, Meta(ge=0, le=20)] = 1.0
+    stream: Annotated[str | None, _source("Play with this [LSL stream](headsets.md#start-the-stream).", "NAME")] = None
+    board: Annotated[
+        str | None, _source("Open a [board](headsets.md#open-a-board-directly) that `invaders boards` lists.", "NAME")
+    ] = None
+    port: Annotated[
+        str | None, _source("The board's serial port, such as `COM3` or `/dev/ttyUSB0`.", "PORT", private=True)
+    ] = None
+    address: Annotated[
+        str | None,
+        _source(
+            "The board's Bluetooth or IP address, serial number or name.",
+            "ADDRESS",
+            unset="the first found",
+            private=True,
+        ),
+    ] = None
+    channels: Annotated[
+        str | None,
+        _signal(
+            "[The electrode on each channel](headsets.md#name-the-electrodes), such as `Fz,Cz,-,Pz` where `-` skips "
+            "one, or a headset's layout.",
+            "NAMES",
+            unset="the signal's own labels",
+            form="list",
+        ),
+    ] = None
+    delay_ms: Annotated[
+        _DelayMs | None,
+        _signal(
+            "The [delay](headsets.md#measure-the-delay) from marker to signal, as `invaders timing` measures it.",
+            "MS",
+            unset="searched for",
+            exported=True,
+        ),
+    ] = None
+    simulate: Annotated[bool, _source("Steer a simulated brain's gaze by the arrow keys or the mouse.")] = False
+    strength: Annotated[
+        float, Meta(ge=0, le=20), _signal("The size of the simulated response: 1 is like real people, 0 is none.", "X")
+    ] = 1.0
 
-    decoder: DecoderName = "default"
-    adapt: Adaptation = "supervised"
-    db: str | None = None
+    decoder: Annotated[
+        DecoderName,
+        _decoder(
+            "The [decoder](decoders.md); `paper` is the published method.",
+            "NAME",
+            choices=lambda: get_args(DecoderName),
+            exported=True,
+        ),
+    ] = "default"
+    adapt: Annotated[
+        Adaptation, _decoder("How the decoder [learns the player](decoders.md) after a level.", "HOW", exported=True)
+    ] = "supervised"
+    db: Annotated[
+        str | None, _decoder("The [database](database.md) to start from.", "FILE", unset="the shipped one", form="file")
+    ] = None
 
-    mode: Mode | None = None  # unless given, the title screen offers each, and --autoplay and --booth play classic
-    levels: Annotated[int, Meta(ge=1, le=10_000)] = 9
-    level_file: str | None = None
-    wave_file: str | None = None
-    groups: Literal["rows-columns", "shuffled"] = "rows-columns"
-    flash_ms: Annotated[float, Meta(ge=15, le=500)] = 100.0
-    interval_ms: Annotated[float, Meta(ge=60, le=1000)] = 188.0
-    seed: Annotated[int, Meta(ge=0)] | None = None
+    mode: Annotated[
+        Mode | None,
+        _game(
+            "Which [game](games.md) to play. The `paper` decoder plays only `classic`.",
+            "NAME",
+            unset="`classic` with `--autoplay` or `--booth`",
+            choices=lambda: get_args(Mode),
+        ),
+    ] = None
+    levels: Annotated[
+        int, Meta(ge=1, le=10_000), _game("How many levels, picks or waves a game has.", "N", kept="alone")
+    ] = 9
+    level_file: Annotated[str | None, _game("Play your own [levels](levels.md).", "FILE", form="file")] = None
+    wave_file: Annotated[
+        str | None, _game("Play your own [waves](games.md#your-own-waves) in `invasion`.", "FILE", form="file")
+    ] = None
+    groups: Annotated[
+        Literal["rows-columns", "shuffled"],
+        _game("What flashes together. `shuffled` scatters the six lit aliens over the grid.", "HOW", exported=True),
+    ] = "rows-columns"
+    flash_ms: Annotated[
+        float,
+        Meta(ge=15, le=500),
+        _pace("How long a flash is lit, in [whole frames](screens.md#flashes-and-frames) and less than the interval."),
+    ] = 100.0
+    interval_ms: Annotated[
+        float, Meta(ge=60, le=1000), _pace("The time from the start of one flash to the next, in whole frames.")
+    ] = 188.0
+    seed: Annotated[
+        Annotated[int, Meta(ge=0)] | None,
+        _game("Fixes the targets, flashes and simulated brain.", "N", unset="random, and logged", exported=True),
+    ] = None
 
-    menu: Literal["keyboard", "brain", "hybrid"] = "keyboard"
-    detector: DetectorName = "default"
-    caution: Annotated[float, Meta(ge=-0.5, le=2)] | None = None
+    menu: Annotated[
+        Literal["keyboard", "brain", "hybrid"],
+        _menus(
+            "`brain` adds the [brain-switch](brain-switch.md) to the menus. With `hybrid` the switch "
+            "[wakes a flashing menu](brain-switch.md#the-hybrid-menu).",
+            "HOW",
+        ),
+    ] = "keyboard"
+    detector: Annotated[DetectorName, _menus("The brain-switch's [detector](brain-switch.md#detectors).", "NAME")] = (
+        "default"
+    )
+    caution: Annotated[
+        Annotated[float, Meta(ge=-0.5, le=2)] | None,
+        _menus("More gives the brain-switch fewer false triggers and fewer hits.", "X", unset="set by training"),
+    ] = None
 
-    player: str | None = None
-    out: str | None = None
-    record: bool = True
+    player: Annotated[
+        str | None,
+        _recording(
+            "Keep what is learnt of this [player](sessions.md#players), and start from it next time.",
+            "NAME",
+            unset="a guest",
+            private=True,
+        ),
+    ] = None
+    out: Annotated[
+        str | None,
+        _recording(
+            "Where [sessions](sessions.md) are logged.",
+            "DIR",
+            unset="`sessions` in the game's [home](#environment)",
+            form="folder",
+            kept="alone",
+            private=True,
+        ),
+    ] = None
+    record: Annotated[
+        bool, _recording("Whether the session and the player are stored.", negatable=True, kept="alone")
+    ] = True
 
-    team: Teaming | None = None  # None for one player. A partner with no stream or board is a simulated brain
-    partner: str | None = None
-    partner_board: str | None = None
-    partner_port: str | None = None
-    partner_address: str | None = None
-    partner_channels: str | None = None
-    partner_delay_ms: Annotated[float, Meta(ge=-150, le=500)] | None = None
-    partner_player: str | None = None
-    partner_record: bool | None = None  # as `record` unless given
+    team: Annotated[
+        Teaming | None,
+        _partner(
+            "How two people play. With no second headset, the partner is a simulated brain.",
+            "HOW",
+            unset="one player, or `together` with a partner's headset",
+            kept="partner",
+        ),
+    ] = None
+    partner: Annotated[str | None, _partner("The second player's LSL stream.", "NAME", kept="partner")] = None
+    partner_board: Annotated[str | None, _partner("The second player's `--board`.", "NAME", kept="partner")] = None
+    partner_port: Annotated[str | None, _partner("The second player's `--port`.", "PORT", kept="partner")] = None
+    partner_address: Annotated[str | None, _partner("The second player's `--address`.", "ADDRESS", kept="partner")] = (
+        None
+    )
+    partner_channels: Annotated[str | None, _partner("The second player's `--channels`.", "NAMES", form="list")] = None
+    partner_delay_ms: Annotated[_DelayMs | None, _partner("The second player's `--delay-ms`.", "MS")] = None
+    # Who plays is never kept, since tomorrow's EEG may be somebody else's. A wish not to be recorded is.
+    partner_player: Annotated[str | None, _partner("The second player's `--player`.", "NAME", unset="a guest")] = None
+    partner_record: Annotated[
+        bool | None,
+        _partner("The second player's `--record`.", unset="as the first player", negatable=True, kept="partner"),
+    ] = None
 
-    autoplay: bool = False
-    booth: bool = False
-    operator: bool = False
-    fullscreen: bool = False
-    display: Annotated[int, Meta(ge=0)] = 0
-    screen_inches: Annotated[float, Meta(ge=5, le=1000)] | None = None
-    distance_cm: Annotated[float, Meta(ge=20, le=5000)] = 60.0
-    photodiode: bool = False
-    mute: bool = False
-    language: Literal["en", "fr"] = "en"
+    autoplay: Annotated[bool, About("start", "Play with no key press, then exit.", study="run")] = False
+    booth: Annotated[
+        bool,
+        About("start", "Serve [visitors in turn](demo.md), with a leaderboard. Not with `--player` or `--autoplay`."),
+    ] = False
+    operator: Annotated[bool, About("screen", "Open the operator's view in a second window.", study="run")] = False
+    fullscreen: Annotated[bool, _window("Fill the screen.", negatable=True, study="run")] = False
+    display: Annotated[
+        int, Meta(ge=0), _window("The game's [screen](screens.md#two-screens), counted from 0.", "N", study="run")
+    ] = 0
+    screen_inches: Annotated[
+        Annotated[float, Meta(ge=5, le=1000)] | None,
+        _window(
+            "The screen's diagonal. It keeps the picture [within WCAG's flashing area](screens.md#size-and-distance).",
+            "INCHES",
+            study="protocol",
+        ),
+    ] = None
+    distance_cm: Annotated[
+        float,
+        Meta(ge=20, le=5000),
+        _window("The distance from the screen to the nearest eyes, for `--screen-inches`.", "CM", study="protocol"),
+    ] = 60.0
+    photodiode: Annotated[
+        bool, About("screen", "Light the bottom right corner with each flash, for `invaders timing`.", study="set-up")
+    ] = False
+    mute: Annotated[bool, _window("Start with no sound.", negatable=True, study="set-up")] = False
+    language: Annotated[Literal["en", "fr"], _window("The language of the screens.", "CODE", study="set-up")] = "en"
 
     @property
     def has_headset(self) -> bool:
         return bool(self.stream or self.board)
+
+
+ABOUT: dict[str, About] = {field.name: get_args(field.type)[-1] for field in structs.fields(Settings)}
+
+
+def settings_with(**wanted: object) -> tuple[str, ...]:
+    """The names of the settings whose `About` has these values, as in `settings_with(kept="pace")`."""
+    return tuple(name for name, about in ABOUT.items() if all(getattr(about, key) == wanted[key] for key in wanted))
+
+
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -3,7 +3,7 @@
 import functools
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -11,8 +11,8 @@ import msgspec
 from msgspec import inspect
 
 from invaders.config.paths import typed_path
-from invaders.config.seats import PARTNER_SETTINGS, partner_name
-from invaders.config.settings import Settings
+from invaders.config.seats import HEADSET_SETTINGS, PARTNER_SETTINGS, partner_name
+from invaders.config.settings import ABOUT, Settings, flag_of
 from invaders.config.unclear_lines import UnclearLine, statements, unclear_lines
 from invaders.errors import InvadersError
 from invaders.textfile import TomlFile, excerpt, folded, nearest, number, parse_toml
@@ -20,10 +20,8 @@ from invaders.textfile import TomlFile, excerpt, folded, nearest, number, parse_
 MAX_SETTING_CHARACTERS = 10_000
 
 _PARTNER = "partner"
-_PATHS = ("db", "level_file", "wave_file", "out")
 _SOURCES = {"simulate": "plays with no headset", "stream": "names a stream", "board": "names a board"}
 _OF_A_BOARD = ("port", "address")
-_OF_A_HEADSET = ("channels", "delay_ms", *_OF_A_BOARD)
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
@@ -48,14 +46,15 @@ def settings_from(
     written = _without_other_partner(_without_other_source(written, flags), flags)
 
     def place(name: str) -> str:
-        return place_in_file(name) if name in written and name not in flags else "--" + name.replace("_", "-")
+        return place_in_file(name) if name in written and name not in flags else flag_of(name)
 
     values = {}
     for name, value in (written | flags).items():
         values[name] = value_of(Settings, name, value, place(name))
-        if name in _PATHS and name not in flags:
+        is_path = ABOUT[name].form in ("file", "folder")
+        if is_path and name not in flags:
             values[name] = path_from(folder, values[name], place(name))
-        elif name in _PATHS and values[name].startswith("~"):
+        elif is_path and values[name].startswith("~"):
             values[name] = str(typed_path(values[name]))
     settings = msgspec.convert(values, Settings)
     if settings.flash_ms >= settings.interval_ms:
@@ -81,21 +80,52 @@ def given_names(config: Path | None = None, **flags: object) -> set[str]:
 def value_of(owner: type[msgspec.Struct], name: str, typed: object, place: str) -> Any:
     """What somebody typed, as this field of `owner`."""
     try:
-        return _as(_kinds(owner)[name], typed)
+        choices = _choices_of(owner, name)
+        return _as_choice(choices, str(typed).strip()) if choices else _as(_kinds(owner)[name], typed)
     except ValueError as expected:
         shown = excerpt(typed) if isinstance(typed, str) else excerpt(str(typed).lower())[1:-1]
         raise InvadersError(f"{place} cannot be {shown}. Give {expected}.") from None
 
 
+def as_written(name: str, value: object) -> object:
+    """A file may give a list as a TOML array or with semicolons. A flag gives it with commas."""
+    if name in ABOUT and ABOUT[name].form == "list" and isinstance(value, list | str):
+        return (value if isinstance(value, str) else ",".join(map(str, value))).replace(";", ",")
+    return value
+
+
+def meaning_of(name: str) -> str:
+    """A setting's help in Markdown, followed by the values that it may have."""
+    kind = _kinds(Settings)[name]
+    if choices := _choices_of(Settings, name):
+        return f"{ABOUT[name].help} One of {', '.join(f'`{choice}`' for choice in choices)}."
+    if isinstance(kind, inspect.IntType | inspect.FloatType) and kind.le is not None:
+        return f"{ABOUT[name].help} From {kind.ge:g} to {kind.le:g}."
+    return ABOUT[name].help
+
+
+def default_of(name: str) -> str:
+    """What holds unless the setting is given, in Markdown. It is empty for a setting that is then simply off."""
+    default = getattr(Settings(), name)
+    if default is None or isinstance(default, bool):
+        return "on" if default else ABOUT[name].unset
+    return f"`{default}`" if isinstance(default, str) else f"{default:g}"
+
+
 def text_fields(owner: type[msgspec.Struct]) -> list[str]:
-    return [name for name, kind in _kinds(owner).items() if isinstance(_plain(kind), inspect.StrType)]
+    return [name for name, kind in _kinds(owner).items() if isinstance(kind, inspect.StrType)]
 
 
 @functools.cache
 def _kinds(owner: type) -> dict[str, inspect.Type]:
     described = inspect.type_info(owner)
     assert isinstance(described, inspect.StructType)
-    return {field.name: field.type for field in described.fields}
+    return {field.name: _plain(field.type) for field in described.fields}
+
+
+def _choices_of(owner: type, name: str) -> Collection[str]:
+    registry = ABOUT[name].choices if owner is Settings else None
+    return registry() if registry else getattr(_kinds(owner)[name], "values", ())
 
 
 def _with_partner(settings: Settings, place: Callable[[str], str]) -> Settings:
@@ -119,7 +149,7 @@ def _without_other_partner(written: dict[str, Any], flags: dict[str, object]) ->
     board = folded(str(written.get("partner_board", ""))), folded(str(flags.get("partner_board", "")))
     if not (flags.get("partner") or board[1]) or board[0] == board[1] or not (board[0] or "partner" in written):
         return written
-    dropped = set(map(partner_name, ("stream", "board", *_OF_A_HEADSET)))
+    dropped = set(map(partner_name, HEADSET_SETTINGS))
     return {name: value for name, value in written.items() if name not in dropped}
 
 
@@ -130,7 +160,7 @@ def _without_other_source(written: dict[str, Any], flags: dict[str, object]) -> 
     dropped = {name for name in _SOURCES if name in written and not flags.get(name)}
     other_board = "board" in written and folded(str(written["board"])) != folded(str(flags.get("board")))
     if other_board or "stream" in dropped:
-        dropped.update(_OF_A_HEADSET)
+        dropped.update(set(HEADSET_SETTINGS) - _SOURCES.keys())
     return {name: value for name, value in written.items() if name not in dropped}
 
 
@@ -148,12 +178,7 @@ def _written(file: TomlFile) -> dict[str, Any]:
             )
         if name in written:
             raise InvadersError(f"{_line(file, name)}: {name} is set twice. Remove one of them.")
-        written[name] = value
-    for name in ("channels", "partner_channels"):
-        if isinstance(channels := written.get(name), list):
-            written[name] = ",".join(map(str, channels))
-        elif isinstance(channels, str):
-            written[name] = channels.replace(";", ",")
+        written[name] = as_written(name, value)
     # An empty text leaves the default, but whether to record is too important for that, and is refused.
     return {name: value for name, value in written.items() if value != "" or name in ("record", "partner_record")}
 
@@ -182,14 +207,19 @@ def _plain(kind: inspect.Type) -> inspect.Type:
     return kind.types[0] if isinstance(kind, inspect.UnionType) else kind
 
 
+def _as_choice(choices: Collection[str], text: str) -> str:
+    """A registry may contain more than it lists, so it is asked first."""
+    if text in choices:
+        return text
+    for choice in choices:
+        if folded(choice) == folded(text):
+            return choice
+    raise ValueError(" or ".join(f'"{choice}"' for choice in choices))
+
+
 def _as(kind: inspect.Type, value: object) -> Any:
     """`value` as a setting of this kind. A `ValueError` says what is expected."""
-    kind, text = _plain(kind), str(value).strip()
-    if isinstance(kind, inspect.LiteralType):
-        choices = {folded(str(choice)): choice for choice in kind.values}
-        if folded(text) not in choices:
-            raise ValueError(" or ".join(f'"{choice}"' for choice in kind.values))
-        return choices[folded(text)]
+    text = str(value).strip()
     if isinstance(kind, inspect.BoolType):
         if text.lower() not in _SWITCHES:
             raise ValueError("true or false")

@@ -13,7 +13,7 @@ import msgspec
 
 from invaders import __version__
 from invaders.config.paths import home, typed_path
-from invaders.config.settings import Settings
+from invaders.config.settings import Settings, settings_with
 from invaders.session.versioned import read_versioned
 from invaders.textfile import read_start
 
@@ -108,12 +108,13 @@ def describe(
     # A path often holds somebody's name.
     files: dict[str, Any] = {
         name: _printable(PurePath(path).name)
-        for name in ("db", "level_file", "wave_file")
+        for name in settings_with(form="file")
         if (path := getattr(settings, name))
     }
     # What follows a # may be a computer's name.
     stream = settings.stream and (settings.stream.rpartition("#")[0] or settings.stream)
-    public = msgspec.structs.replace(settings, player=None, out=None, port=None, address=None, stream=stream, **files)
+    private = {name: getattr(Settings(), name) for name in settings_with(private=True)}
+    public = msgspec.structs.replace(settings, stream=stream, **files | private)
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)

@@ -12,8 +12,8 @@ import msgspec
 from msgspec import Meta
 
 from invaders.config.paths import typed_path
-from invaders.config.settings import Settings
-from invaders.config.settings_file import path_from, settings_from, text_fields, value_of
+from invaders.config.settings import Settings, settings_with
+from invaders.config.settings_file import as_written, path_from, settings_from, text_fields, value_of
 from invaders.config.unclear_lines import UnclearLine, unclear_lines
 from invaders.errors import InvadersError
 from invaders.game.levels import load_levels
@@ -25,12 +25,8 @@ Order: TypeAlias = Literal["fixed", "random", "balanced"]
 # All that a participant would notice of a protocol, and nothing of how it was typed.
 Design: TypeAlias = dict[str, str]
 
-_OF_THE_GAME = ("mode", "levels", "level_file", "wave_file", "groups", "flash_ms", "interval_ms", "seed")
-_OF_THE_DECODER = ("decoder", "adapt", "db")
-# A block may compare these. Above the blocks they only describe the lab, as the next do, and may change.
-_OF_THE_SET_UP = ("channels", "delay_ms", "strength", "photodiode", "mute", "language")
-_OF_THE_HEADSET = ("stream", "board", "port", "address", "simulate", "autoplay")
-_OF_THE_WINDOW = ("operator", "fullscreen", "display", "screen_inches", "distance_cm")
+_OF_THE_DESIGN, _OF_THE_SET_UP = settings_with(study="design"), settings_with(study="set-up")
+_OF_THE_LAB = settings_with(study="run") + settings_with(study="protocol")
 _SPELLINGS = {"blocks": "block", "author": "authors", "license": "licence", "instruction": "instructions"}
 _LONGEST = {"condition": 60, "name": 100, "instructions": 700}
 _REHEARSED_REST_S = 1.0
@@ -54,9 +50,9 @@ class _Conduct(msgspec.Struct, frozen=True):
     pinned: bool = False  # it keeps its place, whatever the order
 
 
-_OF_A_BLOCK = (*_Conduct.__struct_fields__, *_OF_THE_GAME, *_OF_THE_DECODER, *_OF_THE_SET_UP)
+_OF_A_BLOCK = (*_Conduct.__struct_fields__, *_OF_THE_DESIGN, *_OF_THE_SET_UP)
 _LISTS = ("authors", "participant_columns")
-_OF_THE_STUDY = (*_Header.__struct_fields__, *_LISTS, "block", *_OF_THE_HEADSET, *_OF_THE_WINDOW)
+_OF_THE_STUDY = (*_Header.__struct_fields__, *_LISTS, "block", *_OF_THE_LAB)
 
 
 class Block(_Conduct, frozen=True, kw_only=True):
@@ -163,11 +159,7 @@ class _File:
                 raise InvadersError(f"{where}: {key} is set twice. Remove one of them.")
             if key not in valid:
                 raise InvadersError(f"{where}: {_why_not(key, number, valid)}")
-            known[key] = value
-        if isinstance(channels := known.get("channels"), list | str):
-            known["channels"] = (channels if isinstance(channels, str) else ",".join(map(str, channels))).replace(
-                ";", ","
-            )
+            known[key] = as_written(key, value)
         return {key: value for key, value in known.items() if value != ""}
 
     def values(self, kind: type[msgspec.Struct], number: int) -> dict[str, Any]:
@@ -250,7 +242,7 @@ def _design_of(file: _File, number: int, block: Block) -> Design:
     """It reads every file that the block names, so none is found wanting with a participant under the cap."""
     conduct, usual = msgspec.structs.asdict(block), Block(condition="", settings=Settings(mode="classic"))
     design = {key: str(value) for key, value in conduct.items() if key != "settings" and value != getattr(usual, key)}
-    for key in (*_OF_THE_GAME, *_OF_THE_DECODER, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
+    for key in (*_OF_THE_DESIGN, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
         if (value := getattr(block.settings, key)) == getattr(usual.settings, key):
             continue
         if key == "db":

@@ -6,8 +6,8 @@ from typing import get_args
 import msgspec
 import pytest
 
-from invaders.config.settings import Settings
 from invaders.game.events import Event, from_marker, to_marker
+from tests.docs.settings_tables import PAGE, with_current_tables
 from tests.manual import blocks_of, commands, prose_of
 
 COMMANDS = commands()
@@ -44,31 +44,20 @@ def test_a_commands_rows_are_its_flags(name):
     assert {flag for flag in rows if flag.startswith("-")} <= set(options)
 
 
-def test_the_rows_of_play_are_the_settings():
-    """A setting that has no flag gets a row under its bare key."""
-    options = options_of("invaders play")
-    keys = {options[flag].name if flag in options else flag for flag in rows_of("invaders play")}
-    assert keys - {"config"} == set(Settings.__struct_fields__)
+def test_the_tables_of_play_are_what_the_settings_say():
+    page = PAGE.read_text(encoding="utf-8")
+    assert page == with_current_tables(page), "Run `python -m tests.docs.settings_tables`."
 
 
-@pytest.mark.parametrize("name", COMMANDS)
+@pytest.mark.parametrize("name", [name for name in COMMANDS if name != "invaders play"])
 def test_defaults_are_the_programs(name):
     rows = rows_of(name)
     for flag, option in options_of(name).items():
         if flag not in rows or rows[flag][1].startswith("As "):  # it refers to another command's row
             continue
-        default = getattr(Settings(), option.name, None) if name == "invaders play" else option.default
+        default = option.default
         if default is not None and not isinstance(default, bool):
             assert rows[flag][1] == (f"{default:,g}" if isinstance(default, int | float) else f"`{default}`"), flag
-
-
-def test_the_rows_of_play_name_every_choice():
-    rows = rows_of("invaders play")
-    for field in msgspec.inspect.type_info(Settings).fields:
-        row = rows.get("--" + field.name.replace("_", "-")) or rows.get(field.name, ())
-        for kind in getattr(field.type, "types", [field.type]):
-            for choice in getattr(kind, "values", ()):
-                assert f"`{choice}`" in " ".join(row), field.name
 
 
 def test_the_markers_page_has_each_event_with_its_keys():

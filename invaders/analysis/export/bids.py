@@ -32,6 +32,7 @@ from invaders.analysis.export.event_rows import OF_A_PAIR, Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
 from invaders.config.paths import ASSETS, move
+from invaders.config.settings import settings_with
 from invaders.errors import InvadersError
 from invaders.session.achieved_timing import achieved_timing
 from invaders.session.journal import Frames
@@ -43,7 +44,6 @@ from invaders.textfile import read_text
 TASK = "braininvaders"
 
 _OF_THE_RECORDING = ("RecordingDuration", "SamplingFrequency", "EEGChannelCount", "MISCChannelCount", ORIGIN_KEY)
-_PLAYED_WITH = ("decoder", "adapt", "groups", "flash_ms", "interval_ms", "delay_ms", "seed")
 
 
 @dataclass(frozen=True)
@@ -263,7 +263,7 @@ def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, A
     ours = msgspec.to_builtins(origin) | {"StreamUnitInMicrovolts": even.to_microvolts or "n/a"}
     ours["StartDigest"] = _start_digest(session)
     if described := session.description:
-        ours["Settings"] = {name: getattr(described.settings, name) for name in _PLAYED_WITH}
+        ours["Settings"] = {name: getattr(described.settings, name) for name in settings_with(exported=True)}
         ours["DatabaseDigest"] = described.database_digest
     if pair := session.pair:
         ours["Pair"] = {"Id": pair.id, "Player": pair.player, "Team": session.team or "n/a"}

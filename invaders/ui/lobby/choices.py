@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from invaders.config.kept import PARTNER, SET_UP, SOURCE, Kept
 from invaders.config.seats import partner_name, seats
-from invaders.config.settings import Settings
+from invaders.config.settings import ABOUT, Settings
 from invaders.engine.player_connection import PlayerConnection, connect_players
 from invaders.engine.team import Team, refuse_twins
 from invaders.errors import InvadersError
@@ -18,9 +18,6 @@ from invaders.sources.live.sender import Sender
 from invaders.ui.app import App
 from invaders.ui.display.flash_limit import widest_share
 from invaders.ui.display.window import check_display
-
-# A session is recorded with its settings, so a change to any other ends it.
-_OF_THE_WINDOW = frozenset(("language", "mute", "fullscreen", "display", "screen_inches", "distance_cm"))
 
 
 def with_kept(given: Settings, kept: Kept) -> Settings:
@@ -67,7 +64,8 @@ class Choices:
     def change(self, **values: Any) -> None:
         """For this run."""
         app = self.app
-        if any(getattr(app.settings, name) != values[name] for name in values.keys() - _OF_THE_WINDOW):
+        # A session is recorded with its settings, so a change to most of them ends it.
+        if any(getattr(app.settings, name) != values[name] for name in values if not ABOUT[name].live):
             app.disconnect_player()
         if values.keys() & {"stream", "partner"}:
             self._earlier = None
