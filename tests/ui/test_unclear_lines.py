@@ -63,3 +63,12 @@ def test_autoplay_only_prints_the_lines(start):
     assert "Niet opnemen" in printed
     assert later
     assert not texts
+
+
+@pytest.mark.parametrize("words", [("нет", "как"), ("όχι", "δεν")])
+def test_cyrillic_and_greek_are_drawn_as_letters_and_not_as_boxes(words):
+    start_video()
+    surfaces = [pygame.Surface((1280, 720)) for _ in words]
+    for surface, word in zip(surfaces, words, strict=True):
+        Canvas(surface).text(word, (640, 0))
+    assert pygame.image.tobytes(surfaces[0], "RGB") != pygame.image.tobytes(surfaces[1], "RGB")

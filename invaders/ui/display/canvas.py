@@ -153,15 +153,25 @@ def _paint_line(surface: pygame.Surface, colour: Colour, points: bytes, thicknes
 
 
 @functools.lru_cache(maxsize=64)
-def _font(pixels: int) -> pygame.Font:
-    return pygame.Font(ASSETS / "fonts" / "ChakraPetch-SemiBold.ttf", pixels)
+def _font(pixels: int, *, spare: bool) -> pygame.Font:
+    """The spare font is pygame's own, which has Cyrillic and Greek letters."""
+    font = pygame.Font(None if spare else ASSETS / "fonts" / "ChakraPetch-SemiBold.ttf", pixels)
+    font.point_size = pixels  # pygame opens its own font smaller than it is asked to
+    return font
+
+
+@functools.lru_cache(maxsize=1024)
+def _needs_spare_font(letter: str) -> bool:
+    """A font gives a letter that it lacks the metrics of its empty box, which U+FFFF always has."""
+    usual, spare = (_font(200, spare=spare).metrics(letter + "\uffff") for spare in (False, True))
+    return usual[0] == usual[-1] and spare[0] != spare[-1]
 
 
 @functools.lru_cache(maxsize=256)
 def _rendered(text: str, pixels: int, colour: Colour, align: Align, width: int, height: int) -> pygame.Surface:
     # A stream's name can hold anything, and SDL refuses a null character.
     text = "".join(one if one.isprintable() or one in "\n\xa0" else " " for one in text[:1500]) or " "
-    font = _font(pixels)
+    font = _font(pixels, spare=not text.isascii() and any(map(_needs_spare_font, text)))
     font.align = _ALIGNS[align][0]
     image = font.render(text, True, colour, None, width if "\n" in text or font.size(text)[0] > width else 0)
     if image.height > height and pixels > 8:
