@@ -13,7 +13,7 @@ from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
 from invaders.sources.files.bci2000 import Bci2000File, is_bci2000
 from invaders.sources.files.mne_formats import open_raw
-from invaders.sources.files.text_formats import is_text_recording, read_text_recording
+from invaders.sources.files.text_formats import is_text_recording, read_text_recording, text_advice
 from invaders.textfile import printable
 
 FORMATS = {".edf": "EDF", ".bdf": "BDF", ".fif": "FIF", ".fif.gz": "FIF", ".vhdr": "BrainVision", ".set": "EEGLAB"}
@@ -23,12 +23,7 @@ MAX_FILE_VALUES = 10**9
 
 _SUFFIX_BY_START = {b"0       ": ".edf", b"\xffBIOSEMI": ".bdf", b"GDF ": ".gdf"}
 _BRAINVISION_CURE = "For BrainVision, give the .vhdr file."
-_TEXT_CURE = (
-    "Text is read as the OpenBCI GUI, muselsl and BrainFlow save it. For an events table, give the recording that "
-    "lies beside it."
-)
 _CURES = {
-    **dict.fromkeys((".txt", ".csv", ".tsv"), _TEXT_CURE),
     **dict.fromkeys((".eeg", ".vmrk"), _BRAINVISION_CURE),
     ".dat": f"It does not begin as BCI2000's files do. {_BRAINVISION_CURE}",
     ".fdt": "For EEGLAB, give the .set file.",
@@ -182,7 +177,7 @@ def _check_kind(path: Path) -> None:
     if not (path.is_file() and is_recording(path)):
         raise InvadersError(
             f"{path} is not a recording of a kind that can be read ({', '.join(FORMATS)}). "
-            + _CURES.get(suffix, "Export it as one of those.")
+            + (text_advice(path) if FORMATS.get(suffix) == "text" else _CURES.get(suffix, "Export it as one of those."))
         )
 
 

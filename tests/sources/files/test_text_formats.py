@@ -9,10 +9,11 @@ from invaders.errors import InvadersError
 from invaders.sources.boards.driver import load_brainflow
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.files.recording import read_recording
-from invaders.sources.files.text_formats import BRAINFLOW_BOARDS
+from invaders.sources.files.text_columns import BRAINFLOW_BOARDS
 
 ROWS = 1500
 EEG = np.random.default_rng(0).normal(0, 20, (ROWS, 16)).round(2)
+NUMBERS, UNICORN = np.arange(ROWS), ["Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"]
 COUNTER, ZEROS = np.arange(ROWS) % 256, np.zeros(ROWS)
 MARKS = np.where(np.arange(ROWS) == 500, 7, 0)
 
@@ -47,6 +48,73 @@ def brainflow(count, others, rate_hz, separator="\t"):
     return text([], [COUNTER, EEG[:, :count], np.zeros((ROWS, others)), stamps_s(rate_hz, 4), MARKS], separator)
 
 
+def table(above, *columns, separator=","):
+    """Each column is a list of cells, or an array of one or more columns."""
+    cells = np.column_stack([np.asarray(one).astype(str) for one in columns])
+    return "\n".join([*above, *map(separator.join, cells), ""])
+
+
+def dates(times_s, start="2024-01-01T23:59:58"):
+    moments = np.datetime64(start) + np.round(1000 * times_s).astype("timedelta64[ms]")
+    return [str(one).replace("T", " ") for one in moments]
+
+
+def old_ganglion(times_s=NUMBERS / 200, counter=NUMBERS % 201):
+    above = ["%OpenBCI Raw EEG Data", "%Sample Rate = 200.0 Hz"]
+    return table(above, counter, EEG[:, :4], np.zeros((ROWS, 3)), [one[11:] for one in dates(times_s)], separator=", ")
+
+
+def late_markers():
+    lines = muselsl().replace(",Marker0", "").split("\n")
+    return "\n".join([lines[0], *(line.rpartition(",")[0] for line in lines[1:100]), *lines[100:]])
+
+
+def emotivpro():
+    names = ["Timestamp,OriginalTimestamp,EEG.Counter", *(f"EEG.{one}" for one in UNICORN), "MarkerValueInt,CQ.Fz"]
+    names += [f"POW.{one}.{band}" for one in UNICORN for band in ("Theta", "Alpha", "Gamma")]
+    above = ["title:a, start timestamp:1.7e9, sampling rate:eeg_128;pow_8, samples:1500", ",".join(names)]
+    powers = np.where(NUMBERS % 16 == 15, "1.5", "")[:, None].repeat(24, axis=1)
+    marks = np.where(MARKS, "7", "")
+    return table(above, stamps_s(128), stamps_s(128), NUMBERS % 128, EEG[:, :8], marks, ZEROS + 4, powers)
+
+
+def bcipy(*lsl):
+    names = ",".join(["timestamp", *UNICORN, "TRG", *["lsl_timestamp"] * len(lsl)])
+    return table(["daq_type,DSI-24", "sample_rate,300.0", names], NUMBERS + 1, EEG[:, :8], ZEROS, *lsl)
+
+
+def unicorn(*, named=True):
+    names = [f"EEG {at}" for at in range(1, 9)] + [
+        f"{one} {at}" for one in ("Accelerometer", "Gyroscope") for at in "XYZ"
+    ]
+    above = [",".join([*names, "Battery Level,Counter,Validation Indicator,TRIG"])] * named
+    held = [7 * (NUMBERS // 10 == 50)] * named
+    return table(above, EEG[:, :8], EEG[:, 8:14] / 100, ZEROS + 93.3, NUMBERS + 1, ZEROS + 1, *held)
+
+
+def openvibe(events="7,1.953125,0", times_s=NUMBERS / 256):
+    names = ",".join(["Time:256Hz,Epoch", *UNICORN, "Event Id,Event Date,Event Duration"])
+    return table([names], times_s, NUMBERS // 32, EEG[:, :8], np.where(NUMBERS == 480, events, ",,"))
+
+
+def mind_monitor(rate_hz=256):
+    names = [f"{kind}_{one}" for kind in ("Delta", "RAW", "HSI") for one in ("TP9", "AF7", "AF8", "TP10")]
+    above, times = [",".join(["TimeStamp", *names, "Elements"])], dates(NUMBERS / rate_hz)
+    lines = table(above, times, EEG[:, 4:8], EEG[:, :4], np.ones((ROWS, 4))).split("\n")
+    lines.insert(501, times[500] + 13 * "," + "/Marker/7")
+    lines.insert(1, times[0] + 13 * "," + "/muse/elements/blink")
+    return "\n".join(lines)
+
+
+def named_brainflow(electrodes):
+    names = ["package", *electrodes, *(f"other_{at}" for at in range(13)), "time", "marker"]
+    return ",".join(names) + "\n" + brainflow(8, 13, 250, ",")
+
+
+def timed(name, stamps):
+    return table([",".join([name, *UNICORN])], stamps, EEG[:, :8])
+
+
 def read(folder, content, encoding="utf-8"):
     (folder / "a.csv").write_text(content, encoding)
     return read_recording(folder / "a.csv")
@@ -65,6 +133,22 @@ FILES = {
     "BrainFlow's Daisy, with commas": (lambda: brainflow(16, 13, 125, ","), 16, 125, True),
     "BrainFlow's Muse": (lambda: brainflow(4, 1, 256), 4, 256, True),
     "BrainFlow's unknown board": (lambda: brainflow(6, 0, 500), 6, 500, True),
+    "BrainFlow with electrodes' names": (lambda: named_brainflow(UNICORN), 8, 250, True),
+    "BrainFlow with other names": (lambda: named_brainflow([f"input {at}" for at in range(8)]), 8, 250, True),
+    "BrainFlow in ms": (lambda: table([], NUMBERS % 32, EEG[:, :8], ZEROS, 1e3 * stamps_s(256), MARKS), 8, 256, True),
+    "GUI 3 with a Ganglion": (old_ganglion, 4, 200, False),
+    "muselsl with a late marker column": (late_markers, 4, 256, True),
+    "muselsl with a mended header": (lambda: muselsl().replace(",Marker0", ", Marker"), 4, 256, True),
+    "Mind Monitor's Muse": (mind_monitor, 4, 256, True),
+    "EmotivPRO": (emotivpro, 8, 128, True),
+    "BciPy": (lambda: bcipy(5000 + NUMBERS / 300), 8, 300, False),
+    "BciPy with no stamps": (bcipy, 8, 300, False),
+    "Unicorn Recorder": (unicorn, 8, 250, True),
+    "Unicorn Recorder with no names": (lambda: unicorn(named=False), 8, 250, False),
+    "OpenViBE": (openvibe, 8, 256, True),
+    "milliseconds from the start": (lambda: timed("timestamp", 4 * NUMBERS), 8, 250, False),
+    "milliseconds by name": (lambda: timed("Time (ms)", NUMBERS), 8, 1000, False),
+    "Unix microseconds": (lambda: timed("time", 17 * 10**14 + 4000 * NUMBERS), 8, 250, False),
 }
 
 
@@ -86,6 +170,41 @@ def test_lost_samples_keep_their_time(tmp_path, content, above, lost, rate_hz):
     recording = read(tmp_path, "\n".join(lines))
     assert recording.annotations[0].onset_s == pytest.approx(500 / rate_hz, abs=0.002)
     assert "missing" in recording.warnings[0]
+
+
+def test_times_of_day_show_a_restart_even_across_midnight(tmp_path):
+    times_s = NUMBERS / 200 + 26 * (NUMBERS >= 700)
+    recording = read(tmp_path, old_ganglion(times_s, np.where(NUMBERS < 700, NUMBERS, NUMBERS - 700) % 201))
+    np.testing.assert_allclose(recording.data.stamps_s, times_s)
+    assert recording.warnings[0].startswith("26 s of samples are missing")
+
+
+def test_a_first_row_of_zeros_does_not_hide_the_stamps_after_it(tmp_path):
+    times_s = NUMBERS / 250 + 3 * (NUMBERS >= 700)
+    rows = table([], COUNTER, EEG[:, :8], ["0.5,0.0,0.0"] * ROWS, 1.7e12 + 1e3 * times_s, separator=", ").split("\n")
+    above = ["%OpenBCI Raw EEG Data", "%Sample Rate = 250 Hz", ",".join(["0.0"] * 13)]
+    np.testing.assert_allclose(read(tmp_path, "\n".join(above + rows[1:])).data.stamps_s, times_s)
+
+
+def test_each_of_openvibes_stimulations_in_a_row_has_its_own_time(tmp_path):
+    marked = read(tmp_path, openvibe("33285:33025,1.88:1.9,0:0")).annotations
+    assert [(round(one.onset_s, 6), one.text) for one in marked] == [(1.88, "33285"), (1.9, "33025")]
+
+
+@pytest.mark.parametrize(
+    ("content", "advice"),
+    [
+        (lambda: "%STOP AT\n00001000\n" + ("0A" + ",FFF3C1,001234" * 4 + "\n") * 99, "SD card.*Convert"),
+        (lambda: mind_monitor(1), "Mind Monitor's recording interval to Constant"),
+        (lambda: openvibe(times_s=(NUMBERS - NUMBERS // 32 * 16) / 256), "epochs that overlap"),
+        (lambda: timed("timestamp", NUMBERS), "states no rate"),
+        (lambda: "time,label,code\n1.5,target,2\n2.5,other,1\n", "For an events table"),
+        (lambda: late_markers().replace(f",{EEG[8, 0]:.6f},", ",1,234.5,", 1), "line 10: there are more cells"),
+    ],
+)
+def test_a_file_that_cannot_be_read_gets_the_advice_that_fits_it(tmp_path, content, advice):
+    with pytest.raises(InvadersError, match=advice):
+        read(tmp_path, content())
 
 
 def grouped(content, separator, thousands, decimal, decimals=6):
