@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -14,6 +14,9 @@ from invaders.cli.options import ChannelsOption
 from invaders.cli.output import say
 from invaders.cli.wildcards import one_match
 from invaders.errors import InvadersError
+
+if TYPE_CHECKING:
+    from invaders.sources.simulated.brain import Brain
 
 app = typer.Typer()
 
@@ -38,10 +41,8 @@ def amplifier(
     It watches the target in `classic`, plays well in `invasion`, and watches nothing in `pick`, unless given --watch.
     The simulated brain imagines a movement during each training trial. Enter starts and stops it at other times.
     """
-    from invaders.sources.files.labelled import read_labelled
     from invaders.sources.simulated.amplifier import Amplifier
-    from invaders.sources.simulated.brain import Brain, SimulatedBrain
-    from invaders.sources.simulated.recorded_brain import RecordedBrain
+    from invaders.sources.simulated.brain import SimulatedBrain
 
     if not name.strip():
         raise InvadersError("--name is empty. Give the stream a name.")
@@ -49,11 +50,7 @@ def amplifier(
         raise InvadersError("--strength is for the simulated brain. Leave out either it or the recording.")
     if channels and not recording:
         raise InvadersError("--channels names the electrodes of a recording. Give one, or leave out --channels.")
-    brain: Brain
-    if recording:
-        brain = RecordedBrain(read_labelled(recording, channels))
-    else:
-        brain = SimulatedBrain(seed, 1.0 if strength is None else strength)
+    brain = _stand_in(recording, channels) if recording else SimulatedBrain(seed, 1.0 if strength is None else strength)
     headset = Amplifier(brain, name, watch=watch, delay_s=delay_ms / 1000)
     say(
         f'Streaming "{name}" ({len(brain.header.labels)} channels, {brain.header.rate_hz:g} Hz). '
@@ -63,6 +60,22 @@ def amplifier(
         threading.Thread(target=_toggle_on_enter, args=(headset.imagine,), daemon=True).start()
     with contextlib.suppress(KeyboardInterrupt):
         headset.run(say)
+
+
+def _stand_in(recording: Path, channels: str | None) -> "Brain":
+    from invaders.analysis.evaluation.stand_in import fit_strength
+    from invaders.config.paths import GENERIC_DATABASE
+    from invaders.p300.database import load_database
+    from invaders.sources.files.labelled import read_labelled
+    from invaders.sources.simulated.recorded_brain import RecordedBrain
+
+    labelled = read_labelled(recording, channels)
+    brain = RecordedBrain(labelled)
+    if not (fit := fit_strength(brain, labelled, load_database(GENERIC_DATABASE))):
+        say("The decoder cannot score this recording, so the response keeps its full size, which flatters the person.")
+        return brain
+    say(f"This person's AUC is {fit.auc:.2f}. Their mean response is scaled by {fit.strength:.2f} to match it.")
+    return brain.scaled(fit.strength)
 
 
 def _in_background() -> bool:

@@ -8,9 +8,10 @@ import numpy as np
 from invaders.arrays import Array, Mask
 
 # How many flashes ago the gaze may have settled. Each length stands for those around it.
-_LENGTHS = (12, 24, 36, 54, 78, 108)
-# No evidence is older than this, so neither memory nor work grows with the wait.
-KEPT_FLASHES = 144
+_LENGTHS = (12, 24, 36, 54, 78, 108, 150, 210)
+# No evidence is older than this, so neither memory nor work grows with the wait. At the pace of steered flashes it
+# is 36 s, most of which a weak signal may need.
+KEPT_FLASHES = 288
 # That the player is already watching when a pick begins.
 _AT_FIRST = 0.5
 # The chances at each flash: to start watching, to stop, and to move to another alien.

@@ -2,7 +2,7 @@
 
 The hypotheses are the items and watching nothing. The chance of confusing two of them is at most `sqrt(p_i p_j)`, and
 a flash that lights only one of the two lowers that bound (Bhattacharyya's). Each flash is the set of items that lowers
-the sum over all pairs most, allowing for the flashes whose EEG has not been decoded yet.
+such a sum over all pairs most, allowing for the flashes whose EEG has not been decoded yet.
 """
 
 import random
@@ -19,8 +19,11 @@ MOST_LIT = 6
 # No item flashes a fourth time within this long. What it has over a second allows for a flash that begins up to two
 # frames before the time it was chosen for, and for one that goes out a frame late.
 _THREE_FLASHES_S = 1.06
-# An item rests this long after a flash, since a second response so soon would be small.
-_REST_S = 0.3
+# An item rests after a flash, since a second response so soon would be small. The rest is drawn from this range: in a
+# steady rhythm a flash would be no surprise, and a late response to one item would look like a prompt one to the next.
+_REST_S = (0.3, 0.55)
+# The bound's own exponent, a half, gives the many unlikely items too much of a say against the few likely ones.
+_EXPONENT = 0.75
 # An eighth of the squared d' that is assumed of one flash. The choice hardly depends on it.
 _SEPARATION = 2 / 8
 # The part of a response that tells most lies between these times after its flash.
@@ -41,6 +44,7 @@ class Steering:
         self._rng = np.random.default_rng(rng.getrandbits(64))
         self._most_lit = most_lit
         self._onsets_s = np.full((3, items), -np.inf)  # of each item's last three flashes, the latest first
+        self._rested_s = np.full(items, -np.inf)
         self._recent: deque[tuple[float, Array]] = deque()  # onsets, with the response's size under each hypothesis
         self._excludes: Mask = np.eye(items, dtype=bool)
         if columns:
@@ -59,15 +63,15 @@ class Steering:
         present = np.zeros(self._onsets_s.shape[1], bool)
         present[list(available)] = True
         since_s = time_s - self._onsets_s
-        free = present & (since_s[0] >= _REST_S) & (since_s[2] >= _THREE_FLASHES_S)
+        free = present & (time_s >= self._rested_s) & (since_s[2] >= _THREE_FLASHES_S)
         if not free.any():
             return ()
         unresolved = self._unresolved(time_s, decoded_until_s)
         jitter = 1 + _JITTER * self._rng.uniform(-1, 1, len(unresolved))
         confusions = np.zeros_like(unresolved)
         for posterior in posteriors or [()]:
-            roots = jitter * np.sqrt(_hypotheses(posterior, present))
-            own = np.outer(roots, roots) * unresolved
+            weights = jitter * _hypotheses(posterior, present) ** _EXPONENT
+            own = np.outer(weights, weights) * unresolved
             confusions += own / own.sum()
         return self._best_set(confusions, recovered(since_s[0]), free)
 
@@ -79,6 +83,7 @@ class Steering:
         self._recent.append((flash.time_s, sizes))
         self._onsets_s[1:, lit] = self._onsets_s[:-1, lit]
         self._onsets_s[0, lit] = flash.time_s
+        self._rested_s[lit] = flash.time_s + self._rng.uniform(*_REST_S, len(lit))
         while self._recent[0][0] < flash.time_s - _REMEMBERED_S:
             self._recent.popleft()
 

@@ -73,7 +73,7 @@ def test_each_of_two_players_has_their_likeliest_alien_flashed_as_often():
     assert often[32] == pytest.approx(often[3], rel=0.2)
 
 
-def test_a_lone_alien_flashes_between_blank_beats():
+def test_a_lone_alien_flashes_between_blank_beats_in_no_steady_rhythm():
     shown = flashes(Steering(36, random.Random(5)), [()], frozenset({9}))
     assert set(shown) == {(), (9,)}
-    assert 0.15 < shown.count((9,)) / len(shown) < 0.35
+    assert set(np.diff(np.flatnonzero([len(lit) for lit in shown]))) == {3, 4, 5}

@@ -8,6 +8,7 @@ from scipy.signal import butter, lfilter, sosfilt
 
 from invaders.arrays import Array
 from invaders.eeg.electrodes import angles_deg
+from invaders.eeg.refractory import recovered
 from invaders.eeg.stream import Header
 
 SIMULATED_LABELS = (
@@ -83,6 +84,19 @@ class Overlay:
         return total
 
 
+class Refractoriness:
+    """Follows the watched flashes, since a response is smaller when it comes soon after another."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._rate_hz = rate_hz
+        self._latest = -np.inf
+
+    def size_at(self, sample: int) -> float:
+        """The size of the response to the next watched flash, which comes at this sample number."""
+        gap, self._latest = sample - self._latest, sample
+        return float(recovered(gap / self._rate_hz))
+
+
 class SimulatedBrain:
     """1/f background, alpha, motor rhythms, blinks, and a response to the watched alien.
 
@@ -106,6 +120,7 @@ class SimulatedBrain:
         )
         self._noise, self._blinks, self._trials = np.random.default_rng(seed).spawn(3)
         self._overlay = Overlay(len(labels))
+        self._refractoriness = Refractoriness(rate_hz)
         times_s = np.arange(round(0.8 * rate_hz)) / rate_hz
         self._response = strength * np.sum(
             [
@@ -135,7 +150,8 @@ class SimulatedBrain:
 
     def see(self, sample: int) -> None:
         latency = round(self._trials.normal(0, 0.012) * self.header.rate_hz)
-        self._overlay.add(sample + latency, max(0.0, self._trials.normal(1, 0.3)) * self._response)
+        size = max(0.0, self._trials.normal(1, 0.3)) * self._refractoriness.size_at(sample)
+        self._overlay.add(sample + latency, size * self._response)
 
     def imagine(self, imagining: bool) -> None:
         self._imagining = imagining

@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 from scipy.signal import welch
 
+from invaders.analysis.evaluation.stand_in import acted_out, fit_strength, opening_auc
+from invaders.config.paths import GENERIC_DATABASE
 from invaders.game.events import Flashed, TrialStarted
+from invaders.p300.database import load_database
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.live.loopback import keep_lsl_on_loopback
 from invaders.sources.simulated.amplifier import Amplifier
@@ -55,6 +58,27 @@ def test_a_recorded_brain_answers_with_the_recorded_persons_response(tmp_path):
     brain = RecordedBrain(labelled)
     looped = brain.render(3 * len(labelled.recording.data.stamps_s))
     assert np.abs(np.diff(looped, axis=0)).max() < 1.2 * np.abs(np.diff(labelled.recording.data.samples, axis=0)).max()
+
+
+def test_a_response_is_half_the_size_when_it_comes_soon_after_another(tmp_path):
+    recorded = RecordedBrain(read_labelled(write_recording(tmp_path, selections=1)))
+
+    def second_response(gap):
+        once, twice = recorded.scaled(1), recorded.scaled(1)
+        for brain, sample in ((once, 0), (twice, 0), (twice, gap)):
+            brain.see(sample)
+        return np.linalg.norm(twice.render(512) - once.render(512))
+
+    assert second_response(49) / second_response(192) == pytest.approx(0.51, abs=0.01)
+
+
+def test_a_recorded_brain_is_scaled_until_it_is_no_easier_to_read_than_the_person(tmp_path):
+    labelled = read_labelled(write_recording(tmp_path, selections=5, strength=0.5))
+    brain, database = RecordedBrain(labelled), load_database(GENERIC_DATABASE)
+    fit = fit_strength(brain, labelled, database)
+    whole, scaled = (opening_auc(acted_out(brain.scaled(one, 0.6), labelled), database) for one in (1, fit.strength))
+    assert whole > fit.auc + 0.08
+    assert scaled == pytest.approx(fit.auc, abs=0.06)
 
 
 class NotingBrain:

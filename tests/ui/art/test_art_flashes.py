@@ -181,5 +181,7 @@ def test_at_the_widest_that_the_settings_allow_a_flash_keeps_within_wcag_s_solid
     packed = [dataclasses.replace(LEVELS[0], aliens=(kind,) * 6, formation=tight) for kind in KINDS]
     assert most(LEVELS, lines, WIDEST_IN_LINES) <= 0.006
     assert most(packed, [(1, 2, 7, 8, 13, 14), (1, 2, 3, 7, 8, 9)], WIDEST_IN_CLUSTERS) <= 0.006
+    # Steered flashes light no two aliens that share a side, so these are their densest sets.
+    assert most(LEVELS, [(8, 13, 15, 20, 22, 27), (9, 14, 16, 19, 21, 26)], WIDEST_IN_LINES) <= 0.006
     thirty_two_inches_at_60_cm = 70.8 / 60
     assert most(LEVELS[:1], lines, thirty_two_inches_at_60_cm) > 0.006
