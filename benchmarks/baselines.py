@@ -116,7 +116,7 @@ def _hear(decoder, levels, learn):
     scores = []
     for level in levels:
         for repetition, _ in level:
-            scores += decoder.hear(repetition, np.ones(ALIENS, bool)).flash_scores
+            scores += decoder.add_repetition(repetition, np.ones(ALIENS, bool)).flash_scores
         if learn:
             decoder.learn(labels_of([level]))
         decoder.next_level()

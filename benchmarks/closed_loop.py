@@ -17,10 +17,9 @@ import numpy as np
 
 from benchmarks import people
 from invaders.analysis.evaluation.stand_in import fit_strength, opening_auc
-from invaders.eeg.cap import Cap
-from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Leaning, Seek
-from invaders.engine.pipeline import Pipeline
+from invaders.eeg.stream import Cap, Chunk
+from invaders.engine.decoding.messages import Posterior
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.game.flashes import FlashTiming, SpacedOrder
 from invaders.game.frames import SHOT_S, STILL_S
 from invaders.game.free_aim import sure_of
@@ -29,6 +28,7 @@ from invaders.game.invasion import GAME_S
 from invaders.p300.decoder import Flash
 from invaders.p300.default import DefaultDecoder
 from invaders.p300.steering import Steering
+from invaders.session.journal import FlashShown
 from invaders.sources.simulated.recorded_brain import RecordedBrain
 
 CONSUMER_CAP = sorted(people.P300.glob("epocx/*.edf"))
@@ -126,10 +126,10 @@ class Player:
             else:
                 flash = Flash(self.now_s, next(lines).aliens)
             self._show(flash, target)
-            self._pipeline.see(Seek(0, flash, alive))
-            for answer in self._pipeline.leanings():
-                if isinstance(answer, Leaning):
-                    chances, decoded_until_s = answer.belief.chances, answer.until_s
+            self._pipeline.add_flash(FlashShown(0, flash, alive))
+            for answer in self._pipeline.posteriors():
+                if isinstance(answer, Posterior):
+                    chances, decoded_until_s = answer.belief.posterior, answer.until_s
                     if (shot := sure_of(chances)) is not None:
                         return shot
         return None

@@ -17,16 +17,16 @@ from pyriemann.estimation import ERPCovariances
 from threadpoolctl import threadpool_limits
 
 from invaders.analysis.database.subjects import clean_repetitions
-from invaders.analysis.evaluation.free_aim_game import leanings
+from invaders.analysis.evaluation.free_aim_game import posteriors
 from invaders.analysis.evaluation.playback import Playback
 from invaders.config.paths import GENERIC_DATABASE
-from invaders.engine.messages import Aim
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.game.grid import ALIENS
 from invaders.p300.build import Subject, build_database
 from invaders.p300.choice import make_decoder
 from invaders.p300.database import About, Person, load_database
 from invaders.p300.prototype import EPOCH_S, augmented_covariances, flash_scores
+from invaders.session.journal import RepetitionShown
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.simulated.brain import SIMULATED_LABELS
 from tests.simulation import write_recording
@@ -65,15 +65,15 @@ def paper_beside_pyriemann(database, subject):
     def after_a_level():
         decoder = make_decoder("paper", database, LABELS)
         for repetition, _ in repetitions[:REPETITIONS]:
-            decoder.hear(repetition, ALIVE)
+            decoder.add_repetition(repetition, ALIVE)
         return lambda: decoder.learn(labels[: 12 * REPETITIONS])
 
     def scoring():
         fresh.next_level()
-        return lambda: fresh.hear(repetitions[0][0], ALIVE)
+        return lambda: fresh.add_repetition(repetitions[0][0], ALIVE)
 
     fresh = make_decoder("paper", database, LABELS)
-    fresh.hear(repetitions[1][0], ALIVE)
+    fresh.add_repetition(repetitions[1][0], ALIVE)
     print(f"Paper, adapting after a level, against a refit on {len(epochs)} epochs:", end=" ")
     print(side_by_side(after_a_level, lambda: refit, 5))
     prototype, means = database.arrays["paper/prototype"], database.arrays["paper/means"]
@@ -94,7 +94,7 @@ def play(database, labelled):
     for selection in labelled.selections:
         times_ms = []
         for repetition in selection.repetitions:
-            aim = Aim(0, playback.play(repetition), frozenset(range(ALIENS)))
+            aim = RepetitionShown(0, playback.play(repetition), frozenset(range(ALIENS)))
             start = time.perf_counter()
             pipeline.answer(aim)
             times_ms.append(1000 * (time.perf_counter() - start))
@@ -129,7 +129,7 @@ def free_aim(name, database, idle):
         return answer
 
     pipeline._lean = timed
-    list(leanings(idle.selections[0].repetitions, pipeline, Playback(idle.recording, pipeline.signal)))
+    list(posteriors(idle.selections[0].repetitions, pipeline, Playback(idle.recording, pipeline.signal)))
     first, second, *_, fifth = map(np.median, np.array_split(times_ms, 5))
     print(
         f"Free aim, {name}: an update in {np.median(times_ms):.1f} ms (99% in {np.quantile(times_ms, 0.99):.1f}). "

@@ -15,9 +15,10 @@ from matplotlib.figure import Figure
 from benchmarks import people
 from benchmarks.baselines import METHODS, Published, calibrated, epochs_of, fitted, from_database, labels_of
 from invaders.analysis.evaluation.replay_game import auc
+from invaders.engine.games.stopping import RepetitionRule
 from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL, Level
-from invaders.p300.decoder import Flash
+from invaders.p300.decoder import Belief, Flash
 
 SIZES = (2, 5, 10, 20, 40)
 DELAYS_MS = (-55, -28, 0, 28, 55)
@@ -51,9 +52,8 @@ def repetitions_needed(scores, levels):
     for level, own in zip(levels, scores.reshape(len(levels), SHOTS_PER_LEVEL, -1), strict=True):
         lit = np.array([repetition.lit(ALIENS) for repetition, _ in level])
         played = Level(1, int((level[0][1] @ lit[0].astype(int)).argmax()))
-        for evidence in np.einsum("rf,rfa->ra", own, lit).cumsum(axis=0):
-            if not played.over:
-                played.shoot(evidence)
+        summed = np.einsum("rf,rfa->ra", own, lit).cumsum(axis=0)
+        list(RepetitionRule().play(played, ({1: Belief(tuple(evidence), (), 0.0)} for evidence in summed)))
         results.append(played.repetitions_needed)
     return np.mean(results)
 

@@ -12,10 +12,10 @@ import sys
 import numpy as np
 
 from benchmarks import people
-from invaders.analysis.evaluation.free_aim_game import FreeAimScore, leanings, play_free_games, play_pick
+from invaders.analysis.evaluation.free_aim_game import FreeAimScore, play_free_games, play_pick, posteriors
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import games_of
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.game.free_aim import sure_of
 from invaders.game.grid import ALIENS
 from invaders.p300.choice import make_decoder
@@ -90,9 +90,9 @@ def waited(path, number, idle_s):
     selection = labelled.selections[number]
     recording, repetitions, period_s = after_idling(labelled, selection, idle_s)
     pipeline, began_s = new_pipeline(labelled.cap, database), selection.repetitions[0][0].onset_s
-    for leaning in leanings(repetitions, pipeline, Playback(recording, pipeline.signal)):
-        if leaning.until_s > began_s and (shot := sure_of(leaning.belief.chances)) is not None:
-            return (leaning.until_s - began_s) / period_s, shot == selection.target
+    for posterior in posteriors(repetitions, pipeline, Playback(recording, pipeline.signal)):
+        if posterior.until_s > began_s and (shot := sure_of(posterior.belief.posterior)) is not None:
+            return (posterior.until_s - began_s) / period_s, shot == selection.target
     return np.nan, False
 
 

@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.people import IDLE, OTHER_LABS, SHIPPED, load
 from benchmarks.switch_rest import people_with_rest, runs_of, with_open_eyes
-from invaders.analysis.evaluation.free_aim_game import leanings
+from invaders.analysis.evaluation.free_aim_game import posteriors
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, train_switch
-from invaders.engine.pipeline import Pipeline
-from invaders.engine.switch_messages import LEAST_REST_S, LONG_REST_S, TRAINING_TRIALS, TRIAL_S
+from invaders.engine.decoding.pipeline import Pipeline
+from invaders.engine.decoding.switch_messages import LEAST_REST_S, LONG_REST_S, TRAINING_TRIALS, TRIAL_S
 from invaders.game.events import MenuPicked, Triggered
 from invaders.game.frames import STILL_S
 from invaders.game.free_aim import sure_of
@@ -56,9 +56,9 @@ def pick(labelled, database, selection):
     pipeline = Pipeline(labelled.cap, make_decoder("default", database, labelled.cap.labels), "off")
     pipeline.decoder.leave_grid()
     seconds = 0.0
-    for leaning in leanings(selection.repetitions, pipeline, Playback(labelled.recording, pipeline.signal), places):
-        seconds = leaning.until_s - selection.repetitions[0][0].onset_s
-        if (place := sure_of(leaning.belief.chances, MENU_SURE)) is not None:
+    for posterior in posteriors(selection.repetitions, pipeline, Playback(labelled.recording, pipeline.signal), places):
+        seconds = posterior.until_s - selection.repetitions[0][0].onset_s
+        if (place := sure_of(posterior.belief.posterior, MENU_SURE)) is not None:
             return seconds, True, place == selection.target
         if seconds > AWAKE_S and not selection.idle:
             break

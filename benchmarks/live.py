@@ -37,7 +37,7 @@ PAIRS = {"classic": ("0.3", "4"), "invasion": ("1", "1")}
 def play(arguments: list[str]) -> None:
     """The `invaders` command with stopwatches around its parts. Prints the figures as JSON."""
     from invaders.cli.main import main
-    from invaders.engine import match as classic
+    from invaders.game import frames as game_frames
     from invaders.game.events import Event, to_marker
     from invaders.ui import app
     from invaders.ui.display import pacing, window
@@ -49,7 +49,7 @@ def play(arguments: list[str]) -> None:
     markers: list[tuple[dict[str, object], float]] = []
     presented_s = flipped_s = 0.0
     emit = app.App.emit
-    classic.AUTOPLAY_INTRO_S = classic.INTRO_S  # as long as a person is given
+    game_frames.AUTOPLAY_CUE_S = game_frames.CUE_S  # as long as a person is given
 
     def noted(self: app.App, event: Event, time_s: float | None = None) -> None:
         markers.append((json.loads(to_marker(event)), time.perf_counter()))
@@ -81,8 +81,7 @@ def play(arguments: list[str]) -> None:
             time_decoder(waits_s, adaptations)
         match = getattr(self.screens[-1], "match", None) if self.screens else None
         if match:
-            flashing = match.phase.name == "FLASHING" if hasattr(match, "phase") else match.picker.loop.running
-            frames.append((flashing, ended_s - began_s - presented_s, flipped_s, ended_s))
+            frames.append((match.flashing, ended_s - began_s - presented_s, flipped_s, ended_s))
 
     app.App.frame, pacing.Pacer.present, window.Window.flip = timed_frame, timed_present, timed_flip
     app.App.emit = noted
@@ -99,15 +98,16 @@ def play(arguments: list[str]) -> None:
 
 def time_decoder(waits_s: list[float], adaptations: list[tuple[float, float]]) -> None:
     """From the moment that the thread has the chunk with the last sample that it needs, to its answer."""
-    from invaders.engine.messages import Leaning, LevelOver, PickOver, Verdict
-    from invaders.engine.p300_stage import P300Stage
+    from invaders.engine.decoding.messages import Posterior
+    from invaders.engine.decoding.p300_stage import P300Stage
+    from invaders.session.journal import Decision, LevelOver, PickOver
 
     handle = P300Stage.handle
 
     def timed(self: P300Stage, message: object) -> object:
         began_s = time.perf_counter()
         answers = handle(self, message)
-        if any(isinstance(one, Verdict | Leaning) for one in answers):
+        if any(isinstance(one, Decision | Posterior) for one in answers):
             waits_s.append(time.perf_counter() - began_s)
         if isinstance(message, LevelOver | PickOver):
             adaptations.append((began_s, time.perf_counter()))

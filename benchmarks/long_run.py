@@ -18,13 +18,13 @@ from invaders.config.settings import Settings
 from invaders.eeg.cap import identify
 from invaders.eeg.presets import presets
 from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Aim, Connected, LevelOver, Verdict
-from invaders.engine.p300_stage import P300Stage
+from invaders.engine.decoding.p300_stage import P300Stage
 from invaders.game.flashes import FlashOrder
 from invaders.game.grid import ALIENS
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import load_database
 from invaders.p300.decoder import Flash
+from invaders.session.journal import Connected, Decision, LevelOver, RepetitionShown
 from invaders.sources.simulated.brain import SimulatedBrain
 
 MINUTES = 120
@@ -60,7 +60,7 @@ def main() -> None:
             map(Chunk, np.split(brain.render(count), parts), stamps_s + jitter.exponential(0.002, (parts, 1)))
         )
         shown = 3 * CHUNKS_A_SECOND
-        messages = [*chunks[:shown], Aim(number, flashes, frozenset(range(ALIENS))), *chunks[shown:]]
+        messages = [*chunks[:shown], RepetitionShown(number, flashes, frozenset(range(ALIENS))), *chunks[shown:]]
         if number % REPETITIONS_A_LEVEL == 0:
             messages.append(LevelOver(target))
             target = rng.randrange(ALIENS)
@@ -68,7 +68,7 @@ def main() -> None:
         began_s = time.perf_counter()
         answers = [answer for message in messages for answer in p300_stage.handle(message)]
         busy_s += time.perf_counter() - began_s
-        verdicts += sum(isinstance(answer, Verdict) for answer in answers)
+        verdicts += sum(isinstance(answer, Decision) for answer in answers)
         if (elapsed_s := number * REPETITION_S) == 60 or elapsed_s % 900 == 0:
             megabytes = psutil.Process().memory_info().rss / 1e6
             print(f"minute {elapsed_s // 60:3}: {megabytes:.0f} MB, {elapsed_s / busy_s:.0f} times real time so far")

@@ -12,16 +12,16 @@ import numpy as np
 
 from benchmarks import people
 from benchmarks.people import IDLE
-from invaders.analysis.evaluation.free_aim_game import BETWEEN_PICKS_S, leanings
+from invaders.analysis.evaluation.free_aim_game import BETWEEN_PICKS_S, posteriors
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import games_of
 from invaders.eeg.signal import Signal
-from invaders.engine.gunnery import Gunner, Volley
-from invaders.engine.messages import Aim, Verdict
-from invaders.engine.pipeline import LAG_S, Pipeline
+from invaders.engine.decoding.pipeline import LAG_S, Pipeline
+from invaders.engine.games.stopping import FreeAimRule, RepetitionRule
 from invaders.game.grid import SIDE
 from invaders.game.rules import SHOTS_PER_LEVEL, Level
 from invaders.p300.choice import make_decoder
+from invaders.session.journal import Decision, RepetitionShown
 
 
 class Head:
@@ -44,9 +44,9 @@ class Head:
 
         return (tuple(map(moved, repetition)) for repetition in selection.repetitions)
 
-    def hear(self, repetition, level):
-        answer = self.pipeline.answer(Aim(0, self.playback.play(repetition), level.alive))
-        return answer.belief if isinstance(answer, Verdict) else None
+    def belief(self, repetition, level):
+        answer = self.pipeline.answer(RepetitionShown(0, self.playback.play(repetition), level.alive))
+        return answer.belief if isinstance(answer, Decision) else None
 
 
 class IdleHead(Head):
@@ -74,19 +74,20 @@ def levels_of(paths, most_games):
         yield heads, [first.target for first, *_ in levels] or [None] * 6
 
 
+def beliefs_of(heads, level):
+    for each in zip(*(head.repetitions(level.number, level.target) for head in heads.values()), strict=False):
+        beliefs = {who: head.belief(own, level) for (who, head), own in zip(heads.items(), each, strict=True)}
+        yield {who: belief for who, belief in beliefs.items() if belief}
+
+
 def play_classic(*paths):
     """The mean repetitions of a level, and the share of first shots that hit."""
     needed = []
     for heads, targets in levels_of(paths, 4):
-        gunner = Gunner("together" if len(heads) > 1 else None)
+        rule = RepetitionRule("together" if len(heads) > 1 else None)
         for number, target in enumerate(targets):
             level = Level(number, target)
-            for each in zip(*(head.repetitions(number, target) for head in heads.values()), strict=False):
-                heard = {who: head.hear(one, level) for (who, head), one in zip(heads.items(), each, strict=True)}
-                if beliefs := {who: belief for who, belief in heard.items() if belief}:
-                    gunner.fire(level, gunner.aim(level, beliefs))
-                if level.over:
-                    break
+            list(rule.play(level, beliefs_of(heads, level)))
             for head in heads.values():
                 head.pipeline.end_level(target)
             needed.append(level.repetitions_needed)
@@ -98,18 +99,19 @@ def play_free(*paths):
     right = wrong = flashing_s = 0
     ((heads, targets),) = levels_of(paths, 1)
     for number, target in enumerate(targets):
-        volley = Volley("together" if len(heads) > 1 else None)
+        rule = FreeAimRule("together" if len(heads) > 1 else None)
         own = [list(itertools.islice(head.repetitions(number, target), SHOTS_PER_LEVEL)) for head in heads.values()]
-        beliefs = (leanings(some, head.pipeline, head.playback) for some, head in zip(own, heads.values(), strict=True))
+        beliefs = (
+            posteriors(some, head.pipeline, head.playback) for some, head in zip(own, heads.values(), strict=True)
+        )
         until_s = own[0][-1][-1].onset_s + LAG_S
         for each in zip(*beliefs, strict=False):
-            volley.judge({who: one.belief.chances for who, one in enumerate(each, 1)})
-            if volley.picks:
+            if rule.judge([{who: answer.belief.posterior for who, answer in enumerate(each, 1)}], heads):
                 until_s = each[0].until_s
                 break
         for head in heads.values():
             head.pipeline.end_pick()
-        shots = set(volley.picks.values())
+        shots = set(rule.picks.values())
         right, wrong = right + (target in shots), wrong + len(shots - {target})
         flashing_s += until_s - own[0][0][0].onset_s
     minutes = (flashing_s + BETWEEN_PICKS_S * len(targets)) / 60

@@ -13,7 +13,7 @@ from scipy import stats
 from invaders.analysis.database.subjects import clean, clean_repetitions, pooled
 from invaders.analysis.evaluation.replay_game import play_games
 from invaders.config.paths import GENERIC_DATABASE
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.build import build_database
 from invaders.p300.choice import make_decoder
 from invaders.p300.database import About, load_database, save_database

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.people import SECOND_SESSIONS, each, load, play, prepare_databases, shown, with_small_cap
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import play_level
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
 from invaders.session.versioned import memory_bytes, read_memory
 

@@ -42,7 +42,7 @@ def add_electrodes_option(parser):
 
 def any_cap():
     """The game refuses a cap with no motor electrode, which the control is."""
-    return mock.patch("invaders.engine.switch_stage.covers_motor_cortex", return_value=True)
+    return mock.patch("invaders.engine.decoding.switch_stage.covers_motor_cortex", return_value=True)
 
 
 def sweep(run, detector, memory):

@@ -5,7 +5,7 @@ import time
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from invaders.engine.switch_messages import Listen
+from invaders.engine.decoding.switch_messages import Listen
 from invaders.imagery.paper import ELECTRODES
 from tests.imagining import Player
 

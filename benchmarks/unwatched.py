@@ -9,7 +9,7 @@ from benchmarks import people
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import games_of, mean_repetitions, play_level
 from invaders.eeg.signal import Signal
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.game.rules import seems_unwatched
 from invaders.p300.choice import make_decoder
 

@@ -14,14 +14,13 @@ import numpy as np
 
 from invaders.cli.main import app
 from invaders.config import kept
-from invaders.eeg.cap import Cap
-from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Connected
-from invaders.engine.switch_messages import BeginTraining, FinishTraining, TrainingResult, Trial
-from invaders.engine.switch_stage import SwitchStage
+from invaders.eeg.stream import Cap, Chunk
+from invaders.engine.decoding.switch_messages import BeginTraining, FinishTraining, Trial
+from invaders.engine.decoding.switch_stage import SwitchStage
 from invaders.game.rules import Game
 from invaders.p300 import database as databases
 from invaders.session import layout, leaderboard, players, versioned
+from invaders.session.journal import Connected, TrainingResult
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
 from tests.sessions import Rehearsal

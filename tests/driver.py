@@ -1,7 +1,9 @@
-"""Play the real screens and decoder thread with real key events, on a clock that runs as fast as they can."""
+"""Play the real screens and decoder stages with real key events, on a clock that runs as fast as they can.
+
+A simulated brain's stages are stepped between frames, with no thread, so a busy computer changes no result.
+"""
 
 import contextlib
-import time
 from unittest import mock
 
 import pygame
@@ -9,16 +11,16 @@ import pygame
 from invaders.config.kept import Kept
 from invaders.config.settings import Settings
 from invaders.config.settings_file import given_names
-from invaders.engine.match import Phase
+from invaders.engine.decoding.thread import DecoderThread
 from invaders.game.events import FieldChanged, LevelStarted
 from invaders.game.levels import load_levels
+from invaders.sources.simulated.headset import SimulatedHeadset
 from invaders.ui.app import App
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import start_video
 from invaders.ui.flow import BoothFlow, Flow
 from invaders.ui.lobby.choices import Choices, with_kept
-from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.play import Play
 from invaders.ui.widgets.menu import MenuScreen
 
@@ -50,16 +52,25 @@ class Driver:
         return [event for event, _ in self.markers if isinstance(event, kind)]
 
     def sleep(self, seconds):
-        """Time passes only as fast as the decoder thread takes the simulated EEG."""
         self.now_s += seconds
-        players, deadline = self.app.player.team.playing if self.app.player else (), time.monotonic() + 5
-        while any(
-            one.keyboard_brain and not (one.failure or one.outage) and one.keyboard_brain.until_s < self.now_s - 0.1
-            for one in players
+        for player in self.app.team.players if self.app.team else ():
+            if player.keyboard_brain:
+                player.session.decoder.step()
+
+    @contextlib.contextmanager
+    def in_charge(self):
+        """The clock is the driver's, and only a real stream gets a decoder thread."""
+        start = DecoderThread.start
+
+        def start_unless_simulated(decoder):
+            if not isinstance(decoder.connection.source, SimulatedHeadset):
+                start(decoder)
+
+        with (
+            mock.patch("pylsl.local_clock", self.clock),
+            mock.patch.object(DecoderThread, "start", start_unless_simulated),
         ):
-            time.sleep(0.0005)
-            if time.monotonic() > deadline:
-                break
+            yield
 
     @property
     def top(self):
@@ -67,7 +78,7 @@ class Driver:
 
     @property
     def match(self):
-        return next(screen.match for screen in self.app.screens if isinstance(screen, GameScreen))
+        return next(screen.match for screen in self.app.screens if isinstance(screen, Play))
 
     def post(self, kind, **attributes):
         pygame.event.post(pygame.Event(kind, **attributes))
@@ -109,7 +120,7 @@ class Driver:
         self.until(lambda: isinstance(self.top, kind), within_s)
 
     def until_phase(self, phase):
-        self.until(lambda: self.match.phase is phase)
+        self.until(lambda: self.match.phase == phase)
 
     def watch(self, alien):
         (row, column), (at_row, at_column) = divmod(alien, 6), divmod(self.app.player.gaze, 6)
@@ -122,7 +133,7 @@ class Driver:
 
     def look_at(self, alien):
         """Put the mouse on this alien, wherever it is now."""
-        self.point_at(self.top._places(Canvas(self.app.window.surface))[alien])
+        self.point_at(self.top.view.places(Canvas(self.app.window.surface))[alien])
 
     def enter_booth(self):
         """From the notice to a visitor's game, with no tutorial."""
@@ -134,8 +145,8 @@ class Driver:
         """Watch each target until another screen comes up."""
         while isinstance(self.top, Play):
             self.watch(self.match.game.level.target)
-            self.until(lambda: not isinstance(self.top, Play) or self.match.phase is not Phase.INTRO)
-            self.until(lambda: not isinstance(self.top, Play) or self.match.phase is Phase.INTRO)
+            self.until(lambda: not isinstance(self.top, Play) or self.match.phase != "cue")
+            self.until(lambda: not isinstance(self.top, Play) or self.match.phase == "cue")
 
 
 @contextlib.contextmanager
@@ -143,7 +154,7 @@ def playing(database, size=(640, 480), refresh_hz=21.3, *, kept=False, **setting
     """With `kept`, it reads and writes the kept settings, and `settings` are its flags."""
     flags = {"seed": 1, "mute": True, "mode": "classic", **settings}
     driver = Driver(database, Settings(**flags), size, refresh_hz, Kept(given_names(**flags)) if kept else None)
-    with mock.patch("pylsl.local_clock", driver.clock), mock.patch("invaders.engine.thread._POLL_S", 0.001):
+    with driver.in_charge():
         driver.start()
         with contextlib.closing(driver.app):
             yield driver

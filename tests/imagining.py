@@ -2,11 +2,18 @@
 
 import numpy as np
 
-from invaders.eeg.cap import Cap
-from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Connected
-from invaders.engine.switch_messages import BeginTraining, FinishTraining, Listen, Practise, Rest, SwitchReading, Trial
-from invaders.engine.switch_stage import SwitchStage
+from invaders.eeg.stream import Cap, Chunk
+from invaders.engine.decoding.switch_messages import (
+    BeginTraining,
+    FinishTraining,
+    Listen,
+    Practise,
+    Rest,
+    SwitchReading,
+    Trial,
+)
+from invaders.engine.decoding.switch_stage import SwitchStage
+from invaders.session.journal import Connected
 from invaders.sources.simulated.brain import SIMULATED_LABELS, SimulatedBrain
 
 

@@ -14,7 +14,7 @@ import pylsl
 from scipy.signal import lfilter
 
 from invaders.eeg.stream import Chunk, Header
-from invaders.engine.source_connection import SourceConnection
+from invaders.engine.decoding.source_connection import SourceConnection
 from invaders.session import xdf_chunks
 from invaders.sources.live.lsl import LslSource
 

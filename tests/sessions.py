@@ -10,18 +10,27 @@ from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Settings
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
-from invaders.engine.journaling import to_entry
-from invaders.engine.messages import Aim, Connected, Leaning, LevelOver, Lost, PickOver, Seek, Verdict
-from invaders.engine.p300_stage import P300Stage
+from invaders.engine.decoding.messages import Posterior, as_logged
+from invaders.engine.decoding.p300_stage import P300Stage
+from invaders.engine.games.stopping import FreeAimRule, RepetitionRule
 from invaders.game.events import Flashed, GameOver, LevelStarted, PracticeFlashed, PracticeOver, Shot, Spoiled
 from invaders.game.flashes import FlashOrder
 from invaders.game.frames import FrameTiming
-from invaders.game.free_aim import sure_of
 from invaders.game.rules import Game
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import load_database
 from invaders.p300.decoder import Flash
-from invaders.session.journal import End, Frames
+from invaders.session.journal import (
+    Connected,
+    Decision,
+    End,
+    FlashShown,
+    Frames,
+    LevelOver,
+    Lost,
+    PickOver,
+    RepetitionShown,
+)
 from invaders.session.layout import new_pseudonym
 from invaders.session.levels import Marker
 from invaders.session.writer import SessionWriter
@@ -93,7 +102,7 @@ class Rehearsal:
 
     def tell(self, message):
         answers = self._p300_stage.handle(message)
-        self._items += [entry for one in (message, *answers) if (entry := to_entry(one)) is not None]
+        self._items += [entry for one in (message, *answers) if (entry := as_logged(one)) is not None]
         return answers
 
     def emit(self, event):
@@ -145,11 +154,11 @@ class Rehearsal:
                     )
                 )
             )
-        answers = [] if trouble else self.tell(Aim(self.repetitions, tuple(flashes), level.alive))
+        answers = [] if trouble else self.tell(RepetitionShown(self.repetitions, tuple(flashes), level.alive))
         while not trouble and not answers:
             answers = self.wait(0.1)
-        if answers and isinstance(answers[0], Verdict):
-            if level.count([shot := level.aim(answers[0].belief.probabilities)]):
+        if answers and isinstance(answers[0], Decision):
+            for shot in next(RepetitionRule().play(level, [{1: answers[0].belief}])):
                 self.emit(shot)
         else:
             self.emit(Spoiled(level.number, level.repetition, trouble or answers[0].reason))
@@ -165,7 +174,7 @@ class Rehearsal:
                 event = PracticeFlashed(number, group.number, group.aliens, target in group.aliens)
                 flashes.append(self._flash(event, target))
                 self.wait(INTERVAL_S)
-            answers = self.tell(Aim(self.repetitions, tuple(flashes), EVERYONE))
+            answers = self.tell(RepetitionShown(self.repetitions, tuple(flashes), EVERYONE))
             while not answers:
                 answers = self.wait(0.1)
         self.tell(LevelOver(target))
@@ -178,12 +187,12 @@ class Rehearsal:
             self.emit(LevelStarted(level, None, "pick"))
             self.wait(1.5)
             self.repetitions += 1
-            picked = None
+            picked, rule = None, FreeAimRule()
             for number, group in ((n, group) for n in range(1, patience + 1) for group in order.next_repetition()):
                 flash = self._flash(Flashed(level, number, group.number, group.aliens, None), alien)
-                answers = [*self.tell(Seek(self.repetitions, flash, EVERYONE)), *self.wait(INTERVAL_S)]
-                sure = [sure_of(one.belief.chances) for one in answers if isinstance(one, Leaning)]
-                if (picked := next((one for one in sure if one is not None), None)) is not None:
+                answers = [*self.tell(FlashShown(self.repetitions, flash, EVERYONE)), *self.wait(INTERVAL_S)]
+                if rule.judge({1: answer.belief.posterior} for answer in answers if isinstance(answer, Posterior)):
+                    picked = rule.picks[1]
                     self.emit(Shot(level, number, picked, None, 100, 100 * level))
                     break
             self.tell(PickOver(picked))

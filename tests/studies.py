@@ -39,8 +39,7 @@ def hurried(steer=None, refresh_hz=30.0, *, drawn=True):
         steer(driver) if steer else run(app)
 
     with (
-        mock.patch("pylsl.local_clock", driver.clock),
-        mock.patch("invaders.engine.thread._POLL_S", 0.001),
+        driver.in_charge(),
         mock.patch("invaders.ui.app.Pacer", lambda flip, *_: Pacer(flip, driver.clock, 0, lambda _: None)),
         mock.patch("invaders.ui.display.window.start_video", side_effect=lambda: start_video() or True),
         mock.patch.object(App, "run", opened),

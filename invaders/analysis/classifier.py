@@ -92,6 +92,6 @@ def _heard(decoder: Decoder, epochs: Array) -> Array:
     eeg = Segment(np.concatenate(epochs[..., :_SAMPLES], axis=1), 0, np.ones(epochs.shape[1], bool))
     flashes = tuple(Flash(count * EPOCH_S, (0,)) for count in range(len(epochs)))
     try:
-        return np.array(decoder.hear(Repetition(flashes, eeg), np.ones(1, bool)).flash_scores)
+        return np.array(decoder.add_repetition(Repetition(flashes, eeg), np.ones(1, bool)).flash_scores)
     except NoSignalError:
         raise ValueError("Every channel of X that the database has is flat.") from None

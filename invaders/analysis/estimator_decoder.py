@@ -78,7 +78,7 @@ class EstimatorDecoder:
         self._epochs: list[Array] = []
         self._evidence: Array | float = 0.0
 
-    def hear(self, repetition: Repetition, alive: Mask) -> Belief:
+    def add_repetition(self, repetition: Repetition, alive: Mask) -> Belief:
         if len(self._taught) > len(self._scorer.taught):
             self._scorer = Scorer(self._scorer.classifier, tuple(self._taught))
         epochs = self._to_microvolts * repetition.eeg.epochs(repetition.onsets_s, EPOCH_S)[:, self._columns]

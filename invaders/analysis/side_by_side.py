@@ -14,7 +14,7 @@ from invaders.analysis.export.units import USUAL_UV, to_microvolts
 from invaders.analysis.recordings import find_recordings, read_any
 from invaders.arrays import Array, Mask
 from invaders.config.settings import Settings
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
 from invaders.sources.files.events_table import NoFlashesError

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from msgspec.structs import replace
@@ -15,20 +15,17 @@ from msgspec.structs import replace
 from invaders.cli.options import database_of, with_flags
 from invaders.cli.output import print_table, say, warn
 from invaders.cli.wildcards import one_match
+from invaders.config.decoders import require_free_aim
 from invaders.config.kept import Kept
+from invaders.config.modes import DEFAULT_MODE, MODES
 from invaders.config.paths import typed_path
 from invaders.config.seats import said_of, seats
 from invaders.config.settings import ABOUT, Settings
 from invaders.config.settings_file import given_names, load_settings, unclear_settings
 from invaders.config.unclear_lines import UnclearLine
 from invaders.errors import InvadersError
-from invaders.game.pick import Pick
-from invaders.game.rules import Game
 from invaders.sources.choice import board_of, stream_of
 from invaders.sources.live.loopback import keep_lsl_on_loopback
-
-if TYPE_CHECKING:
-    from invaders.engine.free_match import FreeMatch
 
 app = typer.Typer()
 
@@ -51,17 +48,11 @@ def play(
         warn(str(line))
     if settings.booth and (settings.player or settings.partner_player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
-    if settings.decoder == "paper" and settings.mode not in (None, "classic"):
-        raise InvadersError(
-            f"The paper decoder cannot tell whether anybody is watching, which --mode {settings.mode} needs. "
-            "Leave out --decoder paper, or play --mode classic."
-        )
+    if settings.mode and MODES[settings.mode].free_aim:
+        require_free_aim(settings.decoder, f"--mode {settings.mode}", f"play --mode {DEFAULT_MODE}")
+    if settings.menu == "hybrid":
+        require_free_aim(settings.decoder, "--menu hybrid", "use --menu brain")
     _check_players(settings)
-    if settings.decoder == "paper" and settings.menu == "hybrid":
-        raise InvadersError(
-            "The paper decoder cannot tell whether anybody is watching, which --menu hybrid needs. "
-            "Leave out --decoder paper, or use --menu brain."
-        )
     if settings.out and any(own.record for own in seats(settings)):
         _check_out(typed_path(settings.out))
     if settings.seed is None:
@@ -75,7 +66,7 @@ def play(
 
 def _check_players(settings: Settings) -> None:
     """These refusals come before the window."""
-    from invaders.engine.team import refuse_twins
+    from invaders.engine.players.team import refuse_twins
 
     for number, own in enumerate(seats(settings), 1):
         try:
@@ -83,8 +74,9 @@ def _check_players(settings: Settings) -> None:
         except InvadersError as error:
             raise InvadersError(said_of(number, str(error)) if settings.team else str(error)) from None
     refuse_twins(settings)
-    if settings.team and settings.mode == "pick":
-        raise InvadersError("Two players play --mode classic or --mode invasion. `pick` is for one.")
+    if settings.team and settings.mode and not MODES[settings.mode].for_two:
+        others = " or ".join(f"--mode {name}" for name in sorted(MODES) if MODES[name].for_two)
+        raise InvadersError(f"Two players play {others}. `{settings.mode}` is for one.")
     if settings.team and settings.has_headset and not seats(settings)[1].has_headset:
         say("Player 2 is a simulated brain, since neither --partner nor --partner-board was given.")
 
@@ -116,7 +108,6 @@ def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
 
 
 def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None:
-    from invaders.engine.free_match import FreeMatch
     from invaders.game.levels import load_levels
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
@@ -138,48 +129,14 @@ def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None
         flow = (BoothFlow if settings.booth else Flow)(window, database, choices := Choices(window, kept))
         flow.start()
         window.run()
-        players = window.player.team.players if window.player else ()
+        players = window.team.players if window.team else ()
         folders = [player.session.folder for player in players]
-    if settings.autoplay and isinstance(flow.last_game, Game):
-        _print_levels(flow.last_game)
-    elif settings.autoplay and isinstance(flow.last_game, FreeMatch):
-        _print_picks(flow.last_game.picks, _score(flow.last_game))
+    if settings.autoplay and (match := flow.last_game):
+        heading, *rows = match.table()
+        score = " : ".join(map(str, match.scores or [match.score]))
+        print_table(heading, [*rows, ["Score", *[""] * (len(heading) - 2), score]])
     for player, folder in zip(players, folders, strict=True):
         if folder:
             say(player.said(f"The session is in {folder}"))
     if failures := [*filter(None, [flow.failure]), *choices.unsaved()]:
         raise InvadersError("\n".join(failures))
-
-
-def _score(game: "Game | FreeMatch") -> str:
-    return " : ".join(map(str, game.scores or [game.score]))
-
-
-def _print_levels(game: Game) -> None:
-    rows = [
-        [
-            f"Level {one.number}",
-            str(one.target),
-            " ".join(shot.in_brief for volley in one.volleys for shot in volley),
-            "hit" if one.won else "lost",
-            str(one.points),
-        ]
-        for one in game.levels
-        if one.over
-    ]
-    print_table(["", "Target", "Shots", "Result", "Points"], [*rows, ["Score", "", "", "", _score(game)]])
-
-
-def _print_picks(picks: list[Pick], score: str) -> None:
-    """What was watched is known only of a simulated brain. The score also holds an invasion's bonuses."""
-    rows = [
-        [
-            f"Pick {number}",
-            "-" if one.meant is None else str(one.meant),
-            one.shot.in_brief,
-            f"{one.seconds:.1f}",
-            str(one.shot.points),
-        ]
-        for number, one in enumerate(picks, 1)
-    ]
-    print_table(["", "Watched", "Shot", "Seconds", "Points"], [*rows, ["Score", "", "", "", score]])

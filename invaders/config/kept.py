@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeAlias
 from msgspec.structs import asdict, replace
 
 from invaders.config.paths import home, write_atomically
-from invaders.config.settings import Mode, Settings, settings_with
+from invaders.config.settings import Settings, settings_with
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.textfile import folded, read_text
@@ -56,7 +56,7 @@ class Kept:
         return settings
 
     @property
-    def mode(self) -> Mode | None:
+    def mode(self) -> str | None:
         """The game that was played last."""
         return self._checked(("mode",)).get("mode")
 

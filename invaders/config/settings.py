@@ -6,10 +6,10 @@ from typing import Annotated, Literal, TypeAlias, get_args
 from msgspec import Meta, Struct, structs
 
 from invaders.config.about import About
+from invaders.config.decoders import DECODERS
+from invaders.config.modes import MODES
 
-DecoderName: TypeAlias = Literal["default", "paper"]
 Adaptation: TypeAlias = Literal["supervised", "unsupervised", "off"]
-Mode: TypeAlias = Literal["classic", "pick", "invasion"]
 DetectorName: TypeAlias = Literal["default", "paper", "network"]
 Teaming: TypeAlias = Literal["together", "versus"]
 _DelayMs: TypeAlias = Annotated[float, Meta(ge=-150, le=500)]
@@ -69,11 +69,11 @@ class Settings(Struct, frozen=True, kw_only=True):
     ] = 1.0
 
     decoder: Annotated[
-        DecoderName,
+        str,
         _decoder(
             "The [decoder](decoders.md); `paper` is the published method.",
             "NAME",
-            choices=lambda: get_args(DecoderName),
+            choices=lambda: tuple(DECODERS),
             exported=True,
         ),
     ] = "default"
@@ -85,12 +85,12 @@ class Settings(Struct, frozen=True, kw_only=True):
     ] = None
 
     mode: Annotated[
-        Mode | None,
+        str | None,
         _game(
             "Which [game](games.md) to play. The `paper` decoder plays only `classic`.",
             "NAME",
             unset="`classic` with `--autoplay` or `--booth`",
-            choices=lambda: get_args(Mode),
+            choices=lambda: tuple(MODES),
         ),
     ] = None
     levels: Annotated[

@@ -1,7 +1,5 @@
 """Work out which channels of a stream are EEG, where they sit, and how fast they are sampled."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from invaders.arrays import Array
@@ -9,7 +7,7 @@ from invaders.eeg.clock import measure_rate
 from invaders.eeg.electrodes import positions
 from invaders.eeg.layout import find_layout
 from invaders.eeg.limits import check_limits
-from invaders.eeg.stream import Chunk, Header
+from invaders.eeg.stream import Cap, Chunk, Header
 from invaders.errors import InvadersError
 
 PROBE_S = 2.0
@@ -19,16 +17,6 @@ MIN_RATE_HZ = 100.0
 _BACK_OF_HEAD_Y = -0.4
 _SPECTRUM_BINS = 125
 _LONGEST_BURST_S = 0.6
-
-
-@dataclass(frozen=True)
-class Cap:
-    """The EEG channels of a stream."""
-
-    indices: tuple[int, ...]  # into the stream's channels
-    labels: tuple[str | None, ...]  # standard names; None where the position is unknown
-    rate_hz: float
-    warnings: tuple[str, ...] = ()
 
 
 def identify(header: Header, probe: Chunk, channels: str | None = None, *, allow_slow: bool = False) -> Cap:

@@ -34,7 +34,7 @@ def filled(samples: Array, absent: Mask) -> Array:
     return samples
 
 
-def thinned(samples: Array, factor: int) -> Array:
+def decimated(samples: Array, factor: int) -> Array:
     """Means of `factor` samples, the last ending with the last sample.
 
     A mean has its nulls at multiples of the new rate, which is where everything that would alias into EEG lies.

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from invaders.arrays import Array, Mask
-from invaders.eeg.conditioning import filled, missing, thinned
+from invaders.eeg.conditioning import decimated, filled, missing
 from invaders.eeg.ranks import median, quantile
 
 Reason: TypeAlias = Literal["", "flat", "railed", "hum", "drifting", "bridged", "noise", "missing"]
@@ -66,7 +66,7 @@ def assess(samples: Array, rate_hz: float) -> tuple[Quality, ...]:
         return (Quality("bad", "missing"),) * len(samples)
     absent = missing(samples)
     factor = max(1, int(rate_hz // 200))
-    samples, rate_hz = _without_holds(thinned(filled(samples, absent), factor), rate_hz / factor), rate_hz / factor
+    samples, rate_hz = _without_holds(decimated(filled(samples, absent), factor), rate_hz / factor), rate_hz / factor
     seconds = _Seconds(samples, rate_hz)
     by_second = seconds.amplitudes(_EEG_HZ)
     amplitude = median(by_second)

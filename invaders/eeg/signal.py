@@ -10,12 +10,11 @@ import math
 import numpy as np
 
 from invaders.arrays import Array, Indices, Mask
-from invaders.eeg.cap import Cap
 from invaders.eeg.clock import fit_clock
-from invaders.eeg.conditioning import band_passed, filled, held, interpolated, missing, thinned
+from invaders.eeg.conditioning import band_passed, decimated, filled, held, interpolated, missing
 from invaders.eeg.quality import assess
 from invaders.eeg.segment import RATE_HZ, Segment
-from invaders.eeg.stream import Chunk
+from invaders.eeg.stream import Cap, Chunk
 
 _KEEP_S = 40.0
 _FIT_S = 20.0
@@ -100,9 +99,9 @@ class Signal:
             even_s = times_s[-1] - np.arange(round((times_s[-1] - times_s[0]) * rate_hz), -1, -1) / rate_hz
             raw, times_s = interpolated(raw, times_s, even_s), even_s
         factor = max(1, int(rate_hz // _FILTER_RATE_HZ))
-        filtered = band_passed(thinned(raw, factor), rate_hz / factor)
+        filtered = band_passed(decimated(raw, factor), rate_hz / factor)
         return Segment(
-            samples=interpolated(filtered, thinned(times_s, factor), grid_s),
+            samples=interpolated(filtered, decimated(times_s, factor), grid_s),
             first=int(grid[0]),
             usable=whole & np.array([quality.grade != "bad" for quality in grades]),
         )

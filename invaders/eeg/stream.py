@@ -25,6 +25,16 @@ class Header:
 
 
 @dataclass(frozen=True)
+class Cap:
+    """The EEG channels of a stream, as `eeg.cap.identify` found them."""
+
+    indices: tuple[int, ...]  # into the stream's channels
+    labels: tuple[str | None, ...]  # standard names; None where the position is unknown
+    rate_hz: float
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Chunk:
     """Samples exactly as they came, in order of arrival."""
 

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 import msgspec
 
-from invaders.config.settings import Mode, Teaming
+from invaders.config.settings import Teaming
 
 MARKER_STREAM = "BrainInvaders"
 MAX_MARKER_BYTES = 65_536
@@ -24,7 +24,7 @@ class LevelStarted(_Event, frozen=True, tag="level"):
 
     level: int
     target: int | None
-    mode: Mode = "classic"
+    mode: str = "classic"
     repetitions: int | None = None  # if a study fixes their number; the level's only shot follows the last
     feedback: bool = True  # False if the player is not shown the shot
     team: Teaming | None = None

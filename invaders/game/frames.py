@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol, TypeAlias
 
+from invaders.config.settings import Settings
+
+CUE_S, AUTOPLAY_CUE_S = 3.0, 1.2
 # How long a shot and its explosion are shown.
 SHOT_S = 1.3
 # A classic miss is shown briefly, since the player is waiting to go on.
 MISS_S = 0.6
+# The outcome of a classic level stays for this long after its last shot.
+OUTCOME_S = 0.4
 # In invasion: a wave's arrival, its march down by one row, and the count of its bonus.
 ARRIVAL_S, MARCH_S, BONUS_S = 2.5, 0.6, 1.8
 # The brain's answer to an explosion has to die away before the next flashes.
@@ -21,6 +26,11 @@ _TRIES = 2
 # What a flash's time is: that of the refresh which showed it; with no vsync, that of its flip; some of each; or,
 # in old sessions, that of a flip which may only have queued the frame.
 Stamps: TypeAlias = Literal["refresh", "flip", "mixed", "queued"]
+
+
+def cue_seconds(settings: Settings) -> float:
+    """How long a level's target is pointed out."""
+    return AUTOPLAY_CUE_S if settings.autoplay else CUE_S
 
 
 class Pacing(Protocol):

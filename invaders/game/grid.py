@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 SIDE = 6
 ALIENS = SIDE * SIDE
+EVERYONE = frozenset(range(ALIENS))
 
 
 @dataclass(frozen=True)

@@ -116,11 +116,6 @@ class Level:
             self._without_shot += 1
         return due
 
-    def shoot(self, probabilities: Sequence[float]) -> Shot:
-        """Destroy the most probable living alien."""
-        self.volleys.append([shot := self.aim(probabilities)])
-        return shot
-
 
 class Game:
     """A run of levels. A lost level scores nothing and the next one begins, so nobody is ever stuck."""

@@ -40,7 +40,7 @@ class Aligned:
     def next_level(self) -> None:
         self._heard: list[tuple[Indices, Array, Indices]] = []
 
-    def hear(self, rows: Indices, samples: Array, starts: Indices, delay: int, sign: float) -> Array:
+    def add_epochs(self, rows: Indices, samples: Array, starts: Indices, delay: int, sign: float) -> Array:
         """Scores on the scale of log-likelihood ratios. `samples` are aligned, on these `rows` of the database."""
         self._heard.append(
             (np.concatenate([np.arange(len(self._courses)), rows + len(self._courses)]), samples, starts)

@@ -39,7 +39,7 @@ def low_passed(samples: Array) -> Array:
     return sosfilt(LOW_PASS, samples)
 
 
-def calm(aligned: Array) -> Array:
+def artefact_weights(aligned: Array) -> Array:
     """A weight for each sample of spatially white EEG, which is under 1 during blinks and jolts."""
     power = uniform_filter1d(np.mean(aligned**2, axis=0), RATE_HZ // 8 + 1)
     usual = _LOUD * max(np.median(power), _FLOOR)
@@ -125,7 +125,7 @@ class Background:
         rows = np.flatnonzero(usable)
         block = np.s_[...] if usable.all() else np.s_[..., rows[:, None], rows]
         lags = np.zeros_like(self._generic)
-        lags[block] = lag_covariances(samples, calm(align @ samples))
+        lags[block] = lag_covariances(samples, artefact_weights(align @ samples))
         self._latest.append((usable, lags))
 
         had, all_lags = map(np.array, zip(*self._latest, strict=True))

@@ -10,7 +10,7 @@ from invaders import geometry
 from invaders.arrays import Array, Mask
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.p300.aligned import SAMPLES, aligned_covariances, time_courses
-from invaders.p300.background import aligner, calm, lag_covariances, low_passed, typical
+from invaders.p300.background import aligner, artefact_weights, lag_covariances, low_passed, typical
 from invaders.p300.database import FORMAT_VERSION, SURROUND, About, Database, Manifest, Person
 from invaders.p300.decoder import Repetition
 from invaders.p300.expectation import COMPONENTS, surround_sizes
@@ -92,7 +92,7 @@ def _background_and_response(subject: Subject) -> tuple[Array, Array]:
     before = np.empty((2, 0))
     for repetition, is_target in subject.repetitions:
         samples = low_passed(repetition.eeg.samples)
-        weights = calm(align @ samples)
+        weights = artefact_weights(align @ samples)
         lags.append(lag_covariances(samples, weights))
         starts = repetition.eeg.indices(repetition.onsets_s)
         indices = np.clip(starts[:, None] + KEPT, 0, len(weights) - 1)
@@ -118,7 +118,7 @@ def surround_waves(subject: Subject, align: Array) -> Array:
         sizes = surround_sizes(lit, lit - lit.mean(axis=0))[:, targets[0]]
         samples = low_passed(repetition.eeg.samples)
         indices = np.clip(repetition.eeg.indices(repetition.onsets_s)[:, None] + KEPT, 0, samples.shape[1] - 1)
-        trusted = sizes.T * calm(align @ samples)[indices].mean(axis=1)
+        trusted = sizes.T * artefact_weights(align @ samples)[indices].mean(axis=1)
         sums += np.tensordot(trusted, samples[:, indices], (1, 1))
         gram += trusted @ sizes
     return np.tensordot(np.linalg.inv(gram), sums, 1)

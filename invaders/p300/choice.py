@@ -1,19 +1,19 @@
 """Make the decoder that the settings name, for a cap."""
 
+import pkgutil
 from collections.abc import Sequence
 
-from invaders.config.settings import DecoderName, Settings
-from invaders.eeg.cap import Cap
+from invaders.config.decoders import DECODERS
+from invaders.config.settings import Settings
 from invaders.eeg.montage import match
+from invaders.eeg.stream import Cap
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
 from invaders.p300.decoder import Decoder, Memory
-from invaders.p300.default import DefaultDecoder
-from invaders.p300.paper import PaperDecoder
 
 
 def make_decoder(
-    name: DecoderName,
+    name: str,
     database: Database,
     labels: Sequence[str | None],
     *,
@@ -27,9 +27,7 @@ def make_decoder(
             f"those of the database ({', '.join(database.manifest.channels)}). Name the electrodes with "
             "--channels, or use a cap that covers the top and back of the head."
         )
-    if name == "paper":
-        return PaperDecoder(database, labels, memory)
-    return DefaultDecoder(database, labels, memory, delay_s)
+    return pkgutil.resolve_name(DECODERS[name].factory)(database, labels, memory, delay_s)
 
 
 def decoder_for(settings: Settings, database: Database, cap: Cap, memory: Memory | None = None) -> Decoder:

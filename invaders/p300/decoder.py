@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, TypeAlias, runtime_checkable
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
 from invaders.arrays import Array, Mask
 from invaders.eeg.segment import Segment
 from invaders.p300.strength import Strength
-
-if TYPE_CHECKING:
-    from invaders.p300.responses import Response
 
 # How much EEG a repetition holds from before its first flash.
 LEAD_S = 1.0
@@ -56,9 +53,19 @@ class Belief:
     inverted: float | None = None  # that the signal is upside down, if the decoder looks for that
 
     @property
-    def chances(self) -> tuple[float, ...]:
+    def posterior(self) -> tuple[float, ...]:
         """That the player is watching each alien. What they lack of 1 is the chance that they are watching nothing."""
         return tuple(one * (1.0 if self.watching is None else self.watching) for one in self.probabilities)
+
+
+@dataclass(frozen=True)
+class Response:
+    """What a flash of the watched alien adds to the EEG on top of the head. It has no unit, and starts at the flash."""
+
+    mean: tuple[float, ...]
+    deviation: tuple[float, ...]  # of the mean
+    flashes: int  # watched ones that it rests on, in this visit
+    generic: tuple[float, ...] = ()  # what was expected of a stranger
 
 
 class Decoder(Protocol):
@@ -66,7 +73,7 @@ class Decoder(Protocol):
     def wait_s(self) -> float:
         """How much EEG is needed after the last flash of the next repetition."""
 
-    def hear(self, repetition: Repetition, alive: Mask) -> Belief:
+    def add_repetition(self, repetition: Repetition, alive: Mask) -> Belief:
         """Add a repetition to the level's evidence. Raises `NoSignalError` if no channel can be used."""
 
     def learn(self, is_target: Mask) -> None:
@@ -84,7 +91,7 @@ class Decoder(Protocol):
 
 @runtime_checkable
 class FreeAimDecoder(Decoder, Protocol):
-    def follow(self, latest: Repetition, alive: Mask) -> Belief:
+    def add_flashes(self, latest: Repetition, alive: Mask) -> Belief:
         """Add the latest flashes and EEG to a pick's evidence, which `learn_unaided` then learns from.
 
         The last flashes' responses may be unfinished, and those flashes are given again with more EEG.
@@ -99,7 +106,7 @@ class FreeAimDecoder(Decoder, Protocol):
     def leave_grid(self) -> None:
         """From now on an alien's number says nothing of where it is on the screen, as in a menu."""
 
-    def response(self) -> "Response | None":
+    def response(self) -> Response | None:
         """The estimate of this player's response, once they have watched a flash."""
 
 

@@ -10,12 +10,12 @@ from invaders.eeg.montage import match
 from invaders.p300.aligned import Aligned
 from invaders.p300.background import Background, Whitened
 from invaders.p300.database import Database
-from invaders.p300.decoder import Belief, Memory, NoSignalError, Repetition
+from invaders.p300.decoder import Belief, Memory, NoSignalError, Repetition, Response
 from invaders.p300.delay import DELAYS, DELAYS_S, delay_prior
 from invaders.p300.expectation import expected_sizes, spill
 from invaders.p300.gaze import KEPT_FLASHES, Gaze
 from invaders.p300.response_prior import TIMES, response_prior
-from invaders.p300.responses import Response, sites
+from invaders.p300.responses import sites
 from invaders.p300.sensitivity import OBEYS, Sensitivity
 from invaders.p300.strength import Strength
 from invaders.p300.surround import Surround
@@ -83,7 +83,7 @@ class DefaultDecoder:
         self._chances = np.empty((0, 0))  # in free aim, of each (first flash, alien)
         self._unlearnt = 0  # flashes since the background was last fitted
 
-    def hear(self, repetition: Repetition, alive: Mask) -> Belief:
+    def add_repetition(self, repetition: Repetition, alive: Mask) -> Belief:
         samples, usable = self._channels(repetition)
         white = self._background.whiten(samples, usable)
         starts = self._add(repetition, white, len(alive))
@@ -93,7 +93,7 @@ class DefaultDecoder:
         self._evidence = _over_set_ups(joint)
 
         aligned = white.aligner @ samples[usable]
-        scores = self._aligned.hear(self._rows[usable], aligned, starts, *self._likeliest_set_up())
+        scores = self._aligned.add_epochs(self._rows[usable], aligned, starts, *self._likeliest_set_up())
         self._covariance_scores = np.append(self._covariance_scores, scores)
         probabilities = _probabilities(self._evidence + self._covariance_scores @ sizes, alive)
         self._likeliest_alien = int(probabilities.argmax())
@@ -106,7 +106,7 @@ class DefaultDecoder:
             float(self._set_up[1].sum()),
         )
 
-    def follow(self, latest: Repetition, alive: Mask) -> Belief:
+    def add_flashes(self, latest: Repetition, alive: Mask) -> Belief:
         samples, usable = self._channels(latest)
         onsets_s, before = latest.onsets_s, len(self._lit)
         known = int(np.searchsorted(self._waveform.onsets_s, onsets_s[0]))
@@ -231,7 +231,7 @@ class DefaultDecoder:
     def _add(self, repetition: Repetition, white: Whitened, aliens: int) -> Indices:
         starts = repetition.eeg.indices(repetition.onsets_s)
         likeliest = int(self._set_up.sum(axis=0).argmax())
-        self._surround.hear(self._waveform.hear(white, starts, repetition.onsets_s, likeliest))
+        self._surround.add_epochs(self._waveform.add_epochs(white, starts, repetition.onsets_s, likeliest))
         self._lit = np.vstack([self._lit.reshape(-1, aliens), repetition.lit(aliens)])
         return starts
 

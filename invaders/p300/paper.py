@@ -22,7 +22,14 @@ _SHARPNESS = 8.0
 class PaperDecoder:
     wait_s = EPOCH_S
 
-    def __init__(self, database: Database, labels: Sequence[str | None], memory: Memory | None = None) -> None:
+    def __init__(
+        self,
+        database: Database,
+        labels: Sequence[str | None],
+        memory: Memory | None = None,
+        delay_s: float | None = None,
+    ) -> None:
+        """The published method takes no account of a delay."""
         self._pairs = match(labels, database.manifest.channels)
         self._prototype = database.arrays["paper/prototype"]
         self._start = functools.partial(ClassMeans, database.arrays["paper/means"], memory)
@@ -37,7 +44,7 @@ class PaperDecoder:
         self._lit: list[Mask] = []
         self._evidence = np.zeros(1)
 
-    def hear(self, repetition: Repetition, alive: Mask) -> Belief:
+    def add_repetition(self, repetition: Repetition, alive: Mask) -> Belief:
         rows, columns, spreads = self._usable_channels(repetition)
         self._epochs.append((rows, repetition.eeg.epochs(repetition.onsets_s, EPOCH_S)[:, columns]))
         self._lit.append(repetition.lit(len(alive)))

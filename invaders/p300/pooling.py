@@ -37,7 +37,7 @@ class TargetPool:
         self._trust: dict[int, float] = {}
         self._odds: dict[int, Array] = {}  # for each alien, that the head watches it and not nothing
 
-    def hear(self, beliefs: Mapping[int, Belief]) -> Pooled:
+    def add(self, beliefs: Mapping[int, Belief]) -> Pooled:
         """A head that has no belief this time keeps the evidence that it has given in the level so far."""
         for head, belief in beliefs.items():
             watching = np.clip(1.0 if belief.watching is None else belief.watching, _DOUBT, 1 - _DOUBT)

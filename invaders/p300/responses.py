@@ -1,30 +1,20 @@
 """The player's own response to a flash of their alien, with its uncertainty, for showing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from invaders.arrays import Array
 from invaders.eeg.montage import match
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
-from invaders.p300.decoder import Repetition
+from invaders.p300.decoder import Repetition, Response
 
 SHOWN_S = 0.7
 SHOWN = round(SHOWN_S * RATE_HZ)
 _SITES = ("Cz", "Pz")
 # One game has too few flashes to average the alpha rhythm away.
 SMOOTHING_S = 0.025
-
-
-@dataclass(frozen=True)
-class Response:
-    """What a flash of the watched alien adds to the EEG on top of the head. It has no unit, and starts at the flash."""
-
-    mean: tuple[float, ...]
-    deviation: tuple[float, ...]  # of the mean
-    flashes: int  # watched ones that it rests on, in this visit
-    generic: tuple[float, ...] = ()  # what was expected of a stranger
 
 
 def sites(labels: Sequence[str | None]) -> list[int]:
@@ -47,9 +37,9 @@ class Averages:
         top = replace(eeg, samples=_in_phase(eeg.samples[channels].mean(axis=0, keepdims=True)))
         waves = top.epochs(repetition.onsets_s[whole], SHOWN_S)[:, 0]
         watched = np.array([target in flash.aliens for flash in repetition.flashes])[whole]
-        calm = np.ptp(waves, axis=1) <= 2.5 * np.median(np.ptp(waves, axis=1))
+        clean = np.ptp(waves, axis=1) <= 2.5 * np.median(np.ptp(waves, axis=1))
         for kind in (0, 1):
-            some = waves[calm & (watched == kind)]
+            some = waves[clean & (watched == kind)]
             self._sums[kind] += some.sum(axis=0), np.square(some).sum(axis=0)
             self._counts[kind] += len(some)
 

@@ -52,7 +52,7 @@ class Surround:
     def keep(self, flashes: slice) -> None:
         self._projections, self._scores = self._projections[flashes], self._scores[flashes]
 
-    def hear(self, epochs: Array) -> None:
+    def add_epochs(self, epochs: Array) -> None:
         """(flashes, DELAYS, channels x TIMES), whitened."""
         projections = (epochs.reshape(-1, len(self._axes)) @ self._axes).reshape(len(epochs), len(DELAYS), -1)
         self._projections += list(projections)

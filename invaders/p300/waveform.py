@@ -72,7 +72,7 @@ class Waveform:
         self.onsets_s, self._precision = self.onsets_s[flashes], self._precision[flashes]
         self._epochs, self._projections = self._epochs[flashes], self._projections[flashes]
 
-    def hear(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> Array:
+    def add_epochs(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> Array:
         """`starts` are the onsets as indices of `white`, and `likeliest` is an index of DELAYS.
 
         A flash whose response runs past the end of `white` counts for the part that is there. Returns the epochs.

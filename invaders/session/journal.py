@@ -1,35 +1,41 @@
 """The journal: one JSON line for each thing that the decoder was told or answered, in the order of handling.
 
-With the samples in the XDF file, it is all that an exact replay needs.
+With the samples in the XDF file, it is all that an exact replay needs. These records are also the messages that pass
+between the window and the decoder thread. Their tags are stored in users' files, and so never change.
 """
 
 import codecs
 from pathlib import Path
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
 import msgspec
 
-from invaders.eeg.cap import Cap
-from invaders.eeg.stream import Header
+from invaders.eeg.stream import Cap, Header
 from invaders.errors import InvadersError
 from invaders.game.frames import FrameTiming
 from invaders.p300.decoder import Belief, Flash
+from invaders.sources.live.sender import Sender
+
+TrainingOutcome: TypeAlias = Literal["usable", "weak", "chance", "too_few_trials", "poor_signal"]
 
 
-class _Entry(msgspec.Struct, frozen=True, tag_field="entry"):
-    pass
+class Record(msgspec.Struct, frozen=True, tag_field="entry"):
+    """One line of the journal."""
 
 
-class Connection(_Entry, frozen=True, tag="connection"):
+class Connected(Record, frozen=True, tag="connection"):
     header: Header
     cap: Cap
 
 
-class Outage(_Entry, frozen=True, tag="outage"):
-    pass
+class Lost(Record, frozen=True, tag="outage", omit_defaults=True):
+    """The stream is gone and is being looked for. The fields may name other people's streams, so they are not kept."""
+
+    message: str = ""
+    namesakes: tuple[Sender, ...] = ()  # live streams that may or may not be the player's
 
 
-class Samples(_Entry, frozen=True, tag="samples"):
+class Samples(Record, frozen=True, tag="samples"):
     """The next samples of an XDF stream came, in chunks of these sizes."""
 
     stream: int
@@ -38,36 +44,49 @@ class Samples(_Entry, frozen=True, tag="samples"):
     sizes: list[int]
 
 
-class Question(_Entry, frozen=True, tag="aim"):
+class RepetitionShown(Record, frozen=True, tag="aim"):
+    """Every group has flashed once. The answer is a `Decision` or an `Unusable` with the same ticket."""
+
     ticket: int
     flashes: tuple[Flash, ...]
-    alive: tuple[int, ...]
+    alive: frozenset[int]
 
 
-class Answer(_Entry, frozen=True, tag="verdict"):
+class Decision(Record, frozen=True, tag="verdict"):
     ticket: int
     belief: Belief
 
 
-class NoAnswer(_Entry, frozen=True, tag="unusable"):
+class Unusable(Record, frozen=True, tag="unusable"):
     ticket: int
-    reason: str
+    reason: str  # "gap", "no_signal" or "stream_lost"
 
 
-class LevelEnd(_Entry, frozen=True, tag="level_over"):
+class RepetitionVoided(Record, frozen=True, tag="voided"):
+    """The repetition is played again for the other player's sake, so this player's evidence from it is dropped."""
+
+    ticket: int
+
+
+class LevelOver(Record, frozen=True, tag="level_over"):
+    """`target` is None if the level was abandoned: its evidence is dropped and nothing is learnt."""
+
     target: int | None
 
 
-class FreeFlash(_Entry, frozen=True, tag="seek"):
-    """A flash of free aim."""
+class FlashShown(Record, frozen=True, tag="seek"):
+    """One flash has been shown in free aim. The flashes of one pick share a ticket, and nobody waits for an answer.
+
+    A `Posterior` follows as the EEG of each flash comes in, or an `Unusable` if that EEG cannot be used.
+    """
 
     ticket: int
     flash: Flash
-    alive: tuple[int, ...]
+    alive: frozenset[int]
 
 
-class FreeAnswer(_Entry, frozen=True, tag="leaning"):
-    """The likeliest alien of a belief in free aim, its chance, and the chance that any was watched."""
+class PosteriorSummary(Record, frozen=True, tag="leaning"):
+    """The likeliest alien of a belief in free aim, its probability, and the probability that any was watched."""
 
     ticket: int
     until_s: float
@@ -78,39 +97,56 @@ class FreeAnswer(_Entry, frozen=True, tag="leaning"):
     delay_s: float | None = None
 
 
-class PickEnd(_Entry, frozen=True, tag="pick_over"):
+class PickOver(Record, frozen=True, tag="pick_over"):
+    """The game has fired at `alien`, or has left off with None. The evidence is dropped; what was watched is learnt."""
+
     alien: int | None
 
 
-class Frames(_Entry, frozen=True, tag="frames"):
+class Frames(Record, frozen=True, tag="frames"):
     timing: FrameTiming
 
 
-class SwitchTraining(_Entry, frozen=True, tag="switch_training"):
-    outcome: str
+class TrainingResult(Record, frozen=True, tag="switch_training"):
+    """How the brain-switch's training went. Each trial was scored by a detector that had not learnt from it.
+
+    A "weak" switch is better than "chance", but misses too many trials or fires too often by itself to be "usable".
+    With "too_few_trials", or too few clean ones ("poor_signal"), nothing was learnt and both rates are 0.
+    """
+
+    outcome: TrainingOutcome
     trials: int
     hit_rate: float
-    false_per_minute: float
-    rest_per_minute: float | None = None
+    false_per_minute: float  # while the trials went on
+    rest_per_minute: float | None = None  # expected of a resting player; None if the training had no rest that would do
+
+    @property
+    def better_than_chance(self) -> bool:
+        return self.outcome in ("usable", "weak")
+
+    @property
+    def usable(self) -> bool:
+        return self.outcome == "usable"
 
 
-class End(_Entry, frozen=True, tag="end"):
+class End(Record, frozen=True, tag="end"):
     """The last line of a session that was closed properly."""
 
 
 Entry: TypeAlias = (
-    Connection
-    | Outage
+    Connected
+    | Lost
     | Samples
-    | Question
-    | Answer
-    | NoAnswer
-    | LevelEnd
-    | FreeFlash
-    | FreeAnswer
-    | PickEnd
+    | RepetitionShown
+    | Decision
+    | Unusable
+    | RepetitionVoided
+    | LevelOver
+    | FlashShown
+    | PosteriorSummary
+    | PickOver
     | Frames
-    | SwitchTraining
+    | TrainingResult
     | End
 )
 

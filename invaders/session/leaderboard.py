@@ -6,8 +6,9 @@ from pathlib import Path
 
 import msgspec
 
+from invaders.config.modes import MODES
 from invaders.config.paths import home
-from invaders.config.settings import Mode, Teaming
+from invaders.config.settings import Teaming
 from invaders.errors import InvadersError
 from invaders.session.versioned import decode_versioned
 
@@ -22,9 +23,9 @@ class Entry(msgspec.Struct, frozen=True):
     version: int = FORMAT_VERSION
 
 
-def leaderboard_file(mode: Mode, team: Teaming | None) -> Path:
+def leaderboard_file(mode: str, team: Teaming | None) -> Path:
     """Each game has its own, and so has each way of playing it as two."""
-    return home() / ("-".join(filter(None, ["leaderboard", mode if mode != "classic" else "", team])) + ".jsonl")
+    return home() / ("-".join(filter(None, [MODES[mode].leaderboard, team])) + ".jsonl")
 
 
 class Leaderboard:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from invaders.config.settings import Mode, Teaming
+from invaders.config.settings import Teaming
 from invaders.game.events import (
     BlockOver,
     BlockStarted,
@@ -22,10 +22,8 @@ from invaders.game.events import (
     WaveOver,
     WaveStarted,
 )
-from invaders.game.grid import ALIENS
+from invaders.game.grid import EVERYONE
 from invaders.game.rules import CLASSIC, SHOTS_PER_LEVEL, Procedure, best_of
-
-_EVERYONE = tuple(range(ALIENS))
 
 
 class Marker(NamedTuple):
@@ -43,7 +41,7 @@ class LoggedRepetition:
     heard: bool = False  # the decoder's answer counted
     volley: list[Shot] = field(default_factory=list)  # two rivals have a shot each
     spoiled: str | None = None
-    alive: tuple[int, ...] = _EVERYONE  # in free aim, those that could be picked
+    alive: frozenset[int] = EVERYONE  # in free aim, those that could be picked
 
     @property
     def shot(self) -> Shot | None:
@@ -135,7 +133,7 @@ class LoggedPractice:
 @dataclass
 class LoggedGame:
     number: int
-    mode: Mode
+    mode: str
     markers: list[Marker] = field(default_factory=list)  # from its first `level` or `wave` to its `game_over`
     levels: list[LoggedLevel] = field(default_factory=list)
     picks: list[LoggedPick] = field(default_factory=list)
@@ -168,7 +166,7 @@ class Played:
         self._open: LoggedLevel | LoggedPick | LoggedPractice | None = None
         self._repetition: LoggedRepetition | None = None
         self._volley: list[Shot] = []  # the latest
-        self._alive = _EVERYONE
+        self._alive = EVERYONE
         for marker in markers:
             self._add(marker)
 
@@ -198,7 +196,7 @@ class Played:
             case LevelStarted():
                 self._begin_level(event, time_s)
             case FieldChanged():
-                self._alive = tuple(sorted(invader.alien for invader in event.invaders))
+                self._alive = frozenset(invader.alien for invader in event.invaders)
             case Flashed() if isinstance(run, LoggedLevel | LoggedPick) and in_game and event.level == run.number:
                 self._flash(run, event, time_s)
             case Shot() if game and game.markers and _at_once(game.markers[-1].event, event):
@@ -219,10 +217,10 @@ class Played:
         if self._game:
             self._game.markers.append(marker)
             if isinstance(event, GameOver):
-                self._game.score, self._game, self._alive = event.score, None, _EVERYONE
+                self._game.score, self._game, self._alive = event.score, None, EVERYONE
 
-    def _begin_game(self, mode: Mode) -> LoggedGame:
-        self._game, self._alive = LoggedGame(len(self.games) + 1, mode, block=self._block), _EVERYONE
+    def _begin_game(self, mode: str) -> LoggedGame:
+        self._game, self._alive = LoggedGame(len(self.games) + 1, mode, block=self._block), EVERYONE
         self._block = None
         self.games.append(self._game)
         return self._game
@@ -230,7 +228,8 @@ class Played:
     def _begin_level(self, event: LevelStarted, time_s: float) -> None:
         self._close(time_s)
         game = self._game
-        mode: Mode = "classic" if event.target is not None else "invasion" if event.mode == "invasion" else "pick"
+        # Another program's markers need not name a mode.
+        mode = "pick" if event.target is None and event.mode == "classic" else event.mode
         if (
             not game
             or game.mode != mode

@@ -10,10 +10,9 @@ from typing import TypeVar
 import numpy as np
 
 from invaders.config.settings import Teaming
-from invaders.eeg.cap import Cap
-from invaders.eeg.stream import Chunk
+from invaders.eeg.stream import Cap, Chunk
 from invaders.session import layout
-from invaders.session.journal import Connection, Entry
+from invaders.session.journal import Connected, Entry
 from invaders.session.levels import LoggedLevel, LoggedPick, LoggedRepetition, Marker, Played
 from invaders.sources.files.events_table import RecordedFlash
 from invaders.sources.files.labelled import LabelledRecording, Selection
@@ -26,7 +25,7 @@ _Kind = TypeVar("_Kind")
 class Stretch:
     """The EEG of one connection, with its stamps on the game's clock."""
 
-    connection: Connection
+    connection: Connected
     data: Chunk
 
     def holds(self, repetition: LoggedRepetition) -> bool:
@@ -72,7 +71,7 @@ class Session:
 
     @property
     def simulated(self) -> bool:
-        return any(connection.header.simulated for connection in self.entries(Connection))
+        return any(connection.header.simulated for connection in self.entries(Connected))
 
     @property
     def cap(self) -> Cap:
@@ -97,9 +96,9 @@ class Session:
 
     @cached_property
     def stretches(self) -> list[Stretch]:
-        heard: list[tuple[Connection, list[Chunk]]] = []
+        heard: list[tuple[Connected, list[Chunk]]] = []
         for entry in self.script:
-            if isinstance(entry, Connection):
+            if isinstance(entry, Connected):
                 heard.append((entry, []))
             elif isinstance(entry, Chunk) and heard:
                 heard[-1][1].append(entry)

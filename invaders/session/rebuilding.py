@@ -7,9 +7,9 @@ import numpy as np
 
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
-from invaders.game.grid import ALIENS
+from invaders.game.grid import EVERYONE
 from invaders.p300.decoder import Flash
-from invaders.session.journal import Connection, Entry, FreeFlash, LevelEnd, Outage, PickEnd, Question
+from invaders.session.journal import Connected, Entry, FlashShown, LevelOver, Lost, PickOver, RepetitionShown
 from invaders.session.levels import LoggedRepetition, Played
 from invaders.sources.files.recording import Recording
 
@@ -25,9 +25,7 @@ def rebuild(
         data = Chunk(recording.data.samples, recording.data.stamps_s + to_game_s)
         cap = identify(recording.header, data, channels)
         arrivals_s = np.fmax.accumulate(data.stamps_s)
-        timed += [
-            (arrivals_s[0], entry) for entry in ([Outage()] if timed else []) + [Connection(recording.header, cap)]
-        ]
+        timed += [(arrivals_s[0], entry) for entry in ([Lost()] if timed else []) + [Connected(recording.header, cap)]]
         step = max(1, round(_CHUNK_S * cap.rate_hz))
         timed += [
             (arrivals_s[at], Chunk(data.samples[at : at + step], data.stamps_s[at : at + step]))
@@ -45,14 +43,14 @@ def _commands(played: Played) -> Iterator[tuple[float, Entry]]:
     for repetitions, target in marked:
         for done, repetition in enumerate(repetitions):
             shots = [one.shot.alien for one in repetitions[:done] if one.shot]
-            alive = tuple(alien for alien in range(ALIENS) if alien not in shots)
-            yield repetition.onsets_s[-1], Question(next(tickets), _flashes(repetition), alive)
+            alive = EVERYONE.difference(shots)
+            yield repetition.onsets_s[-1], RepetitionShown(next(tickets), _flashes(repetition), alive)
         if repetitions:
-            yield repetitions[-1].onsets_s[-1], LevelEnd(target)
+            yield repetitions[-1].onsets_s[-1], LevelOver(target)
     for pick, ticket in zip([*played.picks, *played.menus], tickets, strict=False):
         for repetition in pick.repetitions:
-            yield from ((one.time_s, FreeFlash(ticket, one, repetition.alive)) for one in _flashes(repetition))
-        yield pick.end_s, PickEnd(pick.shot.alien if pick.shot else None)
+            yield from ((one.time_s, FlashShown(ticket, one, repetition.alive)) for one in _flashes(repetition))
+        yield pick.end_s, PickOver(pick.shot.alien if pick.shot else None)
 
 
 def _flashes(repetition: LoggedRepetition) -> tuple[Flash, ...]:

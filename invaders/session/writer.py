@@ -22,7 +22,7 @@ from invaders.p300.decoder import Memory
 from invaders.session import layout, register
 from invaders.session.achieved_timing import achieved_timing
 from invaders.session.block_start import BlockStart
-from invaders.session.journal import Connection, End, Entry, Frames, Samples
+from invaders.session.journal import Connected, End, Entry, Frames, Samples
 from invaders.session.levels import Marker
 from invaders.session.versioned import json_bytes, memory_bytes
 from invaders.session.xdf_log import XdfLog
@@ -87,11 +87,11 @@ class SessionWriter:
         match item:
             case Marker():
                 xdf.add_marker(item.event, item.time_s)
-            case Connection(header=header, cap=cap):
+            case Connected(header=header, cap=cap):
                 self._header = header
                 warnings = tuple(one.replace(str(home()), "$INVADERS_HOME") for one in cap.warnings)
                 cap = dataclasses.replace(cap, warnings=warnings)
-                self._add_line(Connection(dataclasses.replace(header, xml=""), cap))
+                self._add_line(Connected(dataclasses.replace(header, xml=""), cap))
             case FrameTiming():
                 self._timings.append(item)
                 self._add_line(Frames(item))

@@ -11,6 +11,8 @@ from typing import Annotated, Any, Literal, TypeAlias
 import msgspec
 from msgspec import Meta
 
+from invaders.config.decoders import has_free_aim
+from invaders.config.modes import DEFAULT_MODE, MODES
 from invaders.config.paths import typed_path
 from invaders.config.settings import Settings, settings_with
 from invaders.config.settings_file import as_written, path_from, settings_from, text_fields, value_of
@@ -216,7 +218,7 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
     if folded(str(file.tables[number].get("decoder"))) in ("fresh", "continued"):
         raise InvadersError(f"{file.place('decoder', number)} says which decoder. For how it starts, write memory.")
     settings, shared = file.settings(number, flags), file.values(_Conduct, 0)
-    if settings.mode not in (None, "classic"):
+    if settings.mode and MODES[settings.mode].free_aim:
         shared = {key: value for key, value in shared.items() if key not in ("repetitions", "feedback")}
         for key, value in (("repetitions", own.get("repetitions")), ("feedback", own.get("feedback") is False)):
             if value:
@@ -224,12 +226,12 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
                     f"{file.place(key, number)} is for classic blocks. In {settings.mode} the game fires when it is "
                     "sure, and the player aims by what they see. Remove the line."
                 )
-        if settings.decoder == "paper":
+        if not has_free_aim(settings.decoder):
             raise InvadersError(
-                f"{file.place('decoder', number)} is paper, which cannot tell whether anybody is watching, as "
-                f"{settings.mode} needs. Use the default decoder in block {number}."
+                f"{file.place('decoder', number)} is {settings.decoder}, which cannot tell whether anybody is "
+                f"watching, as {settings.mode} needs. Use the default decoder in block {number}."
             )
-    block = Block(**shared | own, settings=msgspec.structs.replace(settings, mode=settings.mode or "classic"))
+    block = Block(**shared | own, settings=msgspec.structs.replace(settings, mode=settings.mode or DEFAULT_MODE))
     if not (block.feedback or block.repetitions):
         raise InvadersError(
             f"{file.place('feedback', number)} is false, but a level that ends at its hit would give the result "
@@ -240,7 +242,7 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
 
 def _design_of(file: _File, number: int, block: Block) -> Design:
     """It reads every file that the block names, so none is found wanting with a participant under the cap."""
-    conduct, usual = msgspec.structs.asdict(block), Block(condition="", settings=Settings(mode="classic"))
+    conduct, usual = msgspec.structs.asdict(block), Block(condition="", settings=Settings(mode=DEFAULT_MODE))
     design = {key: str(value) for key, value in conduct.items() if key != "settings" and value != getattr(usual, key)}
     for key in (*_OF_THE_DESIGN, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
         if (value := getattr(block.settings, key)) == getattr(usual.settings, key):

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 
 from invaders.config.settings import Settings
-from invaders.engine.messages import Watch
-from invaders.engine.player_connection import PlayerConnection
-from invaders.engine.switch_messages import Listen
-from invaders.engine.team import ONE_HEADSET
+from invaders.engine.decoding.messages import Watch
+from invaders.engine.decoding.switch_messages import Listen
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import ONE_HEADSET, Team
 from invaders.game.events import Event
 from invaders.game.levels import LevelDesign
 from invaders.session.levels import Marker
@@ -40,20 +40,26 @@ class App:
         self.words = Words(settings.language)
         self.sound = Sound(settings.mute)
         self.operator = OperatorFeed()
-        self.player: PlayerConnection | None = None  # the first, if there are two
+        self.team: Team | None = None
         self.screens: list[Screen] = []
         self.time_s = 0.0
         self.warning = ""
         self.on_failure: Callable[[str], None] = lambda _: None
+        self.on_namesakes: Callable[[Team, Player], None] = lambda *_: None  # at each frame while a player has any
         self._markers = markers
         self._flip_s = now_s()
         self._passed_s = 0.0
         self._backdrop: tuple[tuple[int, int], Backdrop] | None = None
-        self._asked: tuple[PlayerConnection, Watch, Listen] | None = None
+        self._asked: tuple[Team, Watch, Listen] | None = None
         self._picture, self._renewals = Picture(self.window.surface.size), self.window.renewals
         self._visible, self._place = True, self._window_place
         if settings.operator:
             self.operator.toggle(self.window.display)
+
+    @property
+    def player(self) -> Player | None:
+        """The first, if there are two. It is they who work the menus."""
+        return self.team.players[0] if self.team else None
 
     def push(self, screen: Screen) -> None:
         if self.screens:
@@ -75,19 +81,19 @@ class App:
         while self.screens:
             self.screens.pop().closed()
 
-    def emit(self, event: Event, time_s: float | None = None, *, only: PlayerConnection | None = None) -> None:
+    def emit(self, event: Event, time_s: float | None = None, *, only: Player | None = None) -> None:
         """Send a marker, and log it for all who are playing, or `only` for one."""
         # Frames are queued, so the latest flash may have a time that is still to come. What follows it stays after it.
         time_s = max(now_s(), self._flip_s) if time_s is None else time_s
         if self._markers:
             self._markers.send(event, time_s)
-        for player in [only] if only else self.player.team.playing if self.player else ():
+        for player in [only] if only else self.team.playing if self.team else ():
             player.session.log(Marker(event, time_s))
 
-    def disconnect_player(self) -> None:
-        for player in self.player.team.players if self.player else ():
-            player.session.close()
-        self.player = None
+    def disconnect(self) -> None:
+        if self.team:
+            self.team.close()
+        self.team = None
 
     def draw_backdrop(self, canvas: Canvas) -> None:
         if not self._backdrop or self._backdrop[0] != canvas.surface.size:
@@ -117,14 +123,15 @@ class App:
         self._passed_s, self._flip_s = min(latest_s - self._flip_s, _LONGEST_STEP_S), latest_s
         if self._visible:
             top.shown(flip_s)
-        self.operator.update(self.player, self.words.language, self.time_s)
+        self.operator.update(self.team, self.words.language, self.time_s)
 
     def close(self) -> None:
+        """The window goes first, since a headset may take seconds to let go."""
         self.quit()
-        self.disconnect_player()
         self.operator.close()
         self.sound.hush()
         self.window.close()
+        self.disconnect()
 
     @property
     def _window_place(self) -> tuple[int, float, bool]:
@@ -147,7 +154,7 @@ class App:
             self._picture, self._renewals = Picture(surface.size), self.window.renewals
         canvas = Canvas(self._picture)
         top.draw(canvas)
-        draw_badges(canvas, self.words, self.player, self.warning)
+        draw_badges(canvas, self.words, self.team, self.warning)
         self._picture.paint(surface)
         return self.pacer.present()
 
@@ -170,27 +177,29 @@ class App:
                 self.screens[-1].handle(given)
 
     def _listen(self) -> None:
-        if not (first := self.player):
+        if not (team := self.team):
             return
-        if first.team.shares_a_headset:
+        if team.shares_a_headset:
             self.on_failure(ONE_HEADSET)
-        for player in first.team.players:
-            if self.player is not first:
+        for player in team.players:
+            if self.team is not team:
                 return
             failed_before = player.failure
             for report in player.poll():
                 for screen in self.screens.copy():
-                    screen.hear(report)
+                    screen.receive(report)
+            if team.namesakes(player):
+                self.on_namesakes(team, player)
             if player.failure and not failed_before:
                 self.on_failure(player.said(player.failure.message))
 
     def _ask_decoder(self, top: Screen) -> None:
         """The decoder thread works out only what is being shown."""
-        if self.player:
+        if self.team:
             listens = top.uses_switch and self._visible
-            wanted = self.player, Watch(top.watches_signal or self.operator.open), Listen(listens)
+            wanted = self.team, Watch(top.watches_signal or self.operator.open), Listen(listens)
             if wanted != self._asked:
                 self._asked = wanted
-                for player in self.player.team.players:
-                    player.session.decoder.send(wanted[1])
-                self.player.session.decoder.send(wanted[2])
+                for player in self.team.players:
+                    player.send(wanted[1])
+                self.team.players[0].send(wanted[2])

@@ -8,12 +8,12 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from invaders.config.kept import Kept
-from invaders.config.settings import Mode, Settings
-from invaders.engine.free_match import FreeMatch
-from invaders.engine.match import Match
-from invaders.engine.player_connection import PlayerConnection
+from invaders.config.modes import DEFAULT_MODE
+from invaders.config.settings import Settings
+from invaders.engine.games.match import Match
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.errors import InvadersError
-from invaders.game.rules import Game
 from invaders.game.waves import load_waves
 from invaders.p300.database import Database
 from invaders.session.leaderboard import Entry, Leaderboard, leaderboard_file
@@ -25,13 +25,10 @@ from invaders.ui.screen import Screen
 from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
-from invaders.ui.screens.free_play import FreePlay
-from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.message import Message
-from invaders.ui.screens.namesake import Namesake
+from invaders.ui.screens.namesake import ask_about_namesakes
 from invaders.ui.screens.notice import Notice
-from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
@@ -49,16 +46,16 @@ class Flow:
     def __init__(self, app: App, database: Database, choices: Choices | None = None) -> None:
         """With no `choices`, nothing is kept."""
         self.app = app
-        self.last_game: Game | FreeMatch | None = None
+        self.last_game: Match | None = None
         self.failure: str | None = None  # why the program ends in failure
         self._database = database
         self._choices = choices or Choices(app, Kept.ignored(app.settings))
         self._lobby = Lobby(self._choices, database, self._arrive, self._open_booth)
-        self._mode: Mode = app.settings.mode or "classic"
+        self._mode = app.settings.mode or DEFAULT_MODE
         self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)
         self._results: Results | None = None  # of this session's last game
-        self._offered_training: PlayerConnection | None = None
-        self._asked_whose: dict[int, object] = {}  # for each player: over which screen, and about which streams
+        self._offered_training: Player | None = None
+        ask_about_namesakes(app)
         app.on_failure = self._fail
 
     def start(self) -> None:
@@ -66,30 +63,32 @@ class Flow:
         app.show(Notice(app, self._play, automatic=True) if app.settings.autoplay else Notice(app, self._arrive))
         # The first screen is up before the decoder's libraries load, which they do while it is read.
         app.frame()
-        importlib.import_module("invaders.engine.player_session")
+        importlib.import_module("invaders.engine.players.player_session")
         # With no flag for it, and at a booth, nobody is recorded until they are about to play.
         if self._choices.source_given and app.screens and not (app.player or app.settings.booth):
-            self._connect_player()
+            self._connect()
 
     @property
-    def _player(self) -> PlayerConnection:
-        assert self.app.player
-        return self.app.player
+    def _player(self) -> Player:
+        return self._team.players[0]
+
+    @property
+    def _team(self) -> Team:
+        assert self.app.team
+        return self.app.team
 
     def _next_settings(self) -> Settings:
         return self.app.settings
 
-    def _connect_player(self) -> None:
-        self.app.disconnect_player()
+    def _connect(self) -> None:
+        self.app.disconnect()
         self._results = None
-        self.app.player = self._choices.connect(self._next_settings(), self._database)
-        for player in self._player.team.players:
-            player.on_namesakes = partial(self._ask_whose, player)
+        self.app.team = self._choices.connect(self._next_settings(), self._database)
 
     def _connected(self, go_on: Callable[[], None]) -> None:
         try:
             if not self.app.player:
-                self._connect_player()
+                self._connect()
         except InvadersError as error:
             self._show_failure(str(error))
         else:
@@ -118,14 +117,14 @@ class Flow:
         app, lobby, modes = self.app, self._lobby, self._lobby.modes
         if app.player and not self._choices.source_given and not self._ever_live and app.settings.menu == "keyboard":
             # Or the headset's absence would interrupt whatever is done next.
-            app.disconnect_player()
+            app.disconnect()
 
         def over(screen: Callable[[], Screen]) -> Callable[[], None]:
             return partial(self._connected, lambda: app.push(screen()))
 
-        check_cap = over(lambda: CapCheck(app, self._player, app.pop, changeable=not self._choices.source_given))
+        check_cap = over(lambda: CapCheck(app, self._team, app.pop, changeable=not self._choices.source_given))
         games = [Item(mode if len(modes) > 1 else "start", partial(self._start, mode)) for mode in modes]
-        helps = [Item("how", over(lambda: Tutorial(app, self._player, modes[0], app.pop, app.pop)))]
+        helps = [Item("how", over(lambda: Tutorial(app, self._team, modes[0], app.pop, app.pop)))]
         if app.player and app.player.switch_ready and (results := self._results):
             # A false trigger may have closed them.
             helps.append(Item("results", lambda: app.show(results)))
@@ -139,13 +138,13 @@ class Flow:
 
     @property
     def _ever_live(self) -> bool:
-        return all(one.connection for one in self._player.team.players)
+        return all(one.connection for one in self._team.players)
 
-    def _start(self, mode: Mode) -> None:
+    def _start(self, mode: str) -> None:
         self._mode = mode
         self._connected(self._start_game)
 
-    def _open_booth(self, mode: Mode) -> None:
+    def _open_booth(self, mode: str) -> None:
         choices, before = self._choices, self.app.settings.mode
 
         def close() -> None:
@@ -156,23 +155,11 @@ class Flow:
         choices.change(booth=True, mode=mode, player=None, partner_player=None)
         BoothFlow(self.app, self._database, choices, close)._home()
 
-    def _ask_whose(self, player: PlayerConnection) -> None:
-        """Once on each screen that waits for the signal, so opening the cap check asks again."""
-        top = next(reversed(self.app.screens), None)
-        waits = (
-            isinstance(top, GameScreen | CapCheck | Tutorial | Training | PartnerLost) and player in player.team.playing
-        )
-        if waits and not self.app.settings.autoplay and self._asked_whose.get(player.number) != (top, player.namesakes):
-            self._asked_whose[player.number] = top, player.namesakes
-            self.app.push(Namesake(self.app, player))
-
     def _check_cap_then(self, go_on: Callable[[], None]) -> None:
-        if all(one.keyboard_brain for one in self._player.team.players):
+        if all(one.keyboard_brain for one in self._team.players):
             go_on()
         else:
-            self.app.show(
-                CapCheck(self.app, self._player, self._home, go_on, changeable=not self._choices.source_given)
-            )
+            self.app.show(CapCheck(self.app, self._team, self._home, go_on, changeable=not self._choices.source_given))
 
     def _start_game(self) -> None:
         if self._player.games:
@@ -183,7 +170,7 @@ class Flow:
             self._check_cap_then(self._explain)
 
     def _explain(self) -> None:
-        self.app.show(Tutorial(self.app, self._player, self._mode, self._get_ready, self._home))
+        self.app.show(Tutorial(self.app, self._team, self._mode, self._get_ready, self._home))
 
     def _get_ready(self) -> None:
         """A false trigger may have led here, so a player with a switch is offered a way back first."""
@@ -199,25 +186,20 @@ class Flow:
         self._choices.remember_set_up(mode=self._mode)
         self._choices.stop_warning()
         leave = self.app.quit if self.app.settings.autoplay else self._home
-        if self._mode == "classic":
-            play = Play(self.app, self._player, self._finish, leave)
-            self.last_game = play.match.game
-            self.app.push(play)
-        else:
-            free = FreePlay(self.app, self._player, self._mode, self._waves, self._finish, leave)
-            self.last_game = free.match
-            self.app.push(free)
+        play = Play(self.app, self._team, self._mode, self._finish, leave, self._waves)
+        self.last_game = play.match
+        self.app.push(play)
 
-    def _finish(self, match: Match | FreeMatch) -> None:
+    def _finish(self, played: Play) -> None:
         if self.app.settings.autoplay:
             self.app.quit()
         else:
-            self._note_delays(match)
+            self._note_delays(played.match)
             items = [Item("again", self._start_game), Item("title", self._home)]
-            self._results = Results(self.app, self._player, match, items, self._home)
+            self._results = Results(self.app, played, items, self._home)
             self.app.show(self._results)
 
-    def _note_delays(self, match: Match | FreeMatch) -> None:
+    def _note_delays(self, match: Match) -> None:
         for one in match.team.players:
             if _went_well(match, one.number):
                 self._choices.note_delay(one)
@@ -231,7 +213,7 @@ class Flow:
     def _show_failure(self, message: str) -> None:
         app = self.app
         app.quit()
-        app.disconnect_player()
+        app.disconnect()
         self.failure = message
 
         def go_on(then: Callable[[], None]) -> None:
@@ -258,7 +240,7 @@ class BoothFlow(Flow):
         """`close` returns to the title screen that opened it."""
         super().__init__(app, database, choices)
         self._close = close
-        self._boards: dict[Mode, Leaderboard] = {}
+        self._boards: dict[str, Leaderboard] = {}
         self._visitors = 0
 
     @property
@@ -275,7 +257,7 @@ class BoothFlow(Flow):
     def _home(self) -> None:
         app, close = self.app, self._close
         app.quit()
-        app.disconnect_player()
+        app.disconnect()
         leave = (lambda: app.push(Confirm(app, "close_booth", close))) if close else self._lobby.ask_to_quit
         app.show(Attract(app, self._board, self._mode, partial(self._connected, self._welcome), leave))
 
@@ -287,17 +269,17 @@ class BoothFlow(Flow):
         def train() -> None:
             app.show(Training(app, self._player, self._choose_mode if offers_modes else self._explain))
 
-        app.show(CapCheck(app, self._player, self._home, train if app.settings.menu != "keyboard" else self._explain))
+        app.show(CapCheck(app, self._team, self._home, train if app.settings.menu != "keyboard" else self._explain))
 
     def _choose_mode(self) -> None:
-        def start(mode: Mode) -> None:
+        def start(mode: str) -> None:
             self._mode = mode
             self._explain()
 
         self.app.show(Title(self.app, [[Item(mode, partial(start, mode)) for mode in self._lobby.modes]], self._home))
 
-    def _finish(self, match: Match | FreeMatch) -> None:
-        app, team = self.app, match.team
+    def _finish(self, played: Play) -> None:
+        app, match, team = self.app, played.match, played.match.team
         self._note_delays(match)
 
         def rank(initials: list[str]) -> None:
@@ -307,7 +289,7 @@ class BoothFlow(Flow):
                 entries = list(map(self._board.add, names, scores))
             app.warning = self._board.warning
             app.show(Scores(app, self._board, self._mode, entries, self._home, whole=team.whole))
-            app.disconnect_player()
+            app.disconnect()
 
         def spell(initials: list[str]) -> None:
             if len(initials) == len(team.players):
@@ -317,13 +299,13 @@ class BoothFlow(Flow):
             app.show(Initials(app, team.players[len(initials)], score, lambda own: spell([*initials, own])))
 
         go_on = partial(spell, [])
-        app.show(Results(app, self._player, match, [Item("continue", go_on, by_switch=False)], go_on))
+        app.show(Results(app, played, [Item("continue", go_on, by_switch=False)], go_on))
 
 
-def _went_well(match: Match | FreeMatch, player: int) -> bool:
+def _went_well(match: Match, player: int) -> bool:
     """A decoder that missed half of its targets, or was seldom sure, has not found the delay."""
     own = [shot for shot in match.shots if player in (shot.players or [player])]
     own = [shot for shot in own if not shot.shares or shot.shares[player - 1] >= _FAIR_SHARE]
-    if isinstance(match, Match):
-        return 2 * sum(bool(shot.hit) for shot in own) > match.game.length
+    if levels := {shot.level for shot in match.shots if shot.hit is not None}:
+        return 2 * sum(bool(shot.hit) for shot in own) > len(levels)
     return len(own) >= _SURE_PICKS

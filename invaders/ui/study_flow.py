@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from invaders.config.modes import DEFAULT_MODE
 from invaders.config.settings import Settings
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.errors import InvadersError
 from invaders.game.events import BlockOver, BlockStarted
 from invaders.game.levels import load_levels
@@ -16,10 +18,8 @@ from invaders.ui.display.canvas import CORAL
 from invaders.ui.screens.briefing import Briefing, Rest
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
-from invaders.ui.screens.free_play import FreePlay
-from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.message import Message
-from invaders.ui.screens.namesake import Namesake
+from invaders.ui.screens.namesake import ask_about_namesakes
 from invaders.ui.screens.notice import Notice
 from invaders.ui.screens.play import Play
 from invaders.ui.widgets.menu import Item
@@ -42,10 +42,10 @@ class StudyFlow:
         self._sitting = sitting
         self._database_of = database_of
         self._tell = tell
-        self._latest: PlayerConnection | None = None  # the next session keeps to its headset
-        self._asked_whose: tuple[object, ...] = ()
+        self._latest: Player | None = None  # the next session keeps to its headset
         self._has_had_eeg = False
         app.on_failure = self._fail
+        ask_about_namesakes(app)
 
     def start(self) -> None:
         app = self.app
@@ -56,9 +56,9 @@ class StudyFlow:
             self._connect()
 
     @property
-    def _player(self) -> PlayerConnection:
-        assert self.app.player
-        return self.app.player
+    def _team(self) -> Team:
+        assert self.app.team
+        return self.app.team
 
     def _take_settings(self) -> None:
         app, settings = self.app, self._sitting.settings
@@ -70,14 +70,14 @@ class StudyFlow:
     def _connect(self) -> None:
         settings, headset = self.app.settings, self._latest.headset if self._latest else None
         self._start = self._sitting.start()
-        self.app.player = self._latest = PlayerConnection(settings, self._database_of(settings), headset, self._start)
-        self._latest.on_namesakes = self._ask_whose
+        self._latest = Player(settings, self._database_of(settings), headset, self._start)
+        self.app.team = Team([self._latest])
 
     def _check_cap(self) -> None:
-        if self.app.settings.autoplay or self._player.keyboard_brain:
+        if self.app.settings.autoplay or not self.app.settings.has_headset:
             self._brief()
         else:
-            self.app.show(CapCheck(self.app, self._player, self._ask_to_stop, self._brief))
+            self.app.show(CapCheck(self.app, self._team, self._ask_to_stop, self._brief))
 
     def _brief(self) -> None:
         app, sitting, block = self.app, self._sitting, self._sitting.block
@@ -89,20 +89,23 @@ class StudyFlow:
     def _play(self) -> None:
         app, settings, described = self.app, self.app.settings, self._start.described
         app.quit()
-        self._has_had_eeg |= self._player.live
+        self._has_had_eeg |= self._team.live
         self._tell(f"Block {described.number} of {len(described.order)}: {described.condition}")
         app.emit(BlockStarted(described.number, described.condition))
-        if settings.mode in ("pick", "invasion"):
-            waves = load_waves(Path(settings.wave_file) if settings.wave_file else None)
-            app.push(FreePlay(app, self._player, settings.mode, waves, self._finish, app.quit))
-        else:
-            app.push(Play(app, self._player, self._finish, app.quit, self._start.procedure))
+        waves = load_waves(Path(settings.wave_file) if settings.wave_file else None)
+        mode = settings.mode or DEFAULT_MODE
+        app.push(Play(app, self._team, mode, self._finish, app.quit, waves, self._start.procedure))
 
     def _finish(self, _: object) -> None:
-        app, sitting, session, rest_s = self.app, self._sitting, self._player.session, self._sitting.block.rest_s
+        app, sitting, session, rest_s = (
+            self.app,
+            self._sitting,
+            self._team.players[0].session,
+            self._sitting.block.rest_s,
+        )
         app.quit()
         app.emit(BlockOver(sitting.done + 1))
-        app.disconnect_player()
+        app.disconnect()
         if not session.folder:
             self._fail(f"{session.warning or 'The session was not saved.'} This block has to be played again.")
             return
@@ -122,25 +125,17 @@ class StudyFlow:
             self._brief()
 
     def _show_cap(self) -> None:
-        self.app.push(CapCheck(self.app, self._player, self.app.pop))
+        self.app.push(CapCheck(self.app, self._team, self.app.pop))
 
     def _ask_to_stop(self) -> None:
         self.app.push(Confirm(self.app, "quit", self.app.quit))
-
-    def _ask_whose(self) -> None:
-        """Once on each screen that waits for the signal."""
-        top, player = next(reversed(self.app.screens), None), self._player
-        asks = isinstance(top, GameScreen | CapCheck | Briefing) and not self.app.settings.autoplay
-        if asks and self._asked_whose != (top, player.namesakes):
-            self._asked_whose = top, player.namesakes
-            self.app.push(Namesake(self.app, player))
 
     def _fail(self, message: str) -> None:
         app = self.app
         if app.settings.autoplay or not (self._has_had_eeg or (app.player and app.player.connection)):
             raise InvadersError(message)
         app.quit()
-        app.disconnect_player()
+        app.disconnect()
         self.failure = message
 
         def try_again() -> None:

@@ -14,7 +14,7 @@ from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.errors import InvadersError
 from invaders.game.events import FieldChanged, Flashed, GameOver, MenuFlashed, MenuPicked, PracticeFlashed, Shot
 from invaders.game.rules import Game
-from invaders.session.journal import Answer, FreeAnswer
+from invaders.session.journal import Decision, PosteriorSummary
 from invaders.session.reading import read_session
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.simulated.brain import SimulatedBrain
@@ -76,11 +76,11 @@ def exported(mixed, booth, tmp_path_factory):
 def test_a_replay_gives_the_live_beliefs_to_the_last_digit(mixed):
     session = read_session(mixed)
     replay = replay_session(session)
-    assert [one.leanings for one in replay.picks] == [
-        [one for one in session.entries(FreeAnswer) if one.ticket == ticket] for ticket in (3, 4, 5)
+    assert [one.posteriors for one in replay.picks] == [
+        [one for one in session.entries(PosteriorSummary) if one.ticket == ticket] for ticket in (3, 4, 5)
     ]
     heard = [belief for level in replay.levels for _, belief in level.heard]
-    assert heard == [answer.belief for answer in session.entries(Answer)][2:]
+    assert heard == [answer.belief for answer in session.entries(Decision)][2:]
     document = invoke_json("replay", mixed)
     assert (document["same_as_live"], document["warnings"]) == (True, [])
     assert [(one["game"], one["mode"], one["target"], one["shots"]) for one in document["levels"][:3]] == [

@@ -90,7 +90,7 @@ def test_timing_measures_a_boards_delay(tmp_path):
         finally:
             over.set()
     # The dongle's bursts add some 10 ms, and a busy computer more.
-    assert (timed["index"], timed["delay_ms"]) == (7, pytest.approx(135, abs=40))
+    assert (timed["index"], timed["delay_ms"]) == (7, pytest.approx(120, abs=25))
 
 
 def test_a_game_that_is_killed_with_its_process_group_releases_the_board(tmp_path):

@@ -14,7 +14,7 @@ from invaders.cli.main import main
 from invaders.config.error_log import log_internal_error
 from invaders.config.kept import Kept
 from invaders.config.settings import Settings
-from invaders.engine.thread import DecoderThread
+from invaders.engine.decoding.thread import DecoderThread
 from invaders.session.writer import SessionWriter
 from invaders.ui.lobby.choices import Choices
 from tests.waiting import eventually
@@ -48,6 +48,7 @@ def test_an_unexpected_exception_in_a_command_is_logged(monkeypatch, capsys):
 
 def test_an_unexpected_exception_in_the_decoder_thread_is_logged():
     thread = DecoderThread(mock.Mock(poll=divide_by_zero), [])
+    thread.start()
     assert_names_the_log(eventually(thread.reports)[0].message)
 
 

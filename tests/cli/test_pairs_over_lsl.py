@@ -47,14 +47,17 @@ def test_a_pair_wins_a_level_against_two_amplifiers(tmp_path):
         started("amplifier", "--name", "Right", "--strength", 4, "--seed", 1, "--delay-ms", 200) as right,
     ):
         assert all("Streaming" in one.stderr.readline() for one in (left, right))
-        options = "--stream", "Left", "--partner", "Right", "--autoplay", "--levels", 1, "--out", tmp_path / "out"
-        with started("play", *options, "--partner-delay-ms", 200) as game:
+        options = "--stream", "Left", "--partner", "Right", "--autoplay", "--levels", 2, "--out", tmp_path / "out"
+        with started("play", *options) as game:
             _, err = game.communicate(timeout=150)
     assert game.returncode == 0, err
     both = sorted(map(read_session, (tmp_path / "out").iterdir()), key=lambda session: session.player)
     assert [session.recording.header.name for session in both] == ["Left", "Right"]
     assert both[0].events == both[1].events
-    level, *_, shot = (event for event, _ in both[0].events if isinstance(event, LevelStarted | Shot))
+    # Nobody has told the game of the partner's delay. By the second level their decoder has found it.
+    level, shot = (
+        [event for event, _ in both[0].events if isinstance(event, kind)][-1] for kind in (LevelStarted, Shot)
+    )
     assert (level.team, shot.alien, shot.players) == ("together", level.target, (1, 2))
     assert min(shot.shares) > 0.1
     assert invoke_json("replay", both[1].path)["same_as_live"]

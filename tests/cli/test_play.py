@@ -194,7 +194,7 @@ import sys
 import invaders.cli.main, invaders.ui.flow, invaders.sources.live.markers
 heavy = lambda: sorted({"scipy", "mne", "sklearn", "matplotlib", "pandas"} & sys.modules.keys())
 first = heavy()
-import invaders.engine.player_session, invaders.sources.simulated.headset, invaders.ui.screens.connect
+import invaders.engine.players.player_session, invaders.sources.simulated.headset, invaders.ui.screens.connect
 print(first, heavy())
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)

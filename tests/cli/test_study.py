@@ -6,7 +6,6 @@ import numpy as np
 import pygame
 import pytest
 
-from invaders.engine.match import Phase
 from invaders.game.events import BlockOver, BlockStarted, Flashed, Shot
 from invaders.session.reading import read_session
 from invaders.session.versioned import read_memory
@@ -67,7 +66,7 @@ def test_a_participant_plays_is_cut_off_and_resumes(command, tmp_path):
         assert game.now_s - began_s == pytest.approx(2, abs=0.3)
         assert "Bloc 2 sur 3" in shown(game)
         game.press("return")
-        game.until(lambda: isinstance(game.top, Play) and game.match.phase is Phase.FLASHING)
+        game.until(lambda: isinstance(game.top, Play) and game.match.phase == "flashing")
         game.post(pygame.QUIT)
 
     with hurried(first_sitting, drawn=False) as game:

@@ -7,8 +7,8 @@ import pytest
 
 from invaders.analysis.evaluation.imagery_runs import read_run
 from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, train_switch
-from invaders.engine.source_connection import SourceConnection
-from invaders.engine.switch_messages import Listen, SwitchReading
+from invaders.engine.decoding.source_connection import SourceConnection
+from invaders.engine.decoding.switch_messages import Listen, SwitchReading
 from invaders.sources.live.lsl import LslSource
 from invaders.sources.simulated.brain import SimulatedBrain
 from tests.commands import INVADERS

@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 from scipy.signal import butter, lfilter
 
-from invaders.eeg.cap import Cap
 from invaders.eeg.quality import Quality, assess, prevailing
-from invaders.eeg.stream import Chunk, Header
-from invaders.engine.messages import Connected, Watch
-from invaders.engine.monitor_stage import MonitorStage
+from invaders.eeg.stream import Cap, Chunk, Header
+from invaders.engine.decoding.messages import Watch
+from invaders.engine.decoding.monitor_stage import MonitorStage
+from invaders.session.journal import Connected
 from invaders.sources.simulated.brain import SimulatedBrain
 from tests.outlets import background
 

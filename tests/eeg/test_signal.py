@@ -4,10 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import butter, freqz_sos
 
-from invaders.eeg.cap import Cap
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
 from invaders.eeg.signal import GapError, Signal
-from invaders.eeg.stream import Chunk
+from invaders.eeg.stream import Cap, Chunk
 from tests.outlets import background
 
 SAMPLES = background(4, 30, 250)

@@ -17,15 +17,15 @@ from invaders.cli.main import app
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Settings
 from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Aim, Failed, LevelOver, Verdict
-from invaders.engine.player_session import PlayerSession
-from invaders.engine.switch_messages import BeginTraining, FinishTraining, SwitchStatus, TrainingResult, Trial
+from invaders.engine.decoding.messages import Failed
+from invaders.engine.decoding.switch_messages import BeginTraining, FinishTraining, SwitchStatus, Trial
+from invaders.engine.players.player_session import PlayerSession
 from invaders.errors import InvadersError
 from invaders.game.rules import Game
 from invaders.p300.database import load_database
 from invaders.p300.decoder import Flash
 from invaders.session import background_writer
-from invaders.session.journal import SwitchTraining
+from invaders.session.journal import Decision, LevelOver, RepetitionShown, TrainingResult
 from invaders.session.levels import Marker
 from invaders.session.players import find_player
 from invaders.session.reading import read_session
@@ -88,11 +88,12 @@ class Visit:
                 if game.level.target in group.aliens:
                     self.brain.see(self.count)
                 self.wait(0.1875)
-            self.send(Aim(self.count, tuple(flashes), game.level.alive))
+            self.send(RepetitionShown(self.count, tuple(flashes), game.level.alive))
             self.wait(2)
-            belief = self.report(Verdict).belief
+            belief = self.report(Decision).belief
             adaptations.append(belief.adaptation)
-            self.session.log(Marker(game.level.shoot(belief.probabilities), self.count / 128))
+            game.level.count([shot := game.level.aim(belief.probabilities)])
+            self.session.log(Marker(shot, self.count / 128))
         self.session.decoder.send(LevelOver(game.level.target))
         return adaptations[0]
 
@@ -172,7 +173,7 @@ def test_the_switch_is_kept_with_the_player_and_its_training_is_logged(database)
     first.send(FinishTraining())
     result = first.report(TrainingResult)
     first.session.close()
-    (logged,) = read_session(first.session.folder).entries(SwitchTraining)
+    (logged,) = read_session(first.session.folder).entries(TrainingResult)
     assert (logged.outcome, logged.trials, logged.hit_rate) == (result.outcome, 10, result.hit_rate)
     for simulated, state in ((False, "ready"), (True, "untrained")):
         again = Visit(database, player="Ada", menu="brain", simulated=simulated)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from invaders.eeg.stream import Chunk, Header
-from invaders.engine.messages import Connected, Lost
-from invaders.engine.source_connection import SourceConnection
+from invaders.engine.decoding.source_connection import SourceConnection
 from invaders.errors import InvadersError
+from invaders.session.journal import Connected, Lost
 from invaders.sources.live.lsl import LslSource
 from invaders.sources.live.survey import survey_streams
 from invaders.sources.source import SourceLostError

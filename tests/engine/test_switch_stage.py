@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from invaders.eeg.stream import Chunk
-from invaders.engine.switch_messages import BeginTraining, CancelTraining, Listen
+from invaders.engine.decoding.switch_messages import BeginTraining, CancelTraining, Listen
 from invaders.sources.simulated.brain import SIMULATED_LABELS
 from tests.imagining import Player, triggers
 

@@ -12,14 +12,13 @@ from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.analysis.report.page import render
 from invaders.config import kept
 from invaders.config.settings import Settings
-from invaders.eeg.cap import Cap
-from invaders.engine.messages import Connected
-from invaders.engine.switch_stage import SwitchStage
+from invaders.eeg.stream import Cap
+from invaders.engine.decoding.switch_stage import SwitchStage
 from invaders.game.events import Shot
 from invaders.p300 import database as databases
 from invaders.p300.default import DefaultDecoder
 from invaders.session import layout, leaderboard, players, versioned
-from invaders.session.journal import Answer, SwitchTraining
+from invaders.session.journal import Connected, Decision, TrainingResult
 from invaders.session.reading import read_session
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
@@ -58,7 +57,7 @@ def test_a_session_reads_and_replays(path):
     assert (session.warnings, session.simulated, session.cap.labels) == ((), True, BRAIN["labels"])
     assert session.description.returning
     assert session.levels[0].repetitions[0].spoiled == "stream_lost"
-    assert session.entries(SwitchTraining)[0].trials == 12
+    assert session.entries(TrainingResult)[0].trials == 12
     assert len(pyxdf.load_xdf(session.xdf)[0][1]["time_stamps"]) == len(session.recording.data.stamps_s)
     replay = replay_session(session)
     assert replay.levels[0].heard[0][1].adaptation > 0
@@ -100,7 +99,7 @@ def test_a_player_is_known_again(path, decoder, tmp_path, home):
     session = read_session(
         write_session(tmp_path, levels=1, database=database, decoder=decoder, memory=memory, **BRAIN)
     )
-    assert session.entries(Answer)[0].belief.adaptation > 0
+    assert session.entries(Decision)[0].belief.adaptation > 0
     assert session.levels[0].outcome == "hit"
 
 

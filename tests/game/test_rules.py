@@ -47,19 +47,24 @@ def test_flashes_are_counted_in_frames(refresh_hz, lit, interval):
     assert FlashTiming.nearest(0.1, 0.188, refresh_hz) == FlashTiming(lit, interval)
 
 
+def shoot(level, probabilities):
+    level.count([shot := level.aim(probabilities)])
+    return shot
+
+
 def test_a_shot_destroys_the_most_probable_living_alien_and_misses_halve_the_points():
     level = Level(1, target=33)
-    assert [level.shoot(range(36)).alien for _ in range(3)] == [35, 34, 33]
+    assert [shoot(level, range(36)).alien for _ in range(3)] == [35, 34, 33]
     assert (level.won, level.over, level.points, level.repetitions_needed) == (True, True, 4000, 3)
 
 
 def test_a_level_is_lost_after_eight_misses_and_the_game_goes_on():
     game = Game(2, seed=0)
     while not game.level.over:
-        game.level.shoot([alien != game.level.target for alien in range(36)])
+        shoot(game.level, [alien != game.level.target for alien in range(36)])
     assert (len(game.level.shots), game.level.repetitions_needed, game.score, game.over) == (8, 9, 0, False)
     game.next_level()
-    game.level.shoot([alien == game.level.target for alien in range(36)])
+    shoot(game.level, [alien == game.level.target for alien in range(36)])
     assert (game.score, game.over) == (16000, True)
 
 

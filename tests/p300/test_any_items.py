@@ -27,7 +27,7 @@ def test_it_finds_and_learns_the_watched_item(database, items, method):
     decoder = DefaultDecoder(database, LABELS)
 
     belief = getattr(decoder, method)(Repetition(tuple(flashes), eeg), np.ones(items, bool))
-    assert len(belief.chances) == items
-    assert belief.chances[target] > 0.9
+    assert len(belief.posterior) == items
+    assert belief.posterior[target] > 0.9
     decoder.learn_target(target)
     assert decoder.strength().log_odds > 3

@@ -8,7 +8,7 @@ import pytest
 
 from invaders.analysis.evaluation.replay_game import mean_repetitions, play_games
 from invaders.eeg.electrodes import all_names
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.errors import InvadersError
 from invaders.p300.choice import make_decoder
 from invaders.sources.files.labelled import read_labelled

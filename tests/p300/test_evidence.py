@@ -23,7 +23,7 @@ def test_the_odds_of_each_delay_and_polarity_against_nothing_are_the_gaussian_ma
     waveform = Waveform(prior, delay_prior(None), Statistics(nothing, nothing))
     samples, starts, sizes = rng.standard_normal((channels, length)), 40 + 24 * np.arange(12), rng.standard_normal(12)
     white = background.Whitened(np.arange(channels), np.eye(channels), samples, np.ones(length))
-    waveform.hear(white, starts, starts / RATE_HZ, 0)
+    waveform.add_epochs(white, starts, starts / RATE_HZ, 0)
 
     direct = np.log(np.outer([0.98, 0.02], delay_prior(None)))
     for index, delay in enumerate(DELAYS):

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from invaders.analysis.evaluation.free_aim_game import leanings, play_free_games, play_pick
+from invaders.analysis.evaluation.free_aim_game import play_free_games, play_pick, posteriors
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import play_games
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.game.free_aim import sure_of
 from invaders.p300.choice import make_decoder
 from invaders.p300.gaze import KEPT_FLASHES, Gaze
@@ -38,7 +38,7 @@ def pipeline(database):
 def shots(labelled, pipeline):
     """After each flash of the first selection, the alien of which the decoder is sure."""
     playback = Playback(labelled.recording, pipeline.signal)
-    return [sure_of(one.belief.chances) for one in leanings(labelled.selections[0].repetitions, pipeline, playback)]
+    return [sure_of(one.belief.posterior) for one in posteriors(labelled.selections[0].repetitions, pipeline, playback)]
 
 
 def test_it_shoots_what_is_watched_and_nothing_when_nothing_is(record, pipeline):
@@ -53,8 +53,8 @@ def test_with_few_aliens_it_still_finds_the_watched_one_and_noise_picks_none(rec
         labelled = record(selections=1, repetitions=6, **options)
         played = pipeline(labelled.cap)
         playback = Playback(labelled.recording, played.signal)
-        heard = leanings(labelled.selections[0].repetitions, played, playback, frozenset(alive))
-        return np.max([one.belief.chances for one in heard], axis=0)
+        heard = posteriors(labelled.selections[0].repetitions, played, playback, frozenset(alive))
+        return np.max([one.belief.posterior for one in heard], axis=0)
 
     assert sure_of(surest(gaze=lambda *_: 14)) == 14
     assert np.mean([surest(seed=seed, gaze=lambda *_: None).max() for seed in range(4)]) < 0.3

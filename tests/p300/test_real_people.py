@@ -7,7 +7,7 @@ import pytest
 
 from invaders.analysis.evaluation.free_aim_game import play_free_games
 from invaders.analysis.evaluation.replay_game import mean_repetitions, play_games
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
 from invaders.sources.files.labelled import read_labelled
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from invaders.analysis.evaluation.free_aim_game import leanings
+from invaders.analysis.evaluation.free_aim_game import posteriors
 from invaders.analysis.evaluation.playback import Playback
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
 from invaders.p300.sensitivity import Sensitivity
 from invaders.p300.strength import Strength, grade, is_settled
@@ -23,7 +23,7 @@ def warm_up(tmp_path_factory, database):
         pipeline = Pipeline(labelled.cap, make_decoder("default", database, labelled.cap.labels))
         playback = Playback(labelled.recording, pipeline.signal)
         for selection in labelled.selections:
-            list(leanings(selection.repetitions, pipeline, playback))
+            list(posteriors(selection.repetitions, pipeline, playback))
             pipeline.decoder.learn_target(selection.target)
             pipeline.end_level(None)
         return pipeline.decoder

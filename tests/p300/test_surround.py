@@ -44,7 +44,7 @@ class Viewer:
         lit, sizes = flashes(alien)
         epochs = self._rng.standard_normal((len(lit), len(DELAYS), self._waves.shape[1]))
         epochs[:, DELAYS == 0] += (surround_sizes(lit, sizes)[:, alien] @ self._waves)[:, None]
-        self.surround.hear(epochs)
+        self.surround.add_epochs(epochs)
         joint = np.broadcast_to(np.log(SET_UP + 1e-300), (1, 36, *SET_UP.shape))
         odds = np.exp(self.surround.shared_out(joint, lit, sizes, np.ones(len(lit)), (0,), SET_UP)).sum(axis=(0, 2, 3))
         self.surround.learn(np.eye(36)[[alien]])

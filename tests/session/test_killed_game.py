@@ -9,7 +9,7 @@ import pytest
 import pyxdf
 
 from invaders.analysis.evaluation.replay_session import replay_session
-from invaders.session.journal import Answer
+from invaders.session.journal import Decision
 from invaders.session.players import find_player
 from invaders.session.reading import read_session
 from tests.commands import INVADERS
@@ -44,5 +44,5 @@ def test_what_is_left_reads_and_replays(tmp_path, seed, once_logged, within_s):
     replay = replay_session(session)
     beliefs = [belief for level in replay.levels for _, belief in level.heard]
     assert replay.same_as_live
-    assert beliefs == [answer.belief for answer in session.entries(Answer)][: len(beliefs)]
+    assert beliefs == [answer.belief for answer in session.entries(Decision)][: len(beliefs)]
     assert beliefs or once_logged != b'"shot"'

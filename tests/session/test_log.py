@@ -13,15 +13,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invaders.config.settings import Settings
-from invaders.eeg.cap import Cap
-from invaders.eeg.stream import Chunk, Header
-from invaders.engine.messages import Connected
+from invaders.eeg.stream import Cap, Chunk, Header
 from invaders.errors import InvadersError
 from invaders.game.events import Flashed, to_marker
 from invaders.game.rules import Game
 from invaders.p300.database import Person, load_database
 from invaders.p300.decoder import Belief
-from invaders.session.journal import Answer, Connection, End
+from invaders.session.journal import Connected, Decision, End
 from invaders.session.reading import read_session
 from invaders.session.writer import SessionWriter
 from invaders.sources.live.liblsl import pylsl
@@ -47,7 +45,7 @@ def folder(tmp_path_factory):
 
 def store(out, database, header, chunks):
     writer = SessionWriter(Settings(out=str(out)), database, "p00000000", lambda: None)
-    writer.add([Connection(header, Cap((0,), ("Cz",), 100.0)), *chunks, End()])
+    writer.add([Connected(header, Cap((0,), ("Cz",), 100.0)), *chunks, End()])
     writer.flush()
     return writer.folder
 
@@ -117,7 +115,7 @@ def test_any_chunks_come_back_exactly(tmp_path_factory, database, channel_format
 
 
 def test_a_result_that_is_not_a_number_does_not_end_the_journal(tmp_path, database):
-    items = [Answer(1, Belief((np.nan,), (np.inf,), 0.0)), Chunk(np.ones((2, 1)), np.array([np.nan, 1.0]))]
+    items = [Decision(1, Belief((np.nan,), (np.inf,), 0.0)), Chunk(np.ones((2, 1)), np.array([np.nan, 1.0]))]
     session = read_session(store(tmp_path, database, Header("cap", ("Cz",), 100.0), items))
     assert (len(session.recording.data.stamps_s), session.warnings) == (2, ())
 

@@ -3,7 +3,7 @@ from unittest import mock
 import msgspec
 import pygame
 
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.player import Player
 from invaders.game.events import MenuFlashed, MenuPicked
 from invaders.session.leaderboard import Leaderboard
 from invaders.ui.display.canvas import Canvas
@@ -32,7 +32,7 @@ def visit(game):
 
 
 def test_visitors_get_a_fresh_decoder_with_the_delay_and_their_place_on_the_board(database, home):
-    as_if_real = mock.patch.object(PlayerConnection, "simulated", False)
+    as_if_real = mock.patch.object(Player, "simulated", False)
     with as_if_real, playing(database, simulate=True, booth=True, strength=6, levels=2, record=False) as game:
         game.press("return")
         players = []
@@ -53,10 +53,9 @@ def test_a_simulated_game_never_enters_the_leaderboard_and_the_operator_sees_its
     with playing(database, simulate=True, booth=True, strength=6, levels=1, record=False) as game:
         game.press("return")
         game.wait(13)
-        player = visit(game)
         game.press("a", "return")
         assert isinstance(game.top, Scores)
-        state = msgspec.json.decode(msgspec.json.encode(state_of(player, "en")), type=OperatorState)
+        state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.team, "en")), type=OperatorState)
         with mock.patch.object(Canvas, "text", autospec=True, side_effect=Canvas.text) as text:
             draw_state(Canvas(pygame.Surface((1280, 720))), state, Words("en"))
     assert not (home / "leaderboard.jsonl").exists()
@@ -69,7 +68,7 @@ def test_initials_are_spelt_by_brain_and_go_on_the_board_of_the_mode(database, h
     (home / "leaderboard.jsonl").write_bytes(old)
     settings = {"simulate": True, "booth": True, "strength": 6, "levels": 1, "record": False}
     with (
-        mock.patch.object(PlayerConnection, "simulated", False),
+        mock.patch.object(Player, "simulated", False),
         playing(database, (320, 240), mode="pick", **settings) as game,
     ):
         game.enter_booth()

@@ -3,9 +3,9 @@ from unittest import mock
 import pygame
 import pytest
 
-from invaders.engine.switch_messages import SwitchReading
+from invaders.engine.decoding.switch_messages import SwitchReading
 from invaders.game.events import Flashed, LevelStarted, MenuFlashed, RestEnded, RestStarted, TrialStarted, Triggered
-from invaders.session.journal import SwitchTraining
+from invaders.session.journal import TrainingResult
 from invaders.session.players import PlayerStore, player_named, switch_slot
 from invaders.session.reading import read_session
 from invaders.ui.screens.confirm import Confirm
@@ -99,7 +99,7 @@ def test_the_switch_alone_starts_a_game_goes_on_a_level_leaves_and_quits(databas
 
     (folder,) = (tmp_path / "out").iterdir()
     session = read_session(folder)
-    (training,) = session.entries(SwitchTraining)
+    (training,) = session.entries(TrainingResult)
     assert training.trials == 6
     assert 0 <= training.rest_per_minute <= 2
     for kind in (RestStarted, RestEnded, TrialStarted, Triggered):
@@ -133,7 +133,7 @@ def test_a_false_trigger_on_quit_costs_nothing(at_title):
     game.until(lambda: lit(title) == "quit")
     game.wait(DWELL_S + 0.5)
     assert lit(title) == "start"
-    title.hear(SwitchReading(1.0, True, began_ago_s=1.5))
+    title.receive(SwitchReading(1.0, True, began_ago_s=1.5))
     assert isinstance(game.top, Confirm)
     game.until(lambda: game.top is title, 30)
 
@@ -142,7 +142,7 @@ def test_the_keyboard_keeps_the_highlight_and_closed_results_can_be_seen_again(a
     game, title = at_title, at_title.top
     game.press("down", "down")
     game.wait(DWELL_S + 1)
-    title.hear(SwitchReading(1.0, True))
+    title.receive(SwitchReading(1.0, True))
     assert (game.top, lit(title), game.events(Triggered)) == (title, "cap_check", [Triggered(None)])
     for item in ("start", "skip", "first_level"):
         game.pick(item)

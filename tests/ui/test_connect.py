@@ -9,7 +9,6 @@ import pytest
 
 from invaders.config.kept import Kept
 from invaders.config.settings import Settings
-from invaders.engine.match import Phase
 from invaders.game.levels import load_levels
 from invaders.session.layout import read_description
 from invaders.ui.app import App
@@ -112,11 +111,11 @@ def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(op
         assert "Cyton layout is assumed" in operator.reads(words("fault.flat", names="Fp2"))
         operator.press("return", "return")
         match = app.screens[-1].match
-        operator.until(lambda _: match.phase is Phase.FLASHING)
+        operator.until(lambda _: match.phase == "flashing")
     assert '"obci_eeg1" has closed' in operator.reads(words("play.lost"))
     with streaming(headset):
-        operator.until(lambda screen: match.phase is Phase.FLASHING and words("play.lost") not in screen)
-    assert (match.game.level.number, match.game.level.repetition, match.spoiled) == (1, 1, ["stream_lost"])
+        operator.until(lambda screen: match.phase == "flashing" and words("play.lost") not in screen)
+    assert (match.game.level.number, match.game.level.repetition, match.troubles) == (1, 1, ["stream_lost"])
 
 
 def test_namesakes_are_told_apart_and_only_the_user_gives_one_the_place_of_a_lost_headset(operator):
@@ -133,7 +132,7 @@ def test_namesakes_are_told_apart_and_only_the_user_gives_one_the_place_of_a_los
             operator.until(lambda _: app.player.live)
             assert app.player.labels == ("Fz", "Cz")
             # As a booth does between two visitors.
-            app.disconnect_player()
+            app.disconnect()
         operator.flow._home()
         operator.press("return")
         operator.reads(words("namesake.heading"))

@@ -9,14 +9,15 @@ import numpy as np
 import pygame
 import pytest
 
-from invaders.engine.messages import Aim, Leaning, LevelOver
+from invaders.engine.decoding.messages import Posterior
 from invaders.game.events import FieldChanged, Flashed, GameOver, LevelStarted, Shot, WaveOver, WaveStarted, to_marker
 from invaders.p300.decoder import Belief
+from invaders.session.journal import LevelOver, RepetitionShown
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.operator.feed import state_of
 from invaders.ui.operator.state import OperatorState
 from invaders.ui.operator.view import draw_state
-from invaders.ui.screens.free_play import FreePlay
+from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.words import Words
 from tests.driver import free_game, playing, said_by
@@ -47,10 +48,12 @@ def test_pick_holds_fire_while_the_player_looks_away_then_shoots_what_they_watch
             assert np.diff(flashes_s) == pytest.approx(0.188, abs=0.001), "no break between repetitions"
             game.look_at(22)
             game.until(lambda: game.events(Shot), 8)
-            state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.player, "fr")), type=OperatorState)
+            state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.team, "fr")), type=OperatorState)
             game.look_at(1)
             game.until_screen(Results, 12)
-        assert not any(isinstance(call.args[0], Aim | LevelOver) for call in send.mock_calls), "it is told no target"
+        assert not any(isinstance(call.args[0], RepetitionShown | LevelOver) for call in send.mock_calls), (
+            "it is told no target"
+        )
         assert "Aliens picked: 2" in said_by(game.app.frame)
         operator = said_by(lambda: draw_state(Canvas(pygame.Surface((640, 360))), state, Words("fr")))
 
@@ -116,7 +119,7 @@ def test_an_answer_that_comes_after_its_alien_has_landed_fires_no_shot(database,
     ):
         game.until(lambda: any(field.landed for field in game.events(FieldChanged)))
         sure = Belief(tuple(float(alien == 35) for alien in range(36)), (), 0.0, watching=1.0)
-        game.top.hear(Leaning(game.app.player.tickets, sure, game.now_s))
+        game.match.tickets[game.app.player].answers.append(Posterior(game.app.player.tickets, sure, game.now_s))
         game.wait(3)
         assert game.events(Shot) == []
         assert [level.level for level in game.events(LevelStarted)] == [1, 2]
@@ -127,14 +130,14 @@ def test_the_game_s_certainty_creeps_and_is_shown_alike_under_every_alien(databa
     with free_game(database, mode, size=(640, 480)) as game:
         game.look_at(7)
         charges = []
-        game.until(lambda: charges.append(game.match.picker.charge) or charges[-1] > 0.15)
-        game.until(lambda: not game.match.picker.loop.lit)
+        game.until(lambda: charges.append(game.match.charge) or charges[-1] > 0.15)
+        game.until(lambda: not game.match.lit)
         game.press("backspace")
         window = game.app.window.surface
         canvas = Canvas(window)
         full = [
             sum(window.get_at(canvas.pixel((x + across, y + 38))).g > 150 for across in range(-28, 28, 2))
-            for x, y in game.top._places(canvas).values()
+            for x, y in game.top.view.places(canvas).values()
         ]
         assert 2 < min(full) <= max(full) <= min(full) + 1 < 12
     assert max(abs(after - before) for before, after in itertools.pairwise(charges)) < 0.03
@@ -142,11 +145,11 @@ def test_the_game_s_certainty_creeps_and_is_shown_alike_under_every_alien(databa
 
 def test_a_deserted_booth_pauses_free_aim(database):
     with (
-        mock.patch("invaders.ui.screens.free_play._DESERTED_S", 4.0),
+        mock.patch("invaders.engine.games.free_aim._DESERTED_S", 4.0),
         playing(database, (320, 240), simulate=True, booth=True, mode="pick", record=False) as game,
     ):
         game.enter_booth()
-        game.until(lambda: not isinstance(game.top, FreePlay), 6)
+        game.until(lambda: not isinstance(game.top, Play), 6)
         assert game.top.heading == "Is anybody watching?"
         game.pick("resume")
         flashes = len(game.events(Flashed))

@@ -5,8 +5,8 @@ import pygame
 import pytest
 
 from invaders.analysis.evaluation.replay_session import replay_session
-from invaders.engine.player_connection import PlayerConnection
-from invaders.engine.switch_messages import SwitchReading
+from invaders.engine.decoding.switch_messages import SwitchReading
+from invaders.engine.players import player as engine_player
 from invaders.game.events import MenuFlashed, MenuPicked, Shot, TrialEnded, TrialStarted
 from invaders.game.grid import ROWS_AND_COLUMNS, Group
 from invaders.game.menu_aim import AWAKE_S, menu_places
@@ -15,9 +15,9 @@ from invaders.session.players import PlayerStore, player_named, switch_slot
 from invaders.session.reading import read_session
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.screens.booth import Scores
-from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.initials import DONE, PLACES, Initials
 from invaders.ui.screens.message import Message
+from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
@@ -63,7 +63,7 @@ def test_items_have_places_of_their_own_and_share_flashes_evenly(items):
 
 
 def test_a_visitor_goes_from_the_cap_check_to_the_leaderboard_with_no_key(database, home):
-    as_if_real = mock.patch.object(PlayerConnection, "simulated", False)
+    as_if_real = mock.patch.object(engine_player.Player, "simulated", False)
     with as_if_real, playing(database, booth=True, mode=None, levels=1, record=False, **QUICK) as game:
         game.wait(5)
         game.press("return")
@@ -73,7 +73,7 @@ def test_a_visitor_goes_from_the_cap_check_to_the_leaderboard_with_no_key(databa
         game.until(lambda: game.events(MenuFlashed))
         for item in ("continue", "skip", "pick"):
             watch(game, item)
-        game.until_screen(GameScreen)
+        game.until_screen(Play)
         game.look_at(8)
         game.until_screen(Results)
         watch(game, "continue")
@@ -110,7 +110,7 @@ def test_a_menu_sleeps_until_the_switch_fires_and_a_false_trigger_picks_nothing(
         title = game.top
         game.wait(6)
         assert not game.events(MenuFlashed)
-        title.hear(SwitchReading(1.0, True))
+        title.receive(SwitchReading(1.0, True))
         game.until(lambda: game.events(MenuPicked), AWAKE_S + 2)
         assert (game.top, game.events(MenuPicked)) == (title, [MenuPicked(None)])
         flashes = len(game.events(MenuFlashed))
@@ -151,7 +151,7 @@ def test_a_pause_is_ended_by_brain_and_the_game_is_logged_replayed_and_exported_
 def test_the_flashes_of_the_title_screen_are_within_the_limit(database, size):
     def frame(lit):
         surface = pygame.Surface(size, 0, 32)
-        with mock.patch("invaders.engine.flash_loop.FlashLoop.lit", lit):
+        with mock.patch("invaders.engine.games.task.Task.lit", lit):
             game.top.draw(Canvas(surface))
         return surface
 

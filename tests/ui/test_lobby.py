@@ -12,6 +12,7 @@ from invaders.game.events import Flashed, PracticeFlashed
 from invaders.session import players
 from invaders.session.reading import read_session
 from invaders.sources.boards.ports import SerialPort
+from invaders.ui.display.flash_limit import WIDEST_IN_CLUSTERS
 from invaders.ui.screens.booth import Attract
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.electrodes import PLACES, Electrodes
@@ -129,7 +130,7 @@ def test_what_was_kept_and_is_gone_is_passed_over_with_a_warning(database):
 @pytest.mark.parametrize("flags", [{}, {"stream": "Gone"}])
 def test_a_kept_headset_that_is_away_points_to_the_button_that_changes_it(database, flags):
     Kept(()).keep(stream="Gone")
-    with mock.patch("invaders.engine.player_session._PATIENCE_S", 100), launched(database, **flags) as game:
+    with mock.patch("invaders.engine.players.player_session._PATIENCE_S", 100), launched(database, **flags) as game:
         game.press("return", "return")
         eventually(lambda: game.app.frame() or game.app.player.outage)
         assert (game.app.words("cap.another") in said_by(game.app.frame)) == (not flags)
@@ -208,7 +209,7 @@ def test_two_players_get_a_name_and_a_say_in_recording_each(database, home):
         for item in ("partner_record", "back", "classic", "skip"):
             game.click(item)
         game.until(lambda: game.events(Flashed))
-        team = game.app.player.team
+        team = game.app.team
         assert (team.kind, [one.settings.player for one in team.players]) == ("versus", ["Ada", "ADAm"])
     assert [one.name for one in players.all_players()[0]] == ["Ada"]
     assert len(list((home / "sessions").rglob("journal.jsonl"))) == 1
@@ -286,6 +287,18 @@ def test_a_past_session_is_watched_and_its_report_opened(past):
     browser.assert_called_once_with((folder / "report.html").as_uri())
     assert "<html" in (folder / "report.html").read_text(encoding="utf-8")
     assert game.markers == []
+
+
+def test_a_replay_of_custom_waves_keeps_their_flash_limit(database, home, tmp_path):
+    (tmp_path / "waves.toml").write_text('[[wave]]\nname = "One"\naliens = "oo...."')
+    folder = write_session(home / "sessions", levels=1, wave_file=str(tmp_path / "waves.toml"))
+    with launched(database, screen_inches=24) as game, mock.patch.object(game.app.window, "fit") as fit:
+        game.press("return")
+        for item in ("more", "history", str(folder), "replay"):
+            game.click(item)
+            finish_work(game)
+        assert isinstance(game.top, Replay)
+    assert fit.call_args.args[1] == pytest.approx(60 * WIDEST_IN_CLUSTERS / (24 * 2.54))
 
 
 def test_a_damaged_session_says_so(past):

@@ -12,10 +12,14 @@ import pygame
 import pytest
 
 from invaders.analysis.report import page
-from invaders.engine.player_connection import PlayerConnection
+from invaders.analysis.report.free_aim import free_aim_of
+from invaders.eeg.stream import Chunk
+from invaders.engine.players.player import Player
 from invaders.game.events import Flashed, GameOver, LevelStarted, MenuFlashed, PlayerLeft, Shot, Spoiled, WaveStarted
+from invaders.session.journal import Decision, RepetitionVoided
 from invaders.session.leaderboard import Leaderboard
 from invaders.session.reading import read_session
+from invaders.sources.simulated.headset import SimulatedHeadset
 from invaders.sources.source import SourceLostError
 from invaders.ui.art import battlefield
 from invaders.ui.display.canvas import PLAYER_COLOURS, Canvas
@@ -27,7 +31,7 @@ from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.screens.replay import Replay
 from invaders.ui.screens.results import Results
-from invaders.ui.widgets.invasion_view import InvasionView
+from invaders.ui.views.invasion import InvasionView
 from invaders.ui.words import Words
 from tests.driver import playing, said_by
 from tests.in_process import invoke, invoke_json
@@ -42,14 +46,14 @@ SLOW_HZ = 10.64
 def pair(database, team, **settings):
     """A game for two strong simulated brains that has just begun."""
     with playing(database, (320, 240), SLOW_HZ, **{"simulate": True, "strength": 5, "team": team, **settings}) as game:
-        game.until(lambda: game.app.player.team.live)
+        game.until(lambda: game.app.team.live)
         game.flow._play()
         game.until(lambda: game.events(LevelStarted))
         yield game
 
 
 def look(game, *aliens):
-    for player, alien in zip(game.app.player.team.players, aliens, strict=True):
+    for player, alien in zip(game.app.team.players, aliens, strict=True):
         player.gaze = alien
 
 
@@ -156,7 +160,7 @@ def test_a_report_shows_the_partner_s_eeg_only_outside_the_session_s_folder(toge
 def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp_path):
     with pair(database, "versus", levels=2, partner_record=False, out=str(tmp_path)) as game:
         game.press("right", "d", "d", "f", "f", "s")
-        assert [one.gaze for one in game.app.player.team.players] == [1, 13]
+        assert [one.gaze for one in game.app.team.players] == [1, 13]
         play_level(game, True, True)
         eventually(lambda: game.app.player.session.folder)
         assert {"RECORDING PLAYER 1", "16,000"} <= said_by(game.app.frame)
@@ -187,19 +191,23 @@ def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(databas
     assert_replayed(tmp_path / "out")
 
 
-def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path):
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path, monkeypatch, seed):
+    # Both have the very same EEG, so only the lateness can part them.
+    monkeypatch.setattr("invaders.engine.players.player._ANOTHER_BRAIN", 0)
+    pull, first, held = SimulatedHeadset.pull, [], []
+
+    def pull_late(headset, timeout_s):
+        """The first player's signal lags the flashes, and their samples come late too."""
+        first.append(headset)
+        if headset is not first[0]:
+            return pull(headset, timeout_s)
+        held.extend(Chunk(chunk.samples, chunk.stamps_s + 0.3) for chunk in [pull(headset, timeout_s)] if chunk)
+        return held.pop(0) if held and held[0].stamps_s[-1] < headset.until_s - 0.4 else None
+
+    monkeypatch.setattr(SimulatedHeadset, "pull", pull_late)
     one_alien = wave(tmp_path, "..o...")
-    with pair(database, "versus", out=str(tmp_path / "out"), strength=8, seed=2, delay_ms=300, **one_alien) as game:
-        # Its signal lags the flashes, and its samples come late too.
-        brain = game.app.player.keyboard_brain
-        see, pull, held = brain.see, brain.pull, []
-        brain.see = lambda time_s: see(time_s + 0.3)
-
-        def pull_late(timeout_s):
-            held.extend(filter(None, [pull(timeout_s)]))
-            return held.pop(0) if held and held[0].stamps_s[-1] < game.now_s - 0.4 else None
-
-        brain.pull = pull_late
+    with pair(database, "versus", out=str(tmp_path / "out"), strength=8, seed=seed, delay_ms=300, **one_alien) as game:
         look(game, 2, 2)
         game.until_screen(Results)
         assert "A draw!" in said_by(game.app.frame)
@@ -209,11 +217,11 @@ def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(databa
 
 def test_rivals_have_a_cannon_each_in_a_first_wave_that_was_drawn_before_it_began(database):
     with playing(database, (320, 240), record=False) as game:
-        view, canvas = InvasionView(game.app), Canvas(game.app.window.surface)
-        view.draw(canvas, None, None, lambda: None)
-        view.hear(WaveStarted(1, "One", "versus"))
+        view, canvas = InvasionView(game.app, 9), Canvas(game.app.window.surface)
+        view.draw(canvas, None, None)
+        view.apply(WaveStarted(1, "One", "versus"))
         with mock.patch.object(battlefield, "ship_sprite", wraps=battlefield.ship_sprite) as ship:
-            view.draw(canvas, None, None, lambda: None)
+            view.draw(canvas, None, None)
     assert {call.args[2] for call in ship.mock_calls} == set(PLAYER_COLOURS.values())
 
 
@@ -239,7 +247,7 @@ def unplugged(player):
 def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, tmp_path, mode, team, lost):
     settings = wave(tmp_path, "..o...") if mode == "invasion" else {"levels": 1}
     with pair(database, team, out=str(tmp_path / "out"), **settings) as game:
-        missed, screen = game.app.player.team.players[lost], game.top
+        missed, screen = game.app.team.players[lost], game.top
         look(game, None, None)
         game.until(lambda: game.events(Flashed))
         with unplugged(missed):
@@ -255,7 +263,7 @@ def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, t
             look(game, *[2 if mode == "invasion" else game.match.game.level.target] * 2)
             game.until_screen(Results)
     assert game.events(PlayerLeft) == [PlayerLeft(lost + 1)]
-    assert {shot.players for shot in game.events(Shot)} == {(2 - lost,)}
+    assert [shot.players for shot in game.events(Shot)] == [(2 - lost,)]
     both = folders(tmp_path / "out")
     assert not [event for event, _ in read_session(both[lost]).events if isinstance(event, Shot)]
     for folder in both:
@@ -266,12 +274,12 @@ def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, t
 def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, team, board):
     settings = {"simulate": True, "booth": True, "strength": 6, "levels": 1, "team": team, "out": str(tmp_path / "out")}
     with (
-        mock.patch.object(PlayerConnection, "simulated", False),
+        mock.patch.object(Player, "simulated", False),
         playing(database, (320, 240), SLOW_HZ, **settings) as game,
     ):
         game.enter_booth()
         play_level(game, True, True)
-        state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.player, "en")), type=OperatorState)
+        state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.team, "en")), type=OperatorState)
         game.press("return")
         game.until(lambda: game.events(MenuFlashed))
         game.press("a", "b", "return")
@@ -284,3 +292,44 @@ def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, t
     assert [len(read_session(folder).played.menus) for folder in folders(tmp_path / "out")] == [1, 0]
     said = said_by(lambda: draw_state(Canvas(pygame.Surface((640, 360))), state, Words("en")))
     assert {"Player 1", "Player 2", *(f"{one.adaptation:.0%}" for one in (state, state.partner))} <= said
+
+
+def test_a_repetition_that_is_repeated_for_one_rival_s_gap_gives_the_other_no_head_start(database, tmp_path):
+    with pair(database, "versus", levels=1, strength=1.5, out=str(tmp_path / "out")) as game:
+        look(game, *[game.match.game.level.target] * 2)
+        game.until(lambda: len(game.events(Flashed)) == 2)
+        brain = game.app.player.keyboard_brain
+        pull, brain.pull = brain.pull, lambda timeout_s: pull(timeout_s) and None
+        game.wait(1.5)
+        brain.pull = pull
+        game.until(lambda: game.events(Shot))
+    assert [spoiled.reason for spoiled in game.events(Spoiled)][:1] == ["gap"]
+    session = read_session(folders(tmp_path / "out")[1])
+    # The second player's first repetition was scored, and then taken back.
+    first, second, *_ = session.entries(Decision)
+    assert session.entries(RepetitionVoided) == [RepetitionVoided(first.ticket)]
+    assert second.ticket > first.ticket
+    assert_replayed(session.path)
+
+
+def test_an_alien_that_both_rivals_hit_is_one_kill(database, tmp_path):
+    with pair(database, "versus", strength=8, record=False, **wave(tmp_path, "..o...")) as game:
+        look(game, 2, 2)
+        game.until_screen(Results)
+        assert [shot.destroyed for shot in game.events(Shot)] == [(2,), (2,)]
+        assert game.app.words("results.invasion", wave=1, shots=2, destroyed=1) in said_by(game.app.frame)
+        game.app.show(Replay(game.app, [event for event, _ in game.markers], simulated=True))
+        game.until(lambda: game.app.words("free.game_over") in said_by(game.app.frame), 30)
+
+
+def test_a_pair_s_report_draws_each_pick_s_own_curve(database, tmp_path):
+    with pair(database, "versus", out=str(tmp_path / "out"), **wave(tmp_path, "o.o..o")) as game:
+        # The second player never fires, and so keeps one ticket through all the picks.
+        for shots, alien in enumerate((0, 5), 1):
+            look(game, alien, None)
+            game.until(lambda shots=shots: len(game.events(Shot)) == shots)
+    curves = free_aim_of(read_session(folders(tmp_path / "out")[1]), None)
+    assert len(curves.picks) == 2
+    for pick, curve in zip(curves.picks, curves.posteriors, strict=True):
+        onsets_s = [onset_s for repetition in pick.repetitions for onset_s in repetition.onsets_s]
+        assert onsets_s[0] < curve[0].until_s < curve[-1].until_s <= onsets_s[-1] + 1.001

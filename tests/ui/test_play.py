@@ -5,9 +5,8 @@ import numpy as np
 import pygame
 import pytest
 
-from invaders.engine.match import Phase
-from invaders.engine.messages import Aim, LevelOver
 from invaders.game.events import Flashed, GameOver, LevelStarted, Shot, Spoiled
+from invaders.session.journal import LevelOver, RepetitionShown
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.confirm import Confirm
@@ -67,14 +66,14 @@ def test_repainting_only_what_changed_gives_the_whole_picture(database, size):
     with playing(database, size, simulate=True, photodiode=True, language="fr") as game:
         game.app.designs = game.app.designs[-1:]
         begin(game)
-        game.until_phase(Phase.FLASHING)
+        game.until_phase("flashing")
         for step in range(36):
             game.app.warning = "The disk is full" * (step < 9)
             game.press(("down", "right", "up")[step % 3])
         window = game.app.window.surface
         whole = pygame.Surface(window.size, 0, window)
         game.top.draw(Canvas(whole))
-        draw_badges(Canvas(whole), game.app.words, game.app.player, "")
+        draw_badges(Canvas(whole), game.app.words, game.app.team, "")
         assert pygame.image.tobytes(window, "RGB") == pygame.image.tobytes(whole, "RGB")
 
 
@@ -100,7 +99,7 @@ def test_the_decoder_is_told_the_target_only_after_the_last_shot(game):
     ):
         game.watch(game.match.game.level.target)
         game.until(lambda: len(game.events(LevelStarted)) == 2)
-    *aims, (over, shots) = [one for one in sent if isinstance(one[0], Aim | LevelOver)]
+    *aims, (over, shots) = [one for one in sent if isinstance(one[0], RepetitionShown | LevelOver)]
     assert over == LevelOver(game.events(LevelStarted)[0].target)
     assert shots == len(aims) == len(game.events(Shot))
 
@@ -108,10 +107,10 @@ def test_the_decoder_is_told_the_target_only_after_the_last_shot(game):
 def test_a_flash_is_stamped_with_the_flip_that_showed_it_and_nothing_else_moves(database):
     with playing(database, refresh_hz=60, simulate=True, photodiode=True, record=False) as game:
         begin(game)
-        game.until_phase(Phase.STILL)
+        game.until_phase("still")
         flips = []
         with mock.patch.object(game.app.sound, "play") as played:
-            while game.match.phase is not Phase.WAITING:
+            while game.match.phase != "decoding":
                 game.app.frame()
                 surface = game.app.window.surface
                 flips.append((game.now_s, surface.get_at((639, 479)).r == 255, pygame.surfarray.array_green(surface)))
@@ -150,7 +149,7 @@ def test_a_stall_is_played_again_and_costs_no_shot(game):
 def test_leaving_asks_first_and_the_next_game_starts_clean(game):
     abandoned = (game.match.game.level.target + 7) % 36
     game.watch(abandoned)
-    game.until_phase(Phase.WAITING)
+    game.until_phase("decoding")
     game.press("escape")
     game.wait(1.5)  # so that the decoder has heard the repetition
     game.pick("leave")
@@ -165,7 +164,7 @@ def test_leaving_asks_first_and_the_next_game_starts_clean(game):
 
 
 def test_when_the_decoder_fails_the_player_sees_why_and_can_go_on(game):
-    with mock.patch("invaders.engine.pipeline.Pipeline.answer", side_effect=ZeroDivisionError("no luck")):
+    with mock.patch("invaders.engine.decoding.pipeline.Pipeline.answer", side_effect=ZeroDivisionError("no luck")):
         game.until(lambda: not isinstance(game.top, Play))
     assert "no luck" in game.top.body
     assert "no luck" in game.flow.failure

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 import numpy as np
 import pygame
 
-from invaders.engine.messages import SignalPreview
+from invaders.engine.decoding.messages import SignalPreview
 from invaders.ui.display.canvas import GREEN, Canvas
 from invaders.ui.widgets.sweep import Sweep
 

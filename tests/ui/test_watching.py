@@ -2,8 +2,7 @@
 
 import pytest
 
-from invaders.engine.match import Phase
-from invaders.engine.practice import TARGET
+from invaders.engine.games.practice import TARGET
 from invaders.game.events import Flashed, PracticeFlashed, PracticeOver, Shot
 from invaders.ui.screens.play import Play
 from tests.driver import playing, said_by
@@ -34,7 +33,7 @@ def test_a_booth_pauses_when_nobody_watches_and_trusts_a_player_who_resumes(data
         flashes, shots = len(game.events(Flashed)), len(game.events(Shot))
         assert flashes == 12 * shots, "no repetition was cut"
         game.pick("resume")
-        game.until(lambda: len(game.events(Shot)) == shots + 1 and game.match.phase is Phase.FLASHING, 12)
+        game.until(lambda: len(game.events(Shot)) == shots + 1 and game.match.phase == "flashing", 12)
         assert isinstance(game.top, Play)
 
 

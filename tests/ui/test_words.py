@@ -10,8 +10,8 @@ import pytest
 import invaders.ui
 from invaders.config.paths import ASSETS
 from invaders.eeg.quality import Quality
-from invaders.engine.messages import Unusable
-from invaders.engine.switch_messages import SwitchReason, TrainingOutcome
+from invaders.engine.decoding.switch_messages import SwitchReason
+from invaders.session.journal import TrainingOutcome, Unusable
 from invaders.ui.words import Words
 
 

@@ -1,20 +1,18 @@
 """A visit to each screen of a game that was started with a simulated brain."""
 
 from invaders.config import paths
-from invaders.engine.match import Phase
 from invaders.game.events import Shot
 from invaders.session.leaderboard import Leaderboard
 from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.connect import Connect
-from invaders.ui.screens.free_play import FreePlay
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.replay import Replay
 from invaders.ui.screens.training import Training
 from invaders.ui.screens.tutorial import Tutorial
 
-_CLASSIC = {Phase.INTRO: "classic, target", Phase.SHOT: "classic, shot"}
+_CLASSIC = {"cue": "classic, target", "shot": "classic, shot"}
 
 
 def tour(game, seconds):
@@ -35,9 +33,9 @@ def tour(game, seconds):
     game.flow._home()
     yield from stay("title")
     yield from stay("connect", Connect(app, nothing, nothing))
-    yield from stay("cap check", CapCheck(app, player, nothing), seconds + 1)
+    yield from stay("cap check", CapCheck(app, app.team, nothing), seconds + 1)
     yield from stay("training", Training(app, player, nothing))
-    yield from stay("tutorial", Tutorial(app, player, "classic", nothing, nothing), seconds + 4)
+    yield from stay("tutorial", Tutorial(app, app.team, "classic", nothing, nothing), seconds + 4)
     game.flow._play()
     player.gaze = game.match.game.level.target
     while isinstance(game.top, Play):
@@ -45,11 +43,11 @@ def tour(game, seconds):
     yield from stay("results")
     yield from stay("replay", Replay(app, [event for event, _ in game.markers], simulated=True), seconds + 1.5)
     for mode in ("pick", "invasion"):
-        app.show(FreePlay(app, player, mode, game.flow._waves, nothing, nothing))
+        app.show(Play(app, app.team, mode, nothing, nothing, game.flow._waves))
         shots, end_s = len(game.events(Shot)), game.now_s + 30
         while len(game.events(Shot)) == shots and game.now_s < end_s:
             player.gaze = min(game.match.game.field.alive, default=None) if mode == "invasion" else 14
-            yield f"{mode}, flashes" if game.match.picker.loop.running else f"{mode}, between"
+            yield f"{mode}, flashes" if game.match.flashing else f"{mode}, between"
         yield from stay(f"{mode}, shot", seconds=1.2)
     game.press("p")
     yield from stay("pause")

@@ -6,12 +6,12 @@ import numpy as np
 
 from invaders.analysis.evaluation.playback import Playback
 from invaders.eeg.montage import match
-from invaders.engine.messages import Aim, Verdict
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.p300.database import Database
 from invaders.p300.default import DefaultDecoder
+from invaders.session.journal import Decision, RepetitionShown
 from invaders.sources.files.labelled import LabelledRecording, Selection
 
 # A selection stays unless the chance that it was watched as labelled is below this.
@@ -38,7 +38,9 @@ def _watched(selection: Selection, labelled: LabelledRecording, decoder: Default
     playback = Playback(labelled.recording, pipeline.signal)
     labels: list[bool] = []
     for repetition in selection.repetitions[: SHOTS_PER_LEVEL if learn else 2 * SHOTS_PER_LEVEL]:
-        if isinstance(pipeline.answer(Aim(0, playback.play(repetition), frozenset(range(ALIENS)))), Verdict):
+        if isinstance(
+            pipeline.answer(RepetitionShown(0, playback.play(repetition), frozenset(range(ALIENS)))), Decision
+        ):
             labels += [flash.is_target for flash in repetition]
     chance = decoder.watched(np.array(labels)) if labels else 1.0
     pipeline.end_labelled(np.array(labels) if learn else None)

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from invaders.arrays import Array
-from invaders.eeg.cap import MIN_RATE_HZ, Cap, identify
+from invaders.eeg.cap import MIN_RATE_HZ, identify
 from invaders.eeg.clock import measure_rate
 from invaders.eeg.conditioning import band_passed, filled, missing
 from invaders.eeg.quality import Quality, assess, prevailing
-from invaders.eeg.stream import Chunk, Header, joined
-from invaders.engine.messages import Connected, Lost
-from invaders.engine.source_connection import SourceConnection
+from invaders.eeg.stream import Cap, Chunk, Header, joined
+from invaders.engine.decoding.source_connection import SourceConnection
+from invaders.session.journal import Connected, Lost
 from invaders.sources.files.recording import read_recording
 from invaders.sources.files.xdf import as_recording, is_xdf, read_xdf
 from invaders.sources.files.xdf_choice import XdfStreams

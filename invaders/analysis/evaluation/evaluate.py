@@ -23,8 +23,9 @@ from invaders.analysis.evaluation.replay_game import (
     score_flashes,
 )
 from invaders.analysis.recordings import read_any
+from invaders.config.decoders import require_free_aim
 from invaders.config.settings import Settings
-from invaders.engine.pipeline import NO_FREE_AIM, Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.errors import InvadersError
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.p300.choice import decoder_for
@@ -79,8 +80,7 @@ def evaluate_all_free(
     paths: Sequence[Path], settings: Settings, database: Database, jobs: int, optional: Collection[Path] = ()
 ) -> Iterator[FreeEvaluation]:
     """As `evaluate_all`, with free aim."""
-    if settings.decoder == "paper":
-        raise InvadersError(NO_FREE_AIM)
+    require_free_aim(settings.decoder)
     return _run([delayed(_evaluate_free)(path, settings, database, path in optional) for path in paths], jobs)
 
 

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 from invaders.analysis.evaluation.playback import Playback
 from invaders.analysis.evaluation.replay_game import NewPipeline, games_of
-from invaders.engine.messages import Leaning, Seek
-from invaders.engine.pipeline import LAG_S, Pipeline
-from invaders.game.free_aim import sure_of
-from invaders.game.grid import ALIENS
+from invaders.engine.decoding.messages import Posterior
+from invaders.engine.decoding.pipeline import LAG_S, Pipeline
+from invaders.engine.games.stopping import FreeAimRule, Posteriors
+from invaders.game.grid import EVERYONE
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.p300.decoder import Flash
+from invaders.session.journal import FlashShown
 from invaders.sources.files.labelled import LabelledRecording, RecordedRepetition, Selection
 
 # What a level is charged for the shot and for choosing the next alien.
 BETWEEN_PICKS_S = 2.0
-_EVERYONE = frozenset(range(ALIENS))
 
 
 @dataclass(frozen=True)
@@ -69,20 +69,23 @@ def play_free_games(labelled: LabelledRecording, new_pipeline: NewPipeline) -> l
     return played
 
 
-def play_pick(selection: Selection, pipeline: Pipeline, playback: Playback, alive: frozenset[int] = _EVERYONE) -> Pick:
+def play_pick(selection: Selection, pipeline: Pipeline, playback: Playback, alive: frozenset[int] = EVERYONE) -> Pick:
     repetitions = selection.repetitions[:SHOTS_PER_LEVEL]
-    shot, chance, until_s = None, None, repetitions[-1][-1].onset_s + LAG_S
-    for leaning in leanings(repetitions, pipeline, playback, alive):
-        if (shot := sure_of(chances := leaning.belief.chances)) is not None:
-            chance, until_s = chances[shot], leaning.until_s
-            break
+    rule, times_s = FreeAimRule(), [repetitions[-1][-1].onset_s + LAG_S]
+
+    def evidence() -> Iterator[Posteriors]:
+        for posterior in posteriors(repetitions, pipeline, playback, alive):
+            times_s.append(posterior.until_s)
+            yield {1: posterior.belief.posterior}
+
+    chance, until_s = (rule.chance, times_s[-1]) if rule.judge(evidence()) else (None, times_s[0])
     pipeline.end_pick()
-    return Pick(selection.number, selection.target, shot, until_s - repetitions[0][0].onset_s, chance)
+    return Pick(selection.number, selection.target, rule.picks.get(1), until_s - repetitions[0][0].onset_s, chance)
 
 
-def leanings(
-    repetitions: Sequence[RecordedRepetition], pipeline: Pipeline, playback: Playback, alive: frozenset[int] = _EVERYONE
-) -> Iterator[Leaning]:
+def posteriors(
+    repetitions: Sequence[RecordedRepetition], pipeline: Pipeline, playback: Playback, alive: frozenset[int] = EVERYONE
+) -> Iterator[Posterior]:
     """Each belief that a live game would have had during these flashes."""
     flashes = [flash for repetition in repetitions for flash in repetition]
     shown = 0
@@ -90,8 +93,8 @@ def leanings(
         # The belief that is due after this flash rests on the flashes shown until then, and on no later one.
         while shown < len(flashes) and flashes[shown].onset_s <= flash.onset_s + LAG_S:
             lit = tuple(alien for alien in flashes[shown].aliens if alien in alive)
-            pipeline.see(Seek(0, Flash(flashes[shown].onset_s, lit), alive))
+            pipeline.add_flash(FlashShown(0, Flash(flashes[shown].onset_s, lit), alive))
             shown += 1
         playback.play((flash,))
-        if isinstance(answer := next(pipeline.leanings(), None), Leaning):
+        if isinstance(answer := next(pipeline.posteriors(), None), Posterior):
             yield answer

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from invaders.arrays import Array
-from invaders.eeg.cap import Cap, identify
+from invaders.eeg.cap import identify
+from invaders.eeg.stream import Cap
 from invaders.errors import InvadersError
 from invaders.sources.files.recording import Recording, read_recording
 

@@ -1,21 +1,22 @@
 """Play games on a recording's flashes and EEG. docs/results.md gives the rules."""
 
 import dataclasses
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from scipy.stats import rankdata
+from sklearn.metrics import roc_auc_score
 
 from invaders.analysis.evaluation.playback import Playback
 from invaders.arrays import Array, Mask
-from invaders.eeg.cap import Cap
-from invaders.engine.messages import Aim, Verdict
-from invaders.engine.pipeline import Pipeline
-from invaders.game.grid import ALIENS
+from invaders.eeg.stream import Cap
+from invaders.engine.decoding.pipeline import Pipeline
+from invaders.engine.games.stopping import Beliefs, RepetitionRule
+from invaders.game.grid import EVERYONE
 from invaders.game.rules import SHOTS_PER_LEVEL, Level
 from invaders.p300.decoder import Belief, Flash
+from invaders.session.journal import Decision, RepetitionShown
 from invaders.sources.files.labelled import LabelledRecording, Selection
 
 NewPipeline: TypeAlias = Callable[[Cap], Pipeline]
@@ -57,14 +58,16 @@ def play_games(labelled: LabelledRecording, new_pipeline: NewPipeline) -> list[l
 
 def play_level(selection: Selection, pipeline: Pipeline, playback: Playback) -> PlayedLevel:
     assert selection.target is not None
-    level, beliefs = Level(selection.number, selection.target), []
-    for repetition in selection.repetitions:
-        answer = pipeline.answer(Aim(level.repetition, playback.play(repetition), level.alive))
-        if isinstance(answer, Verdict):
-            beliefs.append(answer.belief)
-            level.shoot(answer.belief.probabilities)
-        if level.over:
-            break
+    level, beliefs = Level(selection.number, selection.target), list[Belief]()
+
+    def evidence() -> Iterator[Beliefs]:
+        for repetition in selection.repetitions:
+            answer = pipeline.answer(RepetitionShown(level.repetition, playback.play(repetition), level.alive))
+            if isinstance(answer, Decision):
+                beliefs.append(answer.belief)
+                yield {1: answer.belief}
+
+    list(RepetitionRule().play(level, evidence()))
     pipeline.end_level(level.target)
     return PlayedLevel(level, tuple(beliefs))
 
@@ -90,7 +93,7 @@ def score_flashes(
                 if selection.target is None:
                     # With no grid, each flash stands for an alien of its own.
                     flashes = tuple(Flash(flash.time_s, (alien,)) for alien, flash in enumerate(flashes))
-                if isinstance(answer := pipeline.answer(Aim(0, flashes, frozenset(range(ALIENS)))), Verdict):
+                if isinstance(answer := pipeline.answer(RepetitionShown(0, flashes, EVERYONE)), Decision):
                     note(answer.belief)
                     scores += answer.belief.flash_scores
                     labels += [flash.is_target for flash in repetition]
@@ -100,7 +103,4 @@ def score_flashes(
 
 def auc(scores: Array, is_target: Mask) -> float | None:
     """The chance that a target outscores a non-target; None unless there are both."""
-    targets, others = int(is_target.sum()), int((~is_target).sum())
-    if not targets or not others:
-        return None
-    return float((rankdata(scores)[is_target].sum() - targets * (targets + 1) / 2) / (targets * others))
+    return float(roc_auc_score(is_target, scores)) if 0 < is_target.sum() < len(is_target) else None

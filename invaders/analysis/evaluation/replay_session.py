@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,23 +12,23 @@ from threadpoolctl import threadpool_limits
 
 from invaders.analysis.evaluation.findings import Findings, findings_of
 from invaders.analysis.evaluation.replayed_head import ReplayedHead
+from invaders.config.decoders import DECODERS, has_free_aim, require_free_aim
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Settings, Teaming
 from invaders.config.settings_file import load_settings
-from invaders.engine.gunnery import Gunner, Volley
-from invaders.engine.journaling import to_free_answer
-from invaders.engine.p300_stage import P300Stage
-from invaders.engine.pipeline import LAG_S, NO_FREE_AIM
+from invaders.engine.decoding.p300_stage import P300Stage
+from invaders.engine.decoding.pipeline import LAG_S
+from invaders.engine.games.stopping import Beliefs, FreeAimRule, Posteriors, RepetitionRule
 from invaders.errors import InvadersError
 from invaders.game.events import Event, GameOver, Shot
 from invaders.game.free_aim import SURE
 from invaders.game.grid import Group
-from invaders.game.rules import Level
+from invaders.game.rules import Level, rivals_scores
 from invaders.p300.choice import decoder_for
 from invaders.p300.database import Database, load_database
 from invaders.p300.decoder import Belief, Memory
 from invaders.session import layout
-from invaders.session.journal import FreeAnswer
+from invaders.session.journal import PosteriorSummary
 from invaders.session.levels import LoggedGame, LoggedLevel, LoggedPick, LoggedRepetition
 from invaders.session.logged import Session
 from invaders.session.partners import partner_of
@@ -81,7 +81,7 @@ class ReplayedPick:
     """Its EEG ends at the live shot, so a decoder that is not yet sure by then fires none."""
 
     live: LoggedPick
-    leanings: list[FreeAnswer] = field(default_factory=list)  # up to the shot
+    posteriors: list[PosteriorSummary] = field(default_factory=list)  # up to the shot
     fired: list[Shot] = field(default_factory=list)
     chance: float = 0.0  # at the shot
 
@@ -156,22 +156,20 @@ class Replay:
         """
         events: list[Event] = []
         for game in self.session.played.games:
-            if game.mode != "classic":
+            if self.as_played or not game.levels:
                 events += [event for event, _ in game.markers]
-                events += [GameOver(0)] * (game.score is None)
                 continue
-            score = 0
+            levels = []
             for one in (one for one in self.levels if one.live.game == game.number):
                 level = Level(one.live.number, one.live.target, one.live.procedure, game.team)
                 events.append(level.started())
-                live = [repetition.volley for repetition in one.live.counted if repetition.volley]
-                volleys = live if self.as_played else one.level.volleys
-                for repetition in one.live.counted if self.as_played else one.counted:
+                for repetition in one.counted:
                     events += [level.flashed(Group(flash.group, flash.aliens)) for flash in repetition.flashes]
-                    if level.count(volley := next(iter(volleys[len(level.volleys) :]), [])):
+                    if level.count(volley := next(iter(one.level.volleys[len(level.volleys) :]), [])):
                         events += volley
-                score += level.points
-            events.append(GameOver(score))
+                levels.append(level)
+            scores = rivals_scores(levels)
+            events.append(GameOver(max(scores or [sum(level.points for level in levels)]), scores))
         return events
 
 
@@ -183,11 +181,11 @@ def replay_session(session: Session, **changes: object) -> Replay:
     given = {name: value for name, value in changes.items() if value is not None}
     warnings = list(session.warnings)
     settings, database, stage, returning = _stage_for(session, given, warnings)
-    levels_only = settings.decoder == "paper"
+    levels_only = not has_free_aim(settings.decoder)
     if levels_only and session.picks:
         if not session.levels:
-            raise InvadersError(NO_FREE_AIM)
-        warnings.append("The paper decoder has no free aim, so only the classic levels are replayed.")
+            require_free_aim(settings.decoder)
+        warnings.append(f"The {settings.decoder} decoder has no free aim, so only the classic levels are replayed.")
 
     asked_s = {each.onsets_s[0] for level in session.levels for each in level.repetitions}
     heads = {session.player: ReplayedHead(session, stage, asked_s, levels_only=levels_only)}
@@ -207,7 +205,7 @@ def replay_session(session: Session, **changes: object) -> Replay:
     alone = bool(session.team and not partner and team != "versus")
     heard = [pair for level in window.levels for pair in level.heard]
     beliefs = {each.onsets_s[-1]: belief for each, belief in heard}
-    beliefs |= {until_s: leaning.belief for until_s, leaning in heads[session.player].leanings.items()}
+    beliefs |= {until_s: posterior.belief for until_s, posterior in heads[session.player].posteriors.items()}
     findings = findings_of(
         [beliefs[time_s] for time_s in sorted(beliefs)],
         [score for _, belief in heard for score in belief.flash_scores],
@@ -228,9 +226,10 @@ def replay_session(session: Session, **changes: object) -> Replay:
     )
     if replay.same_as_live or given or alone:
         return replay
-    # A bare file does not name its decoder, and there is only one other.
-    if not (session.description or session.picks) and (paper := replay_session(session, decoder="paper")).same_as_live:
-        return dataclasses.replace(paper, warnings=(*warnings, "The live shots are those of --decoder paper."))
+    # A bare file does not name its decoder, so each of the others is tried.
+    for name in () if session.description or session.picks else DECODERS:
+        if name != settings.decoder and (other := replay_session(session, decoder=name)).same_as_live:
+            return dataclasses.replace(other, warnings=(*warnings, f"The live shots are those of --decoder {name}."))
     return dataclasses.replace(replay, warnings=(*warnings, why_different(replay)))
 
 
@@ -304,45 +303,51 @@ class _Window:
         self._heads = heads
         self._own = session.player
         self._team = team
-        self._were_sure_s = {one.until_s for one in session.entries(FreeAnswer) if one.chance >= SURE}
+        self._were_sure_s = {one.until_s for one in session.entries(PosteriorSummary) if one.chance >= SURE}
         self.levels: list[ReplayedLevel] = []
         for game in session.played.games:
-            gunner = Gunner(team)
-            self.levels += [self._play(level, gunner) for level in game.levels]
+            rule = RepetitionRule(team)
+            self.levels += [self._play(level, rule) for level in game.levels]
         for head in heads.values():
             head.finish()
         games = [] if levels_only else session.played.games
         self.picks = [self._pick(pick, game) for game in games for pick in game.picks]
 
-    def _play(self, live: LoggedLevel, gunner: Gunner) -> ReplayedLevel:
+    def _play(self, live: LoggedLevel, rule: RepetitionRule) -> ReplayedLevel:
+        """With other settings, the EEG may run out before the level is over."""
         replayed = ReplayedLevel(live, level := Level(live.number, live.target, live.procedure, self._team))
-        for repetition in live.repetitions:
-            alive, onset_s = None if level.over else level.alive, repetition.onsets_s[0]
-            answers = {who: one.answer(onset_s, alive, awaited=repetition.heard) for who, one in self._heads.items()}
-            beliefs = {who: belief for who, belief in answers.items() if belief}
-            volley = self._with_missing_rival(gunner.aim(level, beliefs) if beliefs else [], repetition.volley)
-            if volley and not level.over:
-                gunner.fire(level, volley)
+        asked: list[tuple[LoggedRepetition, Beliefs]] = []
+
+        def evidence() -> Iterator[Beliefs]:
+            for repetition in live.repetitions:
+                onset_s, awaited = repetition.onsets_s[0], repetition.heard
+                answers = {who: head.answer(onset_s, level.alive, awaited=awaited) for who, head in self._heads.items()}
+                asked.append((repetition, {who: belief for who, belief in answers.items() if belief}))
+                yield asked[-1][1]
+
+        for volley in rule.play(level, evidence(), lambda shots: self._with_missing_rival(shots, asked[-1][0].volley)):
+            if volley is not None:
+                repetition, beliefs = asked[-1]
                 replayed.counted.append(repetition)
                 replayed.heard += [(repetition, belief) for who, belief in beliefs.items() if who == self._own]
-        # With other settings, the EEG may run out before the level is over.
-        gunner.end_level(live.target)
         return replayed
 
     def _pick(self, live: LoggedPick, game: LoggedGame) -> ReplayedPick:
-        replayed, volley = ReplayedPick(live), Volley(self._team)
+        replayed, rule = ReplayedPick(live), FreeAimRule(self._team)
         times_s = [onset_s + LAG_S for repetition in live.repetitions for onset_s in repetition.onsets_s]
-        for until_s in times_s:
-            leanings = {who: one for who, head in self._heads.items() if (one := head.leanings.get(until_s))}
-            replayed.leanings += [to_free_answer(one) for who, one in leanings.items() if who == self._own]
-            volley.judge({who: one.belief.chances for who, one in leanings.items()})
-            if volley.closed(self._heads):
-                break
+
+        def evidence() -> Iterator[Posteriors]:
+            for until_s in times_s:
+                answers = {who: answer for who, head in self._heads.items() if (answer := head.posteriors.get(until_s))}
+                replayed.posteriors += [answer.summary() for who, answer in answers.items() if who == self._own]
+                yield {who: answer.belief.posterior for who, answer in answers.items()}
+
+        rule.judge(evidence(), self._heads)
         # The live game too was sure, but only as it ended or was left.
         too_late = not live.shot and (self._were_sure_s.intersection(times_s) or (game.team and live is game.picks[-1]))
         if not too_late:
-            replayed.fired = self._with_missing_rival(volley.shots(live.number, len(live.repetitions)), live.fired)
-            replayed.chance = volley.chance
+            replayed.fired = self._with_missing_rival(rule.shots(live.number, len(live.repetitions)), live.fired)
+            replayed.chance = rule.chance
         return replayed
 
     def _with_missing_rival(self, shots: Sequence[Shot], live: Sequence[Shot]) -> list[Shot]:

@@ -3,10 +3,16 @@
 from collections import deque
 from collections.abc import Set
 
-from invaders.engine.journaling import to_message
-from invaders.engine.messages import Aim, Leaning, LevelOver, Message, PickOver, Seek, Unusable, Verdict
-from invaders.engine.p300_stage import P300Stage
+from invaders.engine.decoding.messages import GameCommand, Message, Posterior
+from invaders.engine.decoding.p300_stage import P300Stage
 from invaders.p300.decoder import Belief
+from invaders.session.journal import (
+    Decision,
+    LevelOver,
+    RepetitionShown,
+    RepetitionVoided,
+    Unusable,
+)
 from invaders.session.logged import Session
 
 
@@ -22,20 +28,20 @@ class ReplayedHead:
         self._asked_s = asked_s
         self._levels_only = levels_only
         self._practised_s = {each.onsets_s[0] for one in session.played.practices for each in one.counted}
-        self._script = filter(None, map(to_message, session.script))
-        self._commands: deque[Aim | LevelOver | Seek | PickOver] = deque()
-        self._answers: dict[int, Verdict | Unusable] = {}
-        self.leanings: dict[float, Leaning] = {}  # by `until_s`
+        self._script = (entry for entry in session.script if isinstance(entry, Message))
+        self._commands: deque[GameCommand] = deque()
+        self._answers: dict[int, Decision | Unusable] = {}
+        self.posteriors: dict[float, Posterior] = {}  # by `until_s`
 
     def answer(self, onset_s: float, alive: frozenset[int] | None, *, awaited: bool) -> Belief | None:
         """Play on to this repetition, and have it heard with these aliens alive. With None it is left out."""
         while command := self._next_command():
-            if isinstance(command, Aim) and (first_s := command.flashes[0].time_s) in self._asked_s:
+            if isinstance(command, RepetitionShown) and (first_s := command.flashes[0].time_s) in self._asked_s:
                 if first_s > onset_s:
                     break
                 self._commands.popleft()
                 if alive is not None and first_s == onset_s:
-                    return self._ask(Aim(command.ticket, command.flashes, alive), awaited=awaited)
+                    return self._ask(RepetitionShown(command.ticket, command.flashes, alive), awaited=awaited)
             else:
                 self._send(self._commands.popleft())
         return None
@@ -43,21 +49,21 @@ class ReplayedHead:
     def finish(self) -> None:
         self.answer(float("inf"), None, awaited=False)
 
-    def _send(self, command: Aim | LevelOver | Seek | PickOver) -> None:
-        if isinstance(command, Aim) and not self._levels_only:
+    def _send(self, command: GameCommand) -> None:
+        if isinstance(command, RepetitionShown) and not self._levels_only:
             self._ask(command, awaited=command.flashes[0].time_s in self._practised_s)
-        elif isinstance(command, LevelOver) or not self._levels_only:
+        elif isinstance(command, LevelOver | RepetitionVoided) or not self._levels_only:
             self._tell(command)
 
-    def _ask(self, aim: Aim, *, awaited: bool) -> Belief | None:
+    def _ask(self, shown: RepetitionShown, *, awaited: bool) -> Belief | None:
         self._answers.clear()
-        self._tell(aim)
-        while awaited and aim.ticket not in self._answers and self._read():
+        self._tell(shown)
+        while awaited and shown.ticket not in self._answers and self._read():
             pass
-        answer = self._answers.get(aim.ticket)
-        return answer.belief if awaited and isinstance(answer, Verdict) else None
+        answer = self._answers.get(shown.ticket)
+        return answer.belief if awaited and isinstance(answer, Decision) else None
 
-    def _next_command(self) -> Aim | LevelOver | Seek | PickOver | None:
+    def _next_command(self) -> GameCommand | None:
         while not self._commands and self._read():
             pass
         return self._commands[0] if self._commands else None
@@ -65,7 +71,7 @@ class ReplayedHead:
     def _read(self) -> bool:
         """One more message of the journal, if it has any."""
         message = next(self._script, None)
-        if isinstance(message, Aim | LevelOver | Seek | PickOver):
+        if isinstance(message, GameCommand):
             self._commands.append(message)
         elif message is not None:
             self._tell(message)
@@ -73,7 +79,7 @@ class ReplayedHead:
 
     def _tell(self, message: Message) -> None:
         for answer in self._stage.handle(message):
-            if isinstance(answer, Leaning):
-                self.leanings[answer.until_s] = answer
-            elif isinstance(answer, Verdict | Unusable):
+            if isinstance(answer, Posterior):
+                self.posteriors[answer.until_s] = answer
+            elif isinstance(answer, Decision | Unusable):
                 self._answers[answer.ticket] = answer

@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from invaders.analysis.evaluation.replay_game import auc, score_flashes
 from invaders.eeg.montage import match
-from invaders.engine.pipeline import Pipeline
+from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.database import Database
 from invaders.p300.default import DefaultDecoder
 from invaders.sources.files.labelled import LabelledRecording

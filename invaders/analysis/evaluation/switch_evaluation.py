@@ -9,21 +9,20 @@ from invaders.analysis.evaluation.imagery_runs import Run
 from invaders.arrays import Array
 from invaders.config.settings import DetectorName
 from invaders.eeg.stream import Chunk
-from invaders.engine.messages import Connected
-from invaders.engine.switch_messages import (
+from invaders.engine.decoding.switch_messages import (
     BeginTraining,
     FinishTraining,
     Listen,
     Rest,
     SwitchReading,
     SwitchStatus,
-    TrainingResult,
     Trial,
 )
-from invaders.engine.switch_stage import SwitchStage
+from invaders.engine.decoding.switch_stage import SwitchStage
 from invaders.errors import InvadersError
 from invaders.imagery.rest import LEAST_CLEAN_S
 from invaders.imagery.scoring import Score, score_triggers
+from invaders.session.journal import Connected, TrainingResult
 
 # With fewer, the threshold would rest on a handful of triggers, and a score would say little of the detector.
 LEAST_TRIALS = 8

@@ -8,7 +8,7 @@ from scipy import special, stats
 from invaders.analysis.evaluation.replay_session import Replay
 from invaders.arrays import Array, Indices, Mask
 from invaders.p300.decoder import Belief
-from invaders.session.journal import Answer, Question
+from invaders.session.journal import Decision, RepetitionShown
 from invaders.session.logged import Session
 
 
@@ -33,9 +33,9 @@ def decoding_of(session: Session, replay: Replay | None) -> Decoding | None:
     if session.description:
         onsets_s: dict[int, float] = {}
         for entry in session.script:
-            if isinstance(entry, Question):
+            if isinstance(entry, RepetitionShown):
                 onsets_s[entry.ticket] = entry.flashes[0].time_s
-            elif isinstance(entry, Answer) and entry.ticket in onsets_s:
+            elif isinstance(entry, Decision) and entry.ticket in onsets_s:
                 by_onset[onsets_s[entry.ticket]] = entry.belief
     elif replay:
         by_onset = {one.onsets_s[0]: belief for level in replay.levels for one, belief in level.heard}

@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from invaders.analysis.evaluation.replay_session import Replay
 from invaders.analysis.report.style import GREY, OTHER, TARGET, new_figure
+from invaders.engine.decoding.pipeline import LAG_S
 from invaders.game.free_aim import SURE
-from invaders.session.journal import FreeAnswer, FreeFlash
+from invaders.session.journal import PosteriorSummary
 from invaders.session.levels import LoggedPick
 from invaders.session.logged import Session
 
@@ -18,7 +19,7 @@ from invaders.session.logged import Session
 @dataclass(frozen=True)
 class FreeAim:
     picks: list[LoggedPick]  # those with a flash
-    leanings: list[list[FreeAnswer]]  # for each
+    posteriors: list[list[PosteriorSummary]]  # for each
 
     @property
     def shots(self) -> int:
@@ -29,22 +30,21 @@ class FreeAim:
         return statistics.median(pick.seconds for pick in self.picks if pick.shot) if self.shots else None
 
     @property
-    def last(self) -> FreeAnswer | None:
-        return next((some[-1] for some in reversed(self.leanings) if some), None)
+    def last(self) -> PosteriorSummary | None:
+        return next((some[-1] for some in reversed(self.posteriors) if some), None)
 
 
 def free_aim_of(session: Session, replay: Replay | None) -> FreeAim | None:
-    """With the live decoder's leanings; for a bare XDF file, which has none, with those of a replay."""
+    """With the live decoder's posteriors; for a bare XDF file, which has none, with those of a replay."""
     if not (picks := [pick for pick in session.picks if pick.repetitions]):
         return None
     if not session.description:
-        replayed = {one.live.selection: one.leanings for one in replay.picks} if replay else {}
+        replayed = {one.live.selection: one.posteriors for one in replay.picks} if replay else {}
         return FreeAim(picks, [replayed.get(pick.selection, []) for pick in picks])
-    tickets = {entry.flash.time_s: entry.ticket for entry in session.entries(FreeFlash)}
-    answers: dict[int | None, list[FreeAnswer]] = {}
-    for answer in session.entries(FreeAnswer):
-        answers.setdefault(answer.ticket, []).append(answer)
-    return FreeAim(picks, [answers.get(tickets.get(pick.repetitions[0].onsets_s[0]), []) for pick in picks])
+    # Not by ticket: one of two players may keep their evidence, and so their ticket, through several picks.
+    answers = {answer.until_s: answer for answer in session.entries(PosteriorSummary)}
+    due_s = [[onset_s + LAG_S for repetition in pick.repetitions for onset_s in repetition.onsets_s] for pick in picks]
+    return FreeAim(picks, [[answers[until_s] for until_s in own if until_s in answers] for own in due_s])
 
 
 def picks_figure(free_aim: FreeAim) -> Figure:
@@ -59,10 +59,10 @@ def picks_figure(free_aim: FreeAim) -> Figure:
             times.axvline(number - 0.5, color=GREY, linewidth=0.7, linestyle="--")
     times.set(xlabel="Pick, counted through all games", ylabel="Seconds", xlim=(0.4, len(picks) + 0.6))
     times.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
-    for pick, leanings in zip(picks, free_aim.leanings, strict=True):
-        since_s = [one.until_s - pick.repetitions[0].onsets_s[0] for one in leanings]
+    for pick, posteriors in zip(picks, free_aim.posteriors, strict=True):
+        since_s = [one.until_s - pick.repetitions[0].onsets_s[0] for one in posteriors]
         colour = OTHER if pick.shot else GREY
-        chances.plot(since_s, [one.chance for one in leanings], color=colour, linewidth=0.8, alpha=0.6)
+        chances.plot(since_s, [one.chance for one in posteriors], color=colour, linewidth=0.8, alpha=0.6)
     chances.axhline(SURE, color=TARGET, linewidth=0.8, linestyle="--", label="Sure enough to fire")
     chances.set(xlabel="Seconds since the pick's first flash", ylabel="Chance of the likeliest alien")
     chances.set(xlim=(0, None), ylim=(0, 1))

@@ -23,7 +23,7 @@ from invaders.game.events import TrialEnded, TrialStarted, Triggered
 from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.session import layout
-from invaders.session.journal import Frames, SwitchTraining
+from invaders.session.journal import Frames, TrainingResult
 from invaders.session.logged import Session
 from invaders.session.players import all_players, note_made
 
@@ -150,9 +150,9 @@ def _timing(session: Session) -> dict[str, object] | None:
     if gaps_s and any(game.mode == "invasion" for game in played.games):
         # A group with nobody left in it leaves a beat empty, which is no fault of timing.
         beat_s = session.description.settings.interval_ms / 1000 if session.description else np.quantile(gaps_s, 0.1)
-        thinned = [one for one in played.repetitions if len(one.alive) < ALIENS]
+        decimated = [one for one in played.repetitions if len(one.alive) < ALIENS]
         gaps_s = [gap_s for one in played.repetitions if len(one.alive) == ALIENS for gap_s in np.diff(one.onsets_s)]
-        gaps_s += [gap_s for one in thinned for gap_s in np.diff(one.onsets_s) if gap_s < 1.5 * beat_s]
+        gaps_s += [gap_s for one in decimated for gap_s in np.diff(one.onsets_s) if gap_s < 1.5 * beat_s]
     if not gaps_s:
         return None
     intervals_ms, frames = 1000 * np.array(gaps_s), [entry.timing for entry in session.entries(Frames)]
@@ -182,5 +182,5 @@ def _switch(session: Session, start_s: float) -> dict[str, object] | None:
         "figure": as_uri(game_figures.switch_figure(trials_s, [time_s for time_s, _ in triggers])),
         "trials": len(trials_s),
         "triggers": triggers,
-        "trainings": session.entries(SwitchTraining),
+        "trainings": session.entries(TrainingResult),
     }

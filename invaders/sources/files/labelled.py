@@ -10,7 +10,8 @@ from typing import TypeAlias
 
 import msgspec
 
-from invaders.eeg.cap import Cap, identify
+from invaders.eeg.cap import identify
+from invaders.eeg.stream import Cap
 from invaders.errors import InvadersError, in_plain_words
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS
 from invaders.sources.files import bigp3bci

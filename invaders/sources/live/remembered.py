@@ -10,9 +10,9 @@ import msgspec
 import numpy as np
 
 from invaders.config.paths import home, write_atomically
-from invaders.eeg.cap import Cap, identify
+from invaders.eeg.cap import identify
 from invaders.eeg.layout import AUTOMATIC, find_layout
-from invaders.eeg.stream import Chunk, Header
+from invaders.eeg.stream import Cap, Chunk, Header
 from invaders.errors import InvadersError
 
 

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-from invaders.eeg.cap import Cap
 from invaders.eeg.clock import measure_rate
 from invaders.eeg.likeness import eeg_likeness
-from invaders.eeg.stream import Chunk, Header, joined
+from invaders.eeg.stream import Cap, Chunk, Header, joined
 from invaders.errors import InvadersError
 from invaders.sources.live.inlet import Inlet, brief_header, is_here, sender_of
 from invaders.sources.live.liblsl import pylsl

@@ -7,10 +7,11 @@ from typing import Any
 from msgspec.structs import replace
 
 from invaders.config.kept import PARTNER, SET_UP, SOURCE, Kept
+from invaders.config.modes import MODES
 from invaders.config.seats import partner_name, seats
 from invaders.config.settings import ABOUT, Settings
-from invaders.engine.player_connection import PlayerConnection, connect_players
-from invaders.engine.team import Team, refuse_twins
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team, connect_team, refuse_twins
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
 from invaders.sources.choice import board_of
@@ -23,7 +24,7 @@ from invaders.ui.display.window import check_display
 def with_kept(given: Settings, kept: Kept) -> Settings:
     """What was kept and cannot be had today is passed over. The video must have been started."""
     settings = kept.applied_to(given)
-    if settings.mode == "pick":
+    if settings.mode and not MODES[settings.mode].for_two:
         settings = replace(settings, **dict.fromkeys(PARTNER))
     checks: tuple[tuple[Iterable[str], Callable[[Settings], object]], ...] = (
         (SET_UP, lambda one: list(map(board_of, seats(one)))),
@@ -66,7 +67,7 @@ class Choices:
         app = self.app
         # A session is recorded with its settings, so a change to most of them ends it.
         if any(getattr(app.settings, name) != values[name] for name in values if not ABOUT[name].live):
-            app.disconnect_player()
+            app.disconnect()
         if values.keys() & {"stream", "partner"}:
             self._earlier = None
         app.settings = replace(app.settings, **values)
@@ -77,15 +78,15 @@ class Choices:
         self.kept.keep(**values)
         self._warn()
 
-    def connect(self, settings: Settings, database: Database) -> PlayerConnection:
+    def connect(self, settings: Settings, database: Database) -> Team:
         """Begin a session. A delay that was not given is the one that earlier games found."""
         for name, own in zip(("delay_ms", partner_name("delay_ms")), seats(settings), strict=False):
             if own.delay_ms is None and (key := _delay_key(own)):
                 settings = replace(settings, **{name: self.kept.delay_ms(key)})
-        first = connect_players(settings, database, self._earlier)
+        team = connect_team(settings, database, self._earlier)
         self._unsaved = self.unsaved()
-        self._earlier = self._latest = first.team
-        return first
+        self._earlier = self._latest = team
+        return team
 
     def unsaved(self) -> list[str]:
         """What could not be stored in any session of this run. Ask once the latest session is closed."""
@@ -93,7 +94,7 @@ class Choices:
         latest = [player.said(warning) for player in players if (warning := player.session.warning)]
         return list(dict.fromkeys(self._unsaved + latest))
 
-    def note_delay(self, player: PlayerConnection) -> None:
+    def note_delay(self, player: Player) -> None:
         if player.belief and player.belief.delay_s is not None and (key := _delay_key(player.settings)):
             self.kept.note_delay(key, round(1000 * float(player.belief.delay_s)))
             self._warn()

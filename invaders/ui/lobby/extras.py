@@ -3,16 +3,16 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from invaders.config.settings import Mode
+from invaders.config.decoders import has_free_aim
 from invaders.ui.lobby.choices import Choices
 from invaders.ui.screens.listing import Listing, Row
 
 
 def show_extras(
     choices: Choices,
-    modes: Sequence[Mode],
+    modes: Sequence[str],
     *,
-    open_booth: Callable[[Mode], None] | None,
+    open_booth: Callable[[str], None] | None,
     use_menu: Callable[[str], None],
     back: Callable[[], None],
 ) -> None:
@@ -38,7 +38,7 @@ def show_extras(
         menus = [
             one
             for one in ("brain", "hybrid", "keyboard")
-            if one != settings.menu and (one, settings.decoder) != ("hybrid", "paper")
+            if one != settings.menu and (one != "hybrid" or has_free_aim(settings.decoder))
         ]
         return [
             row("history", show_history),

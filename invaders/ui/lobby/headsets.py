@@ -20,7 +20,7 @@ from invaders.ui.screens.working import Working, tell
 from invaders.ui.widgets.menu import Item
 
 if TYPE_CHECKING:
-    from invaders.eeg.cap import Cap
+    from invaders.eeg.stream import Cap
     from invaders.sources.live.survey import StreamSighting
 
 _OF_A_HEADSET = ("stream", "board", "port", "address", "channels")
@@ -43,7 +43,7 @@ class HeadsetChoice:
         from invaders.ui.screens.connect import Connect
 
         app = self._app
-        app.disconnect_player()  # or its board would be busy
+        app.disconnect()  # or its board would be busy
         heading = "connect.second" if self._partner else "connect.first" if app.settings.team else "connect.heading"
         channels = getattr(app.settings, self._names["channels"]) if self._given_channels else None
         buttons = [Item("boards", self._list_boards), Item("simulated", partial(self._take, {}))]
@@ -61,8 +61,8 @@ class HeadsetChoice:
         self._done()
 
     def _take_stream(self, sighting: "StreamSighting") -> None:
-        from invaders.eeg.cap import Cap
         from invaders.eeg.electrodes import standard_names
+        from invaders.eeg.stream import Cap
 
         header = sighting.header
         self._choices.note_sender(sighting.key, sighting.sender)
@@ -153,8 +153,8 @@ class HeadsetChoice:
 
 def _wiring(choice: BoardChoice) -> tuple[Header, "Cap | None"]:
     """The board's header, and its cap if the owner decides where the electrodes go. The board is not opened."""
-    from invaders.eeg.cap import Cap
     from invaders.eeg.electrodes import standard_names
+    from invaders.eeg.stream import Cap
     from invaders.sources.boards.publishing import header_of
     from invaders.sources.live.remembered import names_as_chosen
 

@@ -31,7 +31,7 @@ from invaders.ui.widgets.menu import Item, by_hand
 from invaders.ui.words import shortened
 
 _MOST_LINES = 3
-_AS_PLAYED = ("flash_ms", "interval_ms", "groups", "level_file")
+_AS_PLAYED = ("flash_ms", "interval_ms", "groups", "level_file", "wave_file")
 
 
 class _Past(NamedTuple):
@@ -51,7 +51,7 @@ class History:
     def show(self) -> None:
         """The session under way ends, so that its files are whole, and nobody is recorded while they look."""
         app = self._app
-        app.disconnect_player()
+        app.disconnect()
         while len(app.screens) > self._under:
             app.pop()
         app.push(Working(app, "history.searching", partial(_past_sessions, app.settings.out), self._list))

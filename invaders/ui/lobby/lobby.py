@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from invaders.config.settings import Mode
+from invaders.config.modes import playable_modes
 from invaders.p300.database import Database
 from invaders.ui.lobby.choices import Choices
 from invaders.ui.lobby.extras import show_extras
@@ -11,13 +11,13 @@ from invaders.ui.lobby.preferences import Preferences
 from invaders.ui.lobby.set_up import SetUp
 from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.showcase import Showcase
-from invaders.ui.screens.title import MODES, Title
+from invaders.ui.screens.title import Title
 from invaders.ui.widgets.menu import Item, by_hand
 
 
 class Lobby:
     def __init__(
-        self, choices: Choices, database: Database, back: Callable[[], None], open_booth: Callable[[Mode], None]
+        self, choices: Choices, database: Database, back: Callable[[], None], open_booth: Callable[[str], None]
     ) -> None:
         """`back` returns to the title screen, by way of whatever the settings now call for."""
         self._choices = choices
@@ -29,12 +29,10 @@ class Lobby:
         self.set_up = SetUp(choices, back)
 
     @property
-    def modes(self) -> Sequence[Mode]:
+    def modes(self) -> Sequence[str]:
         """The games that these settings can play."""
         settings = self._app.settings
-        if settings.mode or settings.decoder == "paper":
-            return [settings.mode or "classic"]
-        return [mode for mode in MODES if mode != "pick" or not settings.team]
+        return [settings.mode] if settings.mode else playable_modes(settings.decoder, two=bool(settings.team))
 
     def welcome(self) -> None:
         """The title screen, for as long as there is no source of EEG."""
@@ -75,7 +73,7 @@ class Lobby:
 
             with_source(change)
 
-        def open_booth(mode: Mode) -> None:
+        def open_booth(mode: str) -> None:
             with_source(partial(self._open_booth, mode))
 
         barred = choices.given("player", "partner_player") or self._app.settings.booth

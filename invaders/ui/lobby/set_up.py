@@ -5,6 +5,7 @@ from functools import partial
 
 from msgspec.structs import asdict
 
+from invaders.config.modes import MODES
 from invaders.config.seats import PARTNER_SETTINGS, seats
 from invaders.config.settings import Settings, Teaming
 from invaders.sources.boards.catalogue import choose_board
@@ -39,7 +40,7 @@ class SetUp:
             return f"2 \N{MULTIPLICATION SIGN} {first}" if rest == [first] else " + ".join((first, *rest))
 
         items = []
-        if not (choices.given("team") or self._partner_given or settings.mode == "pick"):
+        if not (choices.given("team") or self._partner_given or (settings.mode and not MODES[settings.mode].for_two)):
             items.append(by_hand(settings.team or "alone", self._list_teams))
         if settings.team or not choices.given("player"):
             items.append(by_hand("who", partial(choose_players, choices, self._done), names=names))

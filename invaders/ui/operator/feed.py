@@ -12,7 +12,8 @@ import msgspec
 import numpy as np
 import pygame
 
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.ui.operator.state import OperatorState
 
 _EVERY_S = 0.2
@@ -39,14 +40,14 @@ class OperatorFeed:
         self._states = queue.SimpleQueue()
         threading.Thread(target=_send, args=(self._states, self._view), name="operator", daemon=True).start()
 
-    def update(self, player: PlayerConnection | None, language: str, time_s: float) -> None:
+    def update(self, team: Team | None, language: str, time_s: float) -> None:
         if not self._view or time_s - self._sent_s < _EVERY_S or not self._states.empty():
             return
         self._sent_s = time_s
         if self._view.poll() is not None:
             self.close()
         else:
-            self._states.put(state_of(player, language) if player else OperatorState(language))
+            self._states.put(state_of(team, language) if team else OperatorState(language))
 
     def close(self) -> None:
         if self._view:
@@ -55,13 +56,13 @@ class OperatorFeed:
         self._view = None
 
 
-def state_of(player: PlayerConnection, language: str) -> OperatorState:
-    """With their partner's, if they have one."""
-    first, *others = (_own_state(one, language) for one in player.team.players)
+def state_of(team: Team, language: str) -> OperatorState:
+    """The first player's, with their partner's if they have one."""
+    first, *others = (_own_state(player, language) for player in team.players)
     return msgspec.structs.replace(first, partner=next(iter(others), None))
 
 
-def _own_state(player: PlayerConnection, language: str) -> OperatorState:
+def _own_state(player: Player, language: str) -> OperatorState:
     preview, belief = player.preview, player.belief
     return OperatorState(
         language,

@@ -2,7 +2,7 @@
 
 import msgspec
 
-from invaders.p300.responses import Response
+from invaders.p300.decoder import Response
 
 
 class OperatorState(msgspec.Struct, frozen=True):

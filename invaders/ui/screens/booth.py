@@ -3,7 +3,6 @@
 import random
 from collections.abc import Callable, Sequence
 
-from invaders.config.settings import Mode
 from invaders.game.grid import ALIENS
 from invaders.session.leaderboard import Entry, Leaderboard
 from invaders.ui.app import App
@@ -22,7 +21,7 @@ class Attract(MenuScreen):
     """The logo and the best scores, in turn with a show of shots. Nothing flashes: passers-by did not ask for it."""
 
     def __init__(
-        self, app: App, board: Leaderboard, mode: Mode, start: Callable[[], None], back: Callable[[], None]
+        self, app: App, board: Leaderboard, mode: str, start: Callable[[], None], back: Callable[[], None]
     ) -> None:
         super().__init__(app, [Item("next_player", start, by_switch=False)], row(1, 590), back)
         self._board = board
@@ -61,7 +60,7 @@ class Attract(MenuScreen):
 
 class Scores(MenuScreen):
     def __init__(
-        self, app: App, board: Leaderboard, mode: Mode, own: Sequence[Entry], go_on: Callable[[], None], *, whole: bool
+        self, app: App, board: Leaderboard, mode: str, own: Sequence[Entry], go_on: Callable[[], None], *, whole: bool
     ) -> None:
         """`own` are the visitors' entries. A simulated game has none, nor has one that a pair did not play `whole`."""
         super().__init__(app, [Item("next_visitor", go_on, by_switch=False)], row(1, 612), go_on)
@@ -93,7 +92,7 @@ def _rank(entries: Sequence[Entry], entry: Entry, own: Sequence[Entry]) -> int:
 
 
 def _draw_board(
-    canvas: Canvas, app: App, board: Leaderboard, mode: Mode, box: Box, rows: int, own: Sequence[Entry] = ()
+    canvas: Canvas, app: App, board: Leaderboard, mode: str, box: Box, rows: int, own: Sequence[Entry] = ()
 ) -> None:
     left, top, width, height = box
     canvas.panel(box)

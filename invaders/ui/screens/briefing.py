@@ -15,6 +15,8 @@ _READ_S_A_LETTER = 0.06
 class Briefing(Message):
     """A block's instructions. In an automatic game it goes on by itself, once there is EEG."""
 
+    waits_for_signal = True
+
     music = False
 
     def __init__(self, app: App, heading: str, body: str, items: list[Item], back: Callable[[], None]) -> None:

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from invaders.engine.messages import SignalPreview
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.decoding.messages import SignalPreview
+from invaders.engine.players.team import Team
 from invaders.ui.app import App
 from invaders.ui.display.canvas import DIM, GOLD, GREEN, MIDDLE, PLAYER_COLOURS, WHITE, Canvas
 from invaders.ui.widgets.menu import Item, MenuScreen, row
@@ -17,12 +17,12 @@ _ROWS = 4
 
 
 class CapCheck(MenuScreen):
-    watches_signal = True
+    watches_signal = waits_for_signal = True
 
     def __init__(
         self,
         app: App,
-        player: PlayerConnection,
+        team: Team,
         back: Callable[[], None],
         go_on: Callable[[], None] | None = None,
         *,
@@ -32,7 +32,7 @@ class CapCheck(MenuScreen):
 
         If `changeable`, `back` leads to where another headset can be chosen.
         """
-        players = player.team.players
+        players = self._players = team.players
         other = [Item("other_player", self._show_other)] * (len(players) > 1)
         items = [*([Item("continue", self._continue)] if go_on else []), *other, Item("back", back)]
         super().__init__(app, items, row(len(items), 608), back)
@@ -43,7 +43,7 @@ class CapCheck(MenuScreen):
         self._unseen = [one for one in players if one is not self._player and not one.keyboard_brain]
 
     def _show_other(self) -> None:
-        self._player, self._unseen = next(one for one in self._player.team.players if one is not self._player), []
+        self._player, self._unseen = next(one for one in self._players if one is not self._player), []
 
     def _continue(self) -> None:
         assert self._go_on
@@ -64,7 +64,7 @@ class CapCheck(MenuScreen):
         words, player = self.app.words, self._player
         self.app.draw_backdrop(canvas)
         heading = words("cap.heading")
-        if player.team.kind:
+        if player.paired:
             heading = words("pair.said", name=name_of(words, player), what=heading)
         canvas.text(heading, (MIDDLE, 14), 38, PLAYER_COLOURS[player.number], width=760, height=52)
         if player.connection:

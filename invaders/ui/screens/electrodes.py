@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 
-from invaders.eeg.cap import Cap
 from invaders.eeg.electrodes import standard_name
 from invaders.eeg.layout import AUTOMATIC
+from invaders.eeg.stream import Cap
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, EDGE, GREEN, NIGHT, PANEL, WHITE, Box, Canvas, Point
 from invaders.ui.display.inputs import Action, Input

@@ -2,12 +2,14 @@
 
 import string
 from collections.abc import Callable
+from functools import partial
 
-from invaders.engine.messages import Report
-from invaders.engine.picker import Picker
-from invaders.engine.player_connection import PlayerConnection
-from invaders.game.events import MenuFlashed, MenuPicked
-from invaders.game.grid import ALIENS, SIDE, Group
+from invaders.config.decoders import has_free_aim
+from invaders.engine.games.choice import Choice
+from invaders.engine.games.task import Context
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
+from invaders.game.grid import ALIENS, SIDE
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, NIGHT, PLAYER_COLOURS, WHITE, Canvas, Point
 from invaders.ui.display.inputs import Action, Input
@@ -30,15 +32,15 @@ _DESERTED_S = 60.0
 class Initials(MenuScreen):
     takes_text = True
     music = False
+    task: Choice | None = None
 
-    def __init__(self, app: App, player: PlayerConnection, score: int, done: Callable[[str], None]) -> None:
+    def __init__(self, app: App, player: Player, score: int, done: Callable[[str], None]) -> None:
         super().__init__(app, [Item("continue", self._finish, by_switch=False)], [(100, 560, 300, 46)], self._finish)
         self._player = player
         self._score = score
         self._done = done
-        self._gaze = Gaze(player)
-        self._picker = Picker(player, app.pacer, player.settings.seed or 0, self._announce)
-        self._by_brain = player.settings.decoder != "paper"
+        self._gaze = Gaze(Team([player]))
+        self._by_brain = has_free_aim(player.settings.decoder)
         self._hands_free = player.menu == "hybrid"
         self._rest_s = _FIRST_S
         self._spelt: int | None = None
@@ -48,7 +50,7 @@ class Initials(MenuScreen):
     def handle(self, given: Input) -> None:
         if given.action is Action.TYPE:
             self._by_brain = False
-            self._end_pick(None)
+            self._end_choice()
             self._add(given.character.upper())
         elif given.action is Action.ERASE:
             self.letters = self.letters[:-1]
@@ -56,46 +58,32 @@ class Initials(MenuScreen):
             self._gaze.handle(given, Canvas(self.app.window.surface), PLACES)
             super().handle(given)
 
-    def hear(self, report: Report) -> None:
-        self._picker.hear(report)
-
     def update(self, passed_s: float) -> None:
-        picker = self._picker
-        picker.update(passed_s)
         self._rest_s -= passed_s
-        if (place := picker.picked) is not None:
-            self._end_pick(place)
-            self._spell(place)
-        elif picker.seconds > _DESERTED_S and self._hands_free:
-            self._finish()
-        elif picker.seconds > _DESERTED_S:
-            self._by_brain = False
-            self._end_pick(None)
-        elif self._by_brain and self._rest_s <= 0 and not picker.open:
-            self._spelt = None
-            picker.begin()
-            # With no letter yet, a stray pick of OK would cost the player their name.
-            picker.flash(frozenset(range(ALIENS if self.letters else ERASE)))
-
-    def shown(self, flip_s: float) -> None:
-        self._picker.shown(flip_s)
-
-    def covered(self) -> None:
-        self._picker.interrupt()
-
-    def closed(self) -> None:
-        self._end_pick(None)
+        if not (choice := self.task):
+            if self._by_brain and self._rest_s <= 0:
+                context = Context(self.app.pacer, partial(self.app.emit, only=self._player))
+                # With no letter yet, a stray pick of OK would cost the player their name.
+                places = range(ALIENS if self.letters else ERASE)
+                self._spelt, self.task = None, Choice(self._player, context, places, _DESERTED_S)
+            return
+        choice.update(passed_s)
+        if choice.over:
+            self._end_choice()
+            if choice.picked is not None:
+                self._spell(choice.picked)
+            elif self._hands_free:
+                self._finish()
+            else:
+                self._by_brain = False
 
     def _finish(self) -> None:
         self._done(self.letters or "???")
 
-    def _announce(self, repetition: int, group: Group, flip_s: float) -> None:
-        self.app.emit(MenuFlashed(repetition, group.number, group.aliens), flip_s, only=self._player)
-
-    def _end_pick(self, place: int | None) -> None:
-        if self._picker.open:
-            self.app.emit(MenuPicked(place), only=self._player)
-            self._picker.end(place)
+    def _end_choice(self) -> None:
+        if self.task:
+            self.task.end()
+        self.task = None
 
     def _spell(self, place: int) -> None:
         self._spelt, self._rest_s = place, _BETWEEN_S
@@ -116,7 +104,7 @@ class Initials(MenuScreen):
         canvas.surface.fill(NIGHT)
         canvas.text(words("results.score", score=words.number(self._score)), (250, 90), 48, GOLD, width=440, height=70)
         heading = words("booth.initials")
-        if self._player.team.kind:
+        if self._player.paired:
             heading = words("pair.said", name=name_of(words, self._player), what=heading)
         canvas.text(heading, (250, 170), 32, PLAYER_COLOURS[self._player.number], width=440, height=46)
         for place in range(_LETTERS):
@@ -130,12 +118,12 @@ class Initials(MenuScreen):
         canvas.text(words("hint.initials"), (640, 682), 17, DIM)
 
     def _draw_grid(self, canvas: Canvas) -> None:
-        lit = self._picker.loop.lit.aliens if self._picker.loop.lit else ()
+        lit = self.task.lit.aliens if self.task and self.task.lit else ()
         for place, (x, y) in PLACES.items():
             sign = SIGNS[place] if place < ERASE else self.app.words("booth.erase" if place == ERASE else "booth.done")
             size = (48 if place < ERASE else 26) * (13 if place in lit else 10) // 10
             colour = WHITE if place in lit else GOLD if place == self._spelt else _RESTING if self._by_brain else EDGE
             canvas.text(sign, (x, y), size, colour, middle=True)
-            if self._picker.open and self._picker.charge > 0.02:
-                canvas.panel((x - 24, y + 36, 48 * self._picker.charge, 3), _CHARGE, None)
+            if self.task and self.task.charge > 0.02:
+                canvas.panel((x - 24, y + 36, 48 * self.task.charge, 3), _CHARGE, None)
         self._gaze.draw(canvas, PLACES)

@@ -1,6 +1,7 @@
 """The player's stream is gone, and another has its name: ask whose head that is on."""
 
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.sources.live.sender import Sender
 from invaders.ui.app import App
 from invaders.ui.display.canvas import GOLD, Canvas
@@ -13,20 +14,21 @@ from invaders.ui.widgets.players import name_of
 class Namesake(Message):
     """It closes by itself when the answer no longer matters, or the streams that it asks about change."""
 
-    def __init__(self, app: App, player: PlayerConnection) -> None:
+    def __init__(self, app: App, team: Team, player: Player) -> None:
         self._player = player
-        self._namesakes = player.namesakes
+        self._team = team
+        self._namesakes = team.namesakes(player)
         self._shown = 0
         more = [Item("next_namesake", self._show_next, by_switch=False)] * (len(self._namesakes) > 1)
         items = [Item("keep_waiting", app.pop, by_switch=False), *more, Item("take", self._take, by_switch=False)]
         heading = app.words("namesake.heading")
-        if player.team.kind:
+        if player.paired:
             heading = app.words("pair.said", name=name_of(app.words, player), what=heading)
         super().__init__(app, heading, "", items, app.pop, GOLD)
 
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
-        if self._player.namesakes != self._namesakes:
+        if self._team.namesakes(self._player) != self._namesakes:
             self.app.pop()
 
     def draw(self, canvas: Canvas) -> None:
@@ -53,3 +55,17 @@ class Namesake(Message):
         assert self._player.headset
         self._player.headset.vouch_for(self._namesake)
         self.app.pop()
+
+
+def ask_about_namesakes(app: App) -> None:
+    """From now on, ask once on each screen that waits for the signal. So opening the cap check asks again."""
+    asked: dict[int, object] = {}  # for each player: over which screen, and about which streams
+
+    def ask(team: Team, player: Player) -> None:
+        top = next(reversed(app.screens), None)
+        waits = top and top.waits_for_signal and player in team.playing and not app.settings.autoplay
+        if waits and asked.get(player.number) != (top, team.namesakes(player)):
+            asked[player.number] = top, team.namesakes(player)
+            app.push(Namesake(app, team, player))
+
+    app.on_namesakes = ask

@@ -27,5 +27,5 @@ class Notice(Message):
     def update(self, passed_s: float) -> None:
         super().update(passed_s)
         self._shown_s += passed_s
-        if not self.items and self._shown_s >= _AUTOMATIC_S and (not self.app.player or self.app.player.team.live):
+        if not self.items and self._shown_s >= _AUTOMATIC_S and (not self.app.team or self.app.team.live):
             self._go_on()

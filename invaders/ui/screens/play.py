@@ -1,181 +1,210 @@
-"""The classic game: input, sound and picture around a `Match`."""
+"""The screen on which every mode is played: a match and its view, the pause, and a lost signal."""
 
-from collections.abc import Callable, Mapping
+import logging
+import pkgutil
+from collections.abc import Callable
+from functools import partial
 
-from invaders.engine.match import Match, Phase
-from invaders.engine.messages import Report
-from invaders.engine.player_connection import PlayerConnection
-from invaders.game.frames import MISS_S, SHOT_S
-from invaders.game.grid import ALIENS
+import pygame
+
+from invaders.config.modes import MODES
+from invaders.engine.games.classic import ClassicMatch
+from invaders.engine.games.match import Match
+from invaders.engine.games.task import Context
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
+from invaders.errors import InvadersError
+from invaders.game.events import Event
 from invaders.game.rules import CLASSIC, Level, Procedure
+from invaders.game.waves import Wave
 from invaders.ui.app import App
-from invaders.ui.art.battlefield import IMPACT
-from invaders.ui.display.canvas import CORAL, CYAN, DIM, MIDDLE, Canvas, Point
-from invaders.ui.screens.game_screen import SPOILED_BEFORE_CAP_CHECK, UNEXPLAINED, GameScreen
+from invaders.ui.display.canvas import CORAL, DIM, GOLD, MIDDLE, Canvas
+from invaders.ui.display.inputs import Action, Input
+from invaders.ui.screen import Screen
+from invaders.ui.screens.cap_check import CapCheck
+from invaders.ui.screens.confirm import Confirm
 from invaders.ui.screens.message import Message
-from invaders.ui.widgets.battle_view import BattleView
+from invaders.ui.screens.partner_lost import PartnerLost
+from invaders.ui.views.view import view_of
+from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item
-from invaders.ui.widgets.players import names_of
+from invaders.ui.widgets.players import name_of
+
+_SPOILED_BEFORE_CAP_CHECK = 3
+# Reasons for a spoiled repetition that are the player's own doing, and need no explanation.
+_OWN_DOING = ("pause", "hidden")
+# With nobody at the keyboard, a game that cannot go on has to end.
+_AUTOPLAY_SPOILED = 12
+_AUTOPLAY_OUTAGE_S = 90.0
+_AUTOPLAY_ALONE_S = 15.0
+_PATCH = 48
 
 
-class Play(GameScreen):
+class Play(Screen):
+    music = False
+    waits_for_signal = True
+
     def __init__(
         self,
         app: App,
-        player: PlayerConnection,
-        finish: Callable[[Match], None],
+        team: Team,
+        mode: str,
+        finish: Callable[["Play"], None],
         leave: Callable[[], None],
+        waves: tuple[Wave, ...] = (),
         procedure: Procedure = CLASSIC,
     ) -> None:
-        super().__init__(app, player, leave)
+        self._app = app
+        self._team = team
         self._finish = finish
-        self.match = Match(player, app.pacer, app.emit, procedure)
-        self._begin_level()
+        self._leave = leave
+        self._gaze = Gaze(team)
+        self._outage_s = 0.0
+        self.view = view_of(mode, app, team.settings.levels)
+        context = Context(app.pacer, self._emit, app.words.language, waves, procedure)
+        self.match: Match = pkgutil.resolve_name(MODES[mode].match)(team, context)
+        self.task = self.match
+        self.match.update(0.0)
 
-    @property
-    def _impact_s(self) -> float:
-        return IMPACT * (MISS_S if self.match.brief_shot else SHOT_S)
+    def _emit(self, event: Event, time_s: float | None) -> None:
+        self._app.emit(event, time_s)
+        self.view.apply(event)
 
-    def _begin_level(self) -> None:
-        designs = self._app.designs
-        self._view = BattleView(
-            designs[(self.match.game.level.number - 1) % len(designs)], rivals=self._team.kind == "versus"
-        )
-        self._level_s = 0.0
-        self._app.sound.play("target")
-
-    def _places(self, canvas: Canvas) -> Mapping[int, Point]:
-        return self._view.places(canvas, self._level_s)
-
-    def _go_on_without(self, player: PlayerConnection) -> None:
-        self.match.go_on_without(player)
-
-    def hear(self, report: Report) -> None:
-        self.match.hear(report)
+    def handle(self, given: Input) -> None:
+        if given.action in (Action.BACK, Action.PAUSE, Action.RIGHT_CLICK):
+            self._pause()
+        elif given.action is Action.CAP_CHECK:
+            self._check_cap()
+        else:
+            canvas = Canvas(self._app.window.surface)
+            self._gaze.handle(given, canvas, self.view.places(canvas))
 
     def update(self, passed_s: float) -> None:
-        match, sound = self.match, self._app.sound
-        self._level_s += passed_s
-        phase, phase_s, spoiled = match.phase, match.phase_s, len(match.spoiled)
+        app, match = self._app, self.match
+        flashing, troubles = match.flashing, len(match.troubles)
+        if self._team.live:
+            self.view.update(passed_s)
         match.update(passed_s)
-        level = match.game.level
-        if match.phase is not phase and match.phase is Phase.FLASHING:
-            sound.hush()
-        elif match.phase is not phase and match.phase is Phase.SHOT:
-            self._tell("fire")
-        elif match.phase is Phase.SHOT and phase_s < self._impact_s <= match.phase_s:
-            self._tell("hit" if level.won else "miss")
-        elif match.phase is Phase.LEVEL_OVER:
-            self._after_level(level)
-        why = match.spoiled[-1] if match.spoiled else None
-        self._give_up_if_stuck(passed_s, len(match.spoiled), why, unanswered=match.unanswered)
-        if self._app.settings.autoplay or self._app.screens[-1:] != [self]:
-            return
-        if len(match.spoiled) > spoiled and match.spoiled.count("no_signal") >= SPOILED_BEFORE_CAP_CHECK:
+        if match.flashing and not flashing:
+            app.sound.hush()
+        no_signal = match.troubles.count("no_signal") if len(match.troubles) > troubles else 0
+        if match.over:
+            app.sound.play("game_over")
+            self._finish(self)
+        elif match.intermission and self._team.players[0].switch_ready:
+            self._offer_next_level(match.intermission)
+        elif no_signal >= _SPOILED_BEFORE_CAP_CHECK and not app.settings.autoplay:
             self._check_cap()
-        elif self._app.settings.booth and match.phase is Phase.STILL and match.unwatched:
+        elif match.deserted and app.settings.booth and not app.settings.autoplay:
             match.vouch()
             self._pause("unwatched")
-
-    def shown(self, flip_s: float) -> None:
-        self.match.shown(flip_s)
+        else:
+            self._give_up_if_stuck(passed_s)
 
     def hidden(self) -> None:
+        """A person says when they are ready again. An automatic game goes on as soon as it can be seen."""
         self.match.interrupt("hidden")
-        super().hidden()
-
-    def covered(self) -> None:
-        self.match.interrupt("pause")
-
-    def closed(self) -> None:
-        self.match.end()
-
-    def _tell(self, effect: str) -> None:
-        """A sound that is feedback."""
-        if self.match.game.level.procedure.feedback:
-            self._app.sound.play(effect)
-
-    def _after_level(self, level: Level) -> None:
-        app = self._app
-        if self.match.game.over:
-            app.sound.play("game_over")
-            self._finish(self.match)
-            return
-        self._tell("level_won" if level.won else "level_lost")
-        if not self._player.switch_ready:
-            self._next_level()
-            return
-
-        def go_on() -> None:
-            app.pop()
-            self._next_level()
-
-        heading = app.words("between.won" if level.won else "between.lost", level=level.number)
-        body = app.words(
-            "between.score", score=" : ".join(map(app.words.number, self.match.scores or [self.match.score]))
-        )
-        items = [Item("next_level", go_on), Item("leave", self._ask_to_leave)]
-        app.push(Message(app, heading, body, items, self._ask_to_leave))
-
-    def _next_level(self) -> None:
-        self.match.next_level()
-        self._begin_level()
+        if not self._app.settings.autoplay:
+            self._pause()
 
     def draw(self, canvas: Canvas) -> None:
-        if self.match.phase in (Phase.STILL, Phase.FLASHING, Phase.WAITING):
-            self._draw_calm(canvas)
-        elif self.match.phase is not Phase.INTRO and not self.match.game.level.procedure.feedback:
-            self._view.fitted(canvas).draw(canvas.surface, time_s=self._level_s, alive=range(ALIENS), target=None)
-            self._draw_margins(canvas)
-        else:
-            self._draw_lively(canvas)
-        self._draw_over(canvas, lit=bool(self.match.lit))
-
-    def _draw_calm(self, canvas: Canvas) -> None:
-        match, words, field = self.match, self._app.words, self._view.fitted(canvas)
-        level, lit = match.game.level, match.lit.aliens if match.lit else ()
-
-        field.draw(canvas.surface, time_s=self._level_s, alive=level.alive, target=level.target, lit=lit)
-        self._draw_margins(canvas)
-        if match.spoiled and match.spoiled[-1] not in UNEXPLAINED:
-            canvas.text(words(f"spoiled.{match.spoiled[-1]}") + " " + words("spoiled.again"), (MIDDLE, 12), 18, DIM)
-        elif level.shots:
-            self._draw_outcome(canvas)
-
-    def _draw_lively(self, canvas: Canvas) -> None:
-        match, words, view, time_s = self.match, self._app.words, self._view, self._level_s
-        level, field, struck = match.game.level, view.fitted(canvas), True
-        if match.phase is Phase.INTRO:
-            progress = match.phase_s / match.intro_s
-            field.draw(
-                canvas.surface, time_s=time_s, alive=level.alive, target=level.target, calm=False, effect=progress
-            )
-            field.draw_target_intro(canvas.surface, time_s=time_s, target=level.target, progress=progress)
-            canvas.text(words("play.watch"), (MIDDLE, 8), 26, CYAN)
-        else:
-            since_s = match.phase_s if match.phase is Phase.SHOT else SHOT_S
-            view.draw_shot(
-                canvas,
-                time_s,
-                level.alive,
-                level.target,
-                level.shots[-1],
-                since_s,
-                brief=match.brief_shot,
-                volley=level.volleys[-1],
-            )
-            if struck := since_s >= self._impact_s:
-                self._draw_outcome(canvas)
-        self._draw_margins(canvas, struck=struck or not level.won)
-
-    def _draw_margins(self, canvas: Canvas, *, struck: bool = True) -> None:
-        words, game = self._app.words, self.match.game
-        self._view.draw_score(canvas, words, game.levels, game.length, names_of(words, self._player), struck=struck)
-        self._draw_keys(canvas)
-
-    def _draw_outcome(self, canvas: Canvas) -> None:
         match, words = self.match, self._app.words
-        if match.unwatched and not match.game.level.won:
+        self.view.draw(canvas, match.lit, match.charge)
+        self._draw_keys(canvas)
+        if self._trouble:
+            again = f" {words('spoiled.again')}" * isinstance(match, ClassicMatch)
+            canvas.text(words(f"spoiled.{self._trouble}") + again, (MIDDLE, 12), 18, DIM)
+        elif isinstance(match, ClassicMatch) and match.unwatched and not match.game.level.won:
             canvas.text(words("unwatched.line"), (MIDDLE, 8), 24, CORAL, width=780, height=40)
         else:
-            self._view.draw_outcome(canvas, words, match.game.level, names_of(words, self._player))
+            self.view.draw_outcome(canvas)
+        if any(player.keyboard_brain for player in self._team.players):
+            self._gaze.draw(canvas, self.view.places(canvas))
+        if self._app.settings.photodiode:
+            patch = pygame.Rect(0, 0, canvas.pixels(_PATCH), canvas.pixels(_PATCH))
+            colour = (255, 255, 255) if match.lit else (0, 0, 0)
+            canvas.surface.fill(colour, patch.move_to(bottomright=canvas.surface.size))
+        if not self._team.live:
+            self._draw_outage(canvas)
+
+    @property
+    def _trouble(self) -> str | None:
+        """Why the latest flashes could not be used, if the player has to be told."""
+        return next((reason for reason in self.match.troubles[-1:] if reason not in _OWN_DOING), None)
+
+    def _offer_next_level(self, level: Level) -> None:
+        app, match = self._app, self.match
+        heading = app.words("between.won" if level.won else "between.lost", level=level.number)
+        body = app.words("between.score", score=" : ".join(map(app.words.number, match.scores or [match.score])))
+        items = [Item("next_level", app.pop), Item("leave", self._ask_to_leave)]
+        app.push(Message(app, heading, body, items, self._ask_to_leave))
+
+    def _pause(self, why: str = "pause") -> None:
+        self._app.push(_Pause(self._app, why, self._check_cap, self._ask_to_leave))
+
+    def _check_cap(self) -> None:
+        self._app.push(CapCheck(self._app, self._team, self._app.pop))
+
+    def _ask_to_leave(self) -> None:
+        self._app.push(Confirm(self._app, "leave", self._leave))
+
+    def _give_up_if_stuck(self, passed_s: float) -> None:
+        self._outage_s = 0.0 if self._team.live else self._outage_s + passed_s
+        outage = self._away.outage
+        if self.match.unanswered:
+            self._app.on_failure("The decoder has stopped answering. Start the game again.")
+        elif missed := self._team.missed:
+            self._offer_to_go_on(missed)
+        elif not self._app.settings.autoplay:
+            return
+        elif outage and self._outage_s > _AUTOPLAY_OUTAGE_S:
+            raise InvadersError(f"The stream did not come back in {self._outage_s:.0f} s. {outage.message}")
+        elif self._trouble and len(self.match.troubles) >= _AUTOPLAY_SPOILED:
+            said = self._app.words(f"spoiled.{self._trouble}")
+            raise InvadersError(f"{_AUTOPLAY_SPOILED} repetitions in a row were spoiled. {said} Run `invaders check`.")
+
+    def _offer_to_go_on(self, missed: Player) -> None:
+        app, go_on = self._app, partial(self.match.go_on_without, missed)
+        if not app.settings.autoplay and app.screens[-1:] == [self]:
+            app.push(PartnerLost(app, self._team, missed, go_on, self._check_cap, self._ask_to_leave))
+        elif app.settings.autoplay and self._outage_s > _AUTOPLAY_ALONE_S:
+            logging.getLogger(__name__).warning("The game goes on without player %d.", missed.number)
+            go_on()
+
+    @property
+    def _away(self) -> Player:
+        """A player with no signal, if there is one."""
+        return min(self._team.playing, key=lambda player: player.live)
+
+    def _draw_keys(self, canvas: Canvas) -> None:
+        words, steered = self._app.words, [player for player in self._team.playing if player.keyboard_brain]
+        if self._team.kind:
+            keys = [words(f"pair.keys_{player.number}", name=name_of(words, player)) for player in steered]
+        else:
+            keys = [words("hint.gaze") for _ in steered]
+        text = "\n\n".join([*keys, words("hint.play")])
+        canvas.text(text, (28, 470), 16, DIM, align="left", width=210, height=230)
+
+    def _draw_outage(self, canvas: Canvas) -> None:
+        words, outage = self._app.words, self._away.outage
+        canvas.panel((280, 220, 720, 270), edge=GOLD)
+        canvas.text(words("play.lost" if self._away.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
+        if outage:
+            below = canvas.text(words("play.lost_body"), (MIDDLE, 305), 22, width=660)
+            canvas.text(outage.message, (MIDDLE, below + 16), 17, DIM, width=660, height=465 - below)
+
+
+class _Pause(Message):
+    def __init__(self, app: App, why: str, check_cap: Callable[[], None], leave: Callable[[], None]) -> None:
+        """`why` is the section of its text."""
+        items = [Item("resume", app.pop), Item("cap_check", check_cap), Item("leave", leave)]
+        super().__init__(app, app.words(f"{why}.heading"), app.words(f"{why}.body"), items, app.pop)
+        self._check_cap = check_cap
+
+    def handle(self, given: Input) -> None:
+        if given.action is Action.PAUSE:
+            self.app.pop()
+        elif given.action is Action.CAP_CHECK:
+            self._check_cap()
+        else:
+            super().handle(given)

@@ -3,12 +3,12 @@
 import statistics
 from collections.abc import Callable, Sequence
 
-from invaders.engine.free_match import FreeMatch, InvasionMatch
-from invaders.engine.match import Match
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.games.classic import ClassicMatch
+from invaders.engine.games.free_aim import FreeAimMatch
 from invaders.game.rules import SHOTS_PER_LEVEL
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, Canvas
+from invaders.ui.screens.play import Play
 from invaders.ui.widgets.menu import Item, MenuScreen, row
 from invaders.ui.widgets.pair_results import draw_pair_results
 from invaders.ui.widgets.plots import draw_response
@@ -17,17 +17,10 @@ _MOST_BARS = 18
 
 
 class Results(MenuScreen):
-    def __init__(
-        self,
-        app: App,
-        player: PlayerConnection,
-        match: Match | FreeMatch,
-        items: Sequence[Item],
-        back: Callable[[], None],
-    ) -> None:
+    def __init__(self, app: App, played: Play, items: Sequence[Item], back: Callable[[], None]) -> None:
         super().__init__(app, items, row(len(items), 606), back)
-        self._player = player
-        self._match = match
+        self._match, self._summary = played.match, played.view.summary
+        self._player = played.match.team.players[0]
 
     def draw(self, canvas: Canvas) -> None:
         words, match = self.app.words, self._match
@@ -45,23 +38,13 @@ class Results(MenuScreen):
         canvas.text(words("results.p300_body"), (335, 510), 18, DIM, width=540, height=74)
 
         canvas.panel((650, 156, 590, 434))
-        if isinstance(match, Match):
+        if isinstance(match, ClassicMatch):
             self._draw_learning(canvas, match)
-        else:
+        elif isinstance(match, FreeAimMatch):
             self._draw_picks(canvas, match)
         self.draw_menu(canvas)
 
-    def _summary(self) -> str:
-        words, match = self.app.words, self._match
-        if isinstance(match, Match):
-            levels = match.game.levels
-            return words("results.destroyed", won=sum(level.won for level in levels), levels=len(levels))
-        if isinstance(match, InvasionMatch):
-            destroyed = sum(len(pick.shot.destroyed or ()) for pick in match.picks)
-            return words("results.invasion", wave=match.game.wave, shots=len(match.picks), destroyed=destroyed)
-        return words("results.picked", picks=len(match.picks))
-
-    def _draw_picks(self, canvas: Canvas, match: FreeMatch) -> None:
+    def _draw_picks(self, canvas: Canvas, match: FreeAimMatch) -> None:
         words, picks = self.app.words, match.picks[-_MOST_BARS:]
         canvas.text(words("results.speed"), (945, 168), 28, CYAN)
         if not picks:
@@ -77,7 +60,7 @@ class Results(MenuScreen):
         usual_s = words.number(statistics.median(pick.seconds for pick in match.picks), 1)
         canvas.text(words("results.speed_body", seconds=usual_s), (945, 510), 18, DIM, width=540, height=74)
 
-    def _draw_learning(self, canvas: Canvas, match: Match) -> None:
+    def _draw_learning(self, canvas: Canvas, match: ClassicMatch) -> None:
         words = self.app.words
         canvas.text(words("results.learning"), (945, 168), 28, CYAN)
         share = round(100 * match.adaptations[-1])

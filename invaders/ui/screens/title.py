@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from invaders.config.settings import Mode
+from invaders.config.modes import MODES
 from invaders.ui.app import App
 from invaders.ui.art.logo import draw_logo
 from invaders.ui.display.canvas import CYAN, DIM, MIDDLE, Box, Canvas
@@ -10,7 +10,6 @@ from invaders.ui.display.inputs import FULLSCREEN_KEYS, Action, Input
 from invaders.ui.widgets.menu import Item, MenuScreen
 from invaders.ui.widgets.menu_aliens import draw_menu_aliens
 
-MODES: tuple[Mode, ...] = ("invasion", "pick", "classic")
 _WIDTH, _GAP = 980, 14
 _ALIENS = [(70, 380), (90, 490), (70, 600), (1210, 380), (1190, 490), (1210, 600)]
 

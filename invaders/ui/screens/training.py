@@ -9,9 +9,8 @@ import cmath
 import random
 from collections.abc import Callable
 
-from invaders.engine.messages import Report
-from invaders.engine.player_connection import PlayerConnection
-from invaders.engine.switch_messages import (
+from invaders.engine.decoding.messages import Report
+from invaders.engine.decoding.switch_messages import (
     LEAST_REST_S,
     LONG_REST_S,
     TRAINING_TRIALS,
@@ -23,10 +22,11 @@ from invaders.engine.switch_messages import (
     Rest,
     SwitchCommand,
     SwitchReading,
-    TrainingResult,
     Trial,
 )
+from invaders.engine.players.player import Player
 from invaders.game.events import RestEnded, RestStarted, TrialEnded, TrialStarted, Triggered
+from invaders.session.journal import TrainingResult
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL, CYAN, DIM, GOLD, GREEN, MIDDLE, NIGHT, WHITE, Canvas
 from invaders.ui.display.inputs import Action, Input
@@ -45,11 +45,10 @@ _BREAK_S = 15.0
 
 
 class Training(Screen):
+    waits_for_signal = True
     music = False
 
-    def __init__(
-        self, app: App, player: PlayerConnection, done: Callable[[], None], *, if_needed: bool = False
-    ) -> None:
+    def __init__(self, app: App, player: Player, done: Callable[[], None], *, if_needed: bool = False) -> None:
         """With `if_needed`, a player whose switch is already trained goes straight on."""
         self._app = app
         self._player = player
@@ -94,7 +93,7 @@ class Training(Screen):
         elif goes_on and self.stage in ("settling", "resting"):
             self._wanted = True
 
-    def hear(self, report: Report) -> None:
+    def receive(self, report: Report) -> None:
         if isinstance(report, SwitchReading) and self.stage == "practising":
             self._reading = report
             if report.fired:
@@ -186,7 +185,7 @@ class Training(Screen):
 
     def _send(self, *commands: SwitchCommand) -> None:
         for command in commands:
-            self._player.session.decoder.send(command)
+            self._player.send(command)
 
     def _end_trial(self) -> None:
         self._send(Trial(False))

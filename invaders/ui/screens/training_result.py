@@ -2,27 +2,28 @@
 
 from collections.abc import Callable
 
-from invaders.engine.player_connection import PlayerConnection
-from invaders.engine.switch_messages import TrainingResult
+from invaders.config.decoders import has_free_aim
+from invaders.engine.players.player import Player
+from invaders.session.journal import TrainingResult
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL, GOLD, GREEN
 from invaders.ui.screens.message import Message
 from invaders.ui.widgets.menu import Item
 
 
-def flashing_offer(player: PlayerConnection, go_on: Callable[[], None]) -> list[Item]:
+def flashing_offer(player: Player, go_on: Callable[[], None]) -> list[Item]:
     """For a player whose switch does not work: the item that turns `--menu brain` into `--menu hybrid`."""
 
     def accept() -> None:
         player.menu = "hybrid"
         go_on()
 
-    offered = player.menu == "brain" and player.settings.decoder != "paper"
+    offered = player.menu == "brain" and has_free_aim(player.settings.decoder)
     return [Item("flashing_menus", accept, by_switch=False)] if offered else []
 
 
 def result_message(
-    app: App, player: PlayerConnection, result: TrainingResult, go_on: Callable[[], None], again: Callable[[], None]
+    app: App, player: Player, result: TrainingResult, go_on: Callable[[], None], again: Callable[[], None]
 ) -> Message:
     words = app.words
     offer = [] if result.usable else flashing_offer(player, go_on)

@@ -5,10 +5,11 @@ from collections.abc import Callable
 
 from invaders.config.seats import seats, with_headsets_swapped
 from invaders.config.settings import Settings
-from invaders.engine.messages import Connected, Failed, Lost, SignalPreview, Watch
-from invaders.engine.monitor_stage import MonitorStage
-from invaders.engine.source_connection import SourceConnection
-from invaders.engine.thread import DecoderThread
+from invaders.engine.decoding.messages import Failed, SignalPreview, Watch
+from invaders.engine.decoding.monitor_stage import MonitorStage
+from invaders.engine.decoding.source_connection import SourceConnection
+from invaders.engine.decoding.thread import DecoderThread
+from invaders.session.journal import Connected, Lost
 from invaders.sources.choice import source_of
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, GOLD, MIDDLE, PLAYER_COLOURS, Canvas

@@ -1,14 +1,15 @@
 """What must be in view on every screen: that the EEG is simulated, that it is recorded, and faults."""
 
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.ui.display.canvas import CORAL, GOLD, MIDDLE, NIGHT, WIDTH, Canvas
 from invaders.ui.words import Words
 
 
-def draw_badges(canvas: Canvas, words: Words, player: PlayerConnection | None, warning: str) -> None:
-    players = player.team.players if player else ()
+def draw_badges(canvas: Canvas, words: Words, team: Team | None, warning: str) -> None:
+    players = team.players if team else ()
 
-    def badge(key: str, some: list[PlayerConnection]) -> str:
+    def badge(key: str, some: list[Player]) -> str:
         """It says whose, if it holds for only one of two."""
         return words(f"badge.{key}") if len(some) == len(players) else words(f"badge.{key}_one", number=some[0].number)
 

@@ -1,15 +1,13 @@
-"""A level's battlefield, kept at the window's size, with the score beside it."""
+"""A level's battlefield, kept at the window's size, and the tally beside it."""
 
 from collections.abc import Collection, Sequence
 
 from invaders.game.events import Shot
 from invaders.game.frames import MISS_S, SHOT_S
-from invaders.game.grid import ALIENS, SIDE
+from invaders.game.grid import ALIENS
 from invaders.game.levels import LevelDesign
-from invaders.game.rules import Level, rivals_scores
 from invaders.ui.art.battlefield import IMPACT, Battlefield
-from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, GREEN, MIDDLE, PLAYER_COLOURS, WHITE, Canvas, Point
-from invaders.ui.widgets.players import draw_scores, draw_shares
+from invaders.ui.display.canvas import DIM, GOLD, Canvas, Point
 from invaders.ui.words import Words
 
 
@@ -66,54 +64,3 @@ class BattleView:
         )
         for shot in (shot for shot in volley if shot.alien != alien):
             field.draw_stray(surface, time_s=time_s, alien=shot.alien, progress=progress, players=shot.players)
-
-    def draw_score(
-        self,
-        canvas: Canvas,
-        words: Words,
-        levels: Sequence[Level],
-        length: int,
-        names: Sequence[str],
-        *,
-        struck: bool = True,
-    ) -> None:
-        """Of a game whose latest level is the last of `levels`. Until its shot has `struck`, that does not count."""
-        level, counted = levels[-1], levels if struck else levels[:-1]
-        feedback, score = level.procedure.feedback, sum(one.points for one in counted)
-        if level.team == "versus":
-            draw_scores(canvas, words, names, rivals_scores(counted) or (0, 0))
-        elif level.team:
-            draw_shares(canvas, words, names, level.volleys[-1] if level.volleys else ())
-        draw_tally(
-            canvas,
-            words,
-            words("play.level"),
-            f"{level.number} / {length}",
-            score if feedback and level.team != "versus" else None,
-        )
-        canvas.text(self.design.name[words.language], (28, 162), 20, CYAN, align="left", width=210, height=80)
-        if not feedback:
-            return
-        canvas.text(words("play.shots"), (1252, 184), 18, DIM, align="right")
-        for shot in range(level.procedure.shots):
-            colour = WHITE if shot >= len(level.shots) else EDGE
-            canvas.panel((1252 - 20 * (shot + 1) + 8, 214, 12, 28), colour, None)
-
-    def draw_outcome(self, canvas: Canvas, words: Words, level: Level, names: Sequence[str]) -> None:
-        """In words, what the latest shot did."""
-        if level.team == "versus" and (level.won or not level.over):
-            winners, points = level.winners, words.number(level.points)
-            key = ("pair.missed", "pair.hit", "pair.both_hit")[len(winners)]
-            name, colour = (names[winners[0] - 1], PLAYER_COLOURS[winners[0]]) if len(winners) == 1 else ("", GOLD)
-            canvas.text(
-                words(key, name=name, points=points), (MIDDLE, 6), 30 if winners else 26, colour, width=780, height=44
-            )
-            return
-        if level.won:
-            canvas.text(words("play.hit", points=words.number(level.points)), (MIDDLE, 4), 32, GREEN)
-            return
-        (row, column), (target_row, target_column) = divmod(level.shots[-1], SIDE), divmod(level.target, SIDE)
-        away = max(abs(row - target_row), abs(column - target_column))
-        how = "row" if row == target_row else "column" if column == target_column else "far"
-        key = "play.escaped" if level.over else "play.miss_next" if away == 1 else f"play.miss_{how}"
-        canvas.text(words(key, away=away), (MIDDLE, 8), 26, GOLD)

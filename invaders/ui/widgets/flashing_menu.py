@@ -1,18 +1,18 @@
 """The items of a menu flash, and free aim picks one. The brain-switch wakes it, if the player has one that works."""
 
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
 import pygame
 
-from invaders.engine.messages import Report
-from invaders.engine.picker import Picker
-from invaders.engine.player_connection import PlayerConnection
-from invaders.game.events import MenuFlashed, MenuPicked
-from invaders.game.grid import Group
+from invaders.engine.games.choice import Choice
+from invaders.engine.games.task import Context
+from invaders.engine.players.player import Player
+from invaders.game.levels import KINDS
 from invaders.game.menu_aim import AWAKE_S, menu_places
 from invaders.ui.app import App
-from invaders.ui.art.sprites import KINDS, lit_sprite, resting_sprite
+from invaders.ui.art.sprites import lit_sprite, resting_sprite
 from invaders.ui.display.canvas import CYAN, EDGE, GOLD, MIDDLE, PANEL, WHITE, WIDTH, Box, Canvas, Point
 
 # With no switch to wake it, a menu leaves this long to read the screen.
@@ -26,37 +26,41 @@ _BLANK = 64
 
 
 class FlashingMenu:
-    def __init__(self, app: App, player: PlayerConnection, keys: Sequence[str], boxes: Sequence[Box]) -> None:
+    def __init__(self, app: App, player: Player, keys: Sequence[str], boxes: Sequence[Box]) -> None:
         self.player = player
         self._app = app
         self._keys = keys
         self._boxes = boxes
         self._places = menu_places(len(keys))
         self._blanks = _beside(boxes)
-        seed = (player.settings.seed or 0) + player.tickets
-        self._picker = Picker(player, app.pacer, seed, self._announce, in_menu=True)
+        self._choice: Choice | None = None  # while it is awake
         self._wait_s = _READ_S
         self._gaze: int | None = None  # the item that a simulated brain watches
         self.deserted = False
 
     @property
     def awake(self) -> bool:
-        return self._picker.open
+        return self._choice is not None
 
     @property
     def charge(self) -> float:
-        return self._picker.charge if self.awake else 0.0
+        return self._choice.charge if self._choice else 0.0
 
     def wake(self) -> None:
-        if not self.awake:
-            self._picker.begin()
-            self._picker.flash(frozenset(self._places))
+        if not self._choice:
+            patience_s = (
+                AWAKE_S if self.player.switch_wakes else _DESERTED_S if self.player.settings.booth else math.inf
+            )
+            items = dict(zip(self._places, self._keys, strict=False))
+            self._choice = Choice(
+                self.player, Context(self._app.pacer, self._app.emit), self._places, patience_s, items
+            )
 
-    def sleep(self, picked: int | None = None) -> None:
+    def sleep(self) -> None:
         self._wait_s = max(self._wait_s, _READ_S)
-        if self.awake:
-            self._app.emit(MenuPicked(picked, self._key_at(picked)))
-            self._picker.end(picked)
+        if self._choice:
+            self._choice.end()
+        self._choice = None
 
     def point_at(self, item: int | None, *, hand: bool = False) -> None:
         """A key or the mouse has moved the highlight. A simulated brain looks where it goes."""
@@ -67,36 +71,30 @@ class FlashingMenu:
             self._wait_s = _BY_HAND_S
             self.sleep()
 
-    def hear(self, report: Report) -> None:
-        self._picker.hear(report)
-
     def update(self, passed_s: float) -> int | None:
         """The item that has just been picked, if any."""
-        picker, by_switch = self._picker, self.player.switch_wakes
-        picker.update(passed_s)
+        by_switch = self.player.switch_wakes
         self._wait_s -= passed_s
-        if (place := picker.picked) is not None:
-            self.sleep(place)
-            return self._places.index(place) if self._key_at(place) else None
-        if not self.awake:
+        if not (choice := self._choice):
             if not (by_switch or self.deserted) and self._wait_s <= 0 and self.player.live:
                 self.wake()
-        elif by_switch and picker.seconds > AWAKE_S:
+            return None
+        choice.update(passed_s)
+        if choice.over:
+            self.deserted = choice.picked is None and not by_switch
             self.sleep()
-        elif self.player.settings.booth and picker.seconds > _DESERTED_S:
-            self.deserted = True
-            self.sleep()
-        return None
+        return self._places.index(choice.picked) if choice.picked in self._places[: len(self._keys)] else None
 
     def shown(self, flip_s: float) -> None:
-        # A paused game keeps its own gaze.
-        in_game, self.player.gaze = self.player.gaze, None if self._gaze is None else self._places[self._gaze]
-        self._picker.shown(flip_s)
-        self.player.gaze = in_game
+        if self._choice:
+            # A paused game keeps its own gaze.
+            in_game, self.player.gaze = self.player.gaze, None if self._gaze is None else self._places[self._gaze]
+            self._choice.shown(flip_s)
+            self.player.gaze = in_game
 
     def draw(self, canvas: Canvas, chosen: int | None) -> None:
         """Only a label and a frame flash, since two whole buttons would cover more than the limit allows."""
-        lit = self._picker.loop.lit.aliens if self._picker.loop.lit else ()
+        lit = self._choice.lit.aliens if self._choice and self._choice.lit else ()
         for index, (key, box, place) in enumerate(zip(self._keys, self._boxes, self._places, strict=False)):
             left, top, width, height = box
             if place in lit:
@@ -110,13 +108,6 @@ class FlashingMenu:
                 canvas.disc((left + 16, at[1]), 5, GOLD if index == self._gaze else CYAN)
         for index, (place, at) in enumerate(zip(self._places[len(self._keys) :], self._blanks, strict=False)):
             canvas.image(_blank(index, canvas.pixels(3), lit=place in lit), at)
-
-    def _key_at(self, place: int | None) -> str | None:
-        return next((key for key, own in zip(self._keys, self._places, strict=False) if own == place), None)
-
-    def _announce(self, repetition: int, group: Group, flip_s: float) -> None:
-        items = tuple(filter(None, map(self._key_at, group.aliens)))
-        self._app.emit(MenuFlashed(repetition, group.number, group.aliens, items), flip_s)
 
 
 @lru_cache(maxsize=16)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.team import Team
 from invaders.ui.art.marks import draw_oval
 from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import HEIGHT, MIDDLE, Canvas, Point
@@ -23,10 +23,10 @@ _REACH = 85  # of the pointer, in stage units
 class Gaze:
     """`places` are those of the aliens that can be watched, on the stage."""
 
-    def __init__(self, *players: PlayerConnection) -> None:
+    def __init__(self, team: Team) -> None:
         """Of two players, the second has keys of their own and no mouse."""
-        self._players = players
-        self._last: dict[int, Point] = {one.number: (MIDDLE, HEIGHT / 2) for one in players}
+        self._players = team.players
+        self._last: dict[int, Point] = {player.number: (MIDDLE, HEIGHT / 2) for player in team.players}
 
     def handle(self, given: Input, canvas: Canvas, places: Mapping[int, Point]) -> None:
         player, action = self._players[-1 if given.action in _PARTNER_KEYS else 0], given.action
@@ -55,7 +55,7 @@ class Gaze:
             # A simulated opponent's gaze would give its picks away, and draw the eye of the real player.
             hidden = player.unsteered and not player.settings.autoplay
             if player.keyboard_brain and not hidden and player.gaze is not None and player.gaze in places:
-                number = player.number if player.team.kind else None
+                number = player.number if player.paired else None
                 draw_oval(canvas.surface, Stage(canvas.surface.size), places[player.gaze], number)
 
 

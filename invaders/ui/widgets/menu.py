@@ -6,8 +6,8 @@ With `--menu brain` a highlight steps, and the brain-switch picks. With `--menu 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from invaders.engine.messages import Report
-from invaders.engine.switch_messages import SwitchReading
+from invaders.engine.decoding.messages import Report
+from invaders.engine.decoding.switch_messages import SwitchReading
 from invaders.game.events import Triggered
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, MIDDLE, NIGHT, PANEL, WHITE, Box, Canvas, Colour
@@ -93,13 +93,16 @@ class MenuScreen(Screen):
 
     def covered(self) -> None:
         self._stop_flashing()
+        super().covered()
 
     def closed(self) -> None:
         self._stop_flashing()
+        super().closed()
 
     def shown(self, flip_s: float) -> None:
         if self._flashing:
             self._flashing.shown(flip_s)
+        super().shown(flip_s)
 
     def handle(self, given: Input) -> None:
         if not self.items and given.action is not Action.BACK:
@@ -126,9 +129,7 @@ class MenuScreen(Screen):
             self.app.sound.play("back")
             self.back()
 
-    def hear(self, report: Report) -> None:
-        if self._flashing:
-            self._flashing.hear(report)
+    def receive(self, report: Report) -> None:
         if isinstance(report, SwitchReading) and self.uses_switch and self.app.screens[-1:] == [self]:
             self._reading = report
             if report.fired and self._flashing:

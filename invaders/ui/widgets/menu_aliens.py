@@ -3,7 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from invaders.ui.art.sprites import KINDS, alien_sprite
+from invaders.game.levels import KINDS
+from invaders.ui.art.sprites import alien_sprite
 from invaders.ui.display.canvas import CORAL, CYAN, GOLD, GREEN, Canvas, Point
 
 _COLOURS = (GREEN, CORAL, CYAN, GOLD, (196, 150, 255))

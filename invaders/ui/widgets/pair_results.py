@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-from invaders.engine.free_match import FreeMatch
-from invaders.engine.match import Match
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.games.match import Match
+from invaders.engine.players.player import Player
 from invaders.game.events import Shot
 from invaders.ui.display.canvas import DIM, GOLD, MIDDLE, PLAYER_COLOURS, Canvas
 from invaders.ui.widgets.players import name_of, shares_of
@@ -12,7 +11,7 @@ from invaders.ui.widgets.plots import draw_response
 from invaders.ui.words import Words
 
 
-def draw_pair_results(canvas: Canvas, words: Words, match: Match | FreeMatch, summary: str) -> None:
+def draw_pair_results(canvas: Canvas, words: Words, match: Match, summary: str) -> None:
     heading, colour = words("results.score", score=words.number(match.score)), GOLD
     if scores := match.scores:
         winner = match.team.players[scores.index(match.score)]
@@ -33,9 +32,7 @@ def draw_pair_results(canvas: Canvas, words: Words, match: Match | FreeMatch, su
         canvas.text(meaning, (left + 295, 552), 18, DIM, width=550, height=30)
 
 
-def _part(
-    words: Words, player: PlayerConnection, shots: Sequence[Shot], scores: Sequence[int] | None
-) -> tuple[str, str]:
+def _part(words: Words, player: Player, shots: Sequence[Shot], scores: Sequence[int] | None) -> tuple[str, str]:
     if not scores:
         # Evidence for a miss was no help.
         share = shares_of([shot for shot in shots if shot.hit is not False])[player.number - 1]

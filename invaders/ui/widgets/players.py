@@ -2,20 +2,21 @@
 
 from collections.abc import Sequence
 
-from invaders.engine.player_connection import PlayerConnection
+from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.game.events import Shot
 from invaders.ui.display.canvas import DIM, PLAYER_COLOURS, Canvas
 from invaders.ui.words import Words
 
 
-def name_of(words: Words, player: PlayerConnection) -> str:
+def name_of(words: Words, player: Player) -> str:
     return player.settings.player or words("pair.player", number=player.number)
 
 
-def names_of(words: Words, player: PlayerConnection | None) -> list[str]:
-    """Of the two in this player's team. A replay has no players, and no names."""
-    if player and player.team.kind:
-        return [name_of(words, one) for one in player.team.players]
+def names_of(words: Words, team: Team | None) -> list[str]:
+    """Of the two in a team. A replay has no team, and so no names."""
+    if team and team.kind:
+        return [name_of(words, player) for player in team.players]
     return [words("pair.player", number=number) for number in PLAYER_COLOURS]
 
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from invaders.arrays import Array
 from invaders.eeg.electrodes import positions
-from invaders.p300.responses import SHOWN_S, Response
+from invaders.p300.decoder import Response
+from invaders.p300.responses import SHOWN_S
 from invaders.ui.display.canvas import CORAL, DIM, EDGE, GOLD, GREEN, NIGHT, PANEL, Box, Canvas, Point
 from invaders.ui.widgets.traces import channels_to_show, scaled_traces
 from invaders.ui.words import Words

@@ -7,7 +7,8 @@ import numpy as np
 import pygame
 
 from invaders.arrays import Array
-from invaders.engine.messages import Connected, SignalPreview
+from invaders.engine.decoding.messages import SignalPreview
+from invaders.session.journal import Connected
 from invaders.ui.display.canvas import EDGE, PANEL, Box, Canvas, Colour
 from invaders.ui.widgets.plots import GRADE_COLOURS
 from invaders.ui.widgets.traces import channels_to_show, scaled_traces

@@ -11,7 +11,6 @@ import pytest
 
 from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.config.settings import Settings
-from invaders.engine.messages import LevelOver
 from invaders.errors import InvadersError
 from invaders.game.events import Flashed, GameOver, Spoiled, to_marker
 from invaders.game.levels import load_levels
@@ -19,7 +18,7 @@ from invaders.game.rules import Game
 from invaders.p300.database import save_database
 from invaders.p300.paper import PaperDecoder
 from invaders.session import xdf_chunks
-from invaders.session.journal import Answer
+from invaders.session.journal import Decision, LevelOver
 from invaders.session.reading import read_session
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.simulated.brain import SimulatedBrain
@@ -42,7 +41,7 @@ def assert_exact(folder):
     session = read_session(folder)
     replay = replay_session(session)
     assert replay.same_as_live
-    assert beliefs(replay) == [answer.belief for answer in session.entries(Answer)]
+    assert beliefs(replay) == [answer.belief for answer in session.entries(Decision)]
     assert beliefs(replay)
     return replay
 
@@ -148,7 +147,7 @@ def test_another_recorders_file_gives_the_same_shots(folder, tmp_path):
     replay = replay_session(bare)
     assert replay.same_as_live
     # Only the journal knows when the game reconnected, so after the outage the clock is fitted a little otherwise.
-    for number, (again, answer) in enumerate(zip(beliefs(replay), live.entries(Answer), strict=True)):
+    for number, (again, answer) in enumerate(zip(beliefs(replay), live.entries(Decision), strict=True)):
         assert again.flash_scores == pytest.approx(answer.belief.flash_scores, abs=0.02 if number else 1e-8)
 
     late = as_another_recorder(live, tmp_path / "late.xdf", since_s=live.levels[0].start_s + 3)

@@ -16,10 +16,10 @@ from invaders.analysis.report.page import render, write_report
 from invaders.analysis.report.responses import TIMES_S, average_responses, clustered_average
 from invaders.cli.main import app
 from invaders.eeg.stream import Header
-from invaders.engine.switch_messages import TrainingResult
 from invaders.errors import InvadersError
 from invaders.game.events import TrialEnded, TrialStarted, Triggered
 from invaders.game.rules import Game
+from invaders.session.journal import TrainingResult
 from invaders.session.players import PlayerStore, player_named
 from invaders.session.reading import read_session
 from invaders.sources.simulated.brain import Overlay, SimulatedBrain

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 
 from invaders.eeg.stream import Chunk, joined
-from invaders.engine.messages import Connected, Lost
-from invaders.engine.source_connection import SourceConnection
+from invaders.engine.decoding.source_connection import SourceConnection
 from invaders.errors import InvadersError
+from invaders.session.journal import Connected, Lost
 from invaders.sources.boards import board_source, driver_process, ports
 from invaders.sources.boards.board_source import BoardSource
 from invaders.sources.boards.catalogue import choose_board

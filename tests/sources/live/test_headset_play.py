@@ -9,12 +9,12 @@ import pytest
 from invaders.config.settings import Settings
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk, Header
-from invaders.engine.messages import Aim, Connected, LevelOver, Lost, Unusable, Verdict
-from invaders.engine.p300_stage import P300Stage
+from invaders.engine.decoding.p300_stage import P300Stage
 from invaders.errors import InvadersError
 from invaders.game.flashes import FlashOrder
 from invaders.p300.choice import decoder_for
 from invaders.p300.decoder import Flash
+from invaders.session.journal import Connected, Decision, LevelOver, Lost, RepetitionShown, Unusable
 from invaders.sources.simulated.brain import SimulatedBrain
 
 LABELS = ("Fz", "C3", "Cz", "C4", "P3", "Pz", "P4", "PO7", "Oz", "PO8")
@@ -43,7 +43,7 @@ class Wearer:
             flashes.append(Flash(self.start_s + number / self.rate_hz, group.aliens))
             if target in group.aliens:
                 self.brain.see(number)
-        return self.p300_stage.handle(Aim(1, tuple(flashes), frozenset(range(36))))
+        return self.p300_stage.handle(RepetitionShown(1, tuple(flashes), frozenset(range(36))))
 
     def repetition(self, target, spoil=np.asarray):
         assert self.aim(target) == []
@@ -86,7 +86,7 @@ def test_the_slowest_and_fastest_rates_are_played_on(database, rate_hz):
 def test_an_electrode_that_fails_in_mid_game_is_dropped_and_taken_back(database, decoder, gain):
     wearer, is_pz = Wearer(database, decoder), np.array(LABELS) == "Pz"
     wearer.level(17)
-    assert isinstance(wearer.repetition(30), Verdict)
+    assert isinstance(wearer.repetition(30), Decision)
     verdict = wearer.level(30, lambda eeg: eeg * np.where(is_pz, gain, 1))
     assert verdict.repetition.eeg.usable.tolist() == (~is_pz).tolist()
     assert wearer.level(5).repetition.eeg.usable.all()

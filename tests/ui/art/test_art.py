@@ -6,12 +6,12 @@ import pytest
 
 from invaders.game.colours import luminance
 from invaders.game.formation import Drift
-from invaders.game.levels import LANDMARKS, LANDS, load_levels
+from invaders.game.levels import KINDS, LANDMARKS, LANDS, load_levels
 from invaders.ui.art.backdrop import Backdrop
 from invaders.ui.art.battlefield import IMPACT, Battlefield
 from invaders.ui.art.logo import draw_logo
 from invaders.ui.art.marks import draw_oval
-from invaders.ui.art.sprites import KINDS, alien_sprite, icon, ship_sprite
+from invaders.ui.art.sprites import alien_sprite, icon, ship_sprite
 from invaders.ui.art.stage import Stage
 from invaders.ui.display.canvas import DIM, GOLD, WHITE, Canvas
 

@@ -17,9 +17,9 @@ from invaders.game.waves import load_waves
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.flash_limit import WIDEST_IN_LINES, widest_share
 from invaders.ui.screens.initials import Initials
+from invaders.ui.views.invasion import InvasionView
+from invaders.ui.views.pick import PickView
 from invaders.ui.widgets.battle_view import BattleView
-from invaders.ui.widgets.free_view import PickView
-from invaders.ui.widgets.invasion_view import InvasionView
 from invaders.ui.words import Words
 from tests.driver import playing
 from tests.ui.art.test_art_flashes import GROUPS, LEVELS, LIMIT, flashing_share, flickering_share, steradians
@@ -30,12 +30,12 @@ SIZE, WHOLE = (640, 480), (1280, 720)
 @pytest.fixture
 def app():
     pygame.font.init()
-    return SimpleNamespace(designs=LEVELS, words=Words("en"), sound=mock.Mock(), player=None)
+    return SimpleNamespace(designs=LEVELS, words=Words("en"), sound=mock.Mock(), team=None)
 
 
 def frame(view, lit=None, size=SIZE):
     surface = pygame.Surface(size, 0, 32)
-    view.draw(Canvas(surface), lit, 0.5, lambda: None)
+    view.draw(Canvas(surface), lit, 0.5)
     return surface
 
 
@@ -44,9 +44,9 @@ def changed(field, landed=()):
 
 
 def arrived(app, field, wave=1):
-    view = InvasionView(app)
-    view.hear(WaveStarted(wave, "A wave"))
-    view.hear(changed(field))
+    view = InvasionView(app, 9)
+    view.apply(WaveStarted(wave, "A wave"))
+    view.apply(changed(field))
     view.update(3)
     return view
 
@@ -111,7 +111,7 @@ SPECTACLES = {
 def test_the_spectacles_of_the_worst_wave_file_do_not_flicker(app, spectacle):
     view, frames = arrived(app, BOMBS), []
     for event in SPECTACLES[spectacle]:
-        view.hear(event)
+        view.apply(event)
     for _ in range(30):
         view.update(1 / 24)
         frames.append(frame(view))
@@ -130,7 +130,7 @@ def test_a_rival_s_miss_beside_the_hit_does_not_flicker(app):
 
 def test_pick_is_within_the_limit(app):
     view = PickView(app, 9)
-    view.hear(LevelStarted(1, None, "pick"))
+    view.apply(LevelStarted(1, None, "pick"))
     dark = frame(view)
     assert all(0 < flashing_share(dark, frame(view, group)) <= LIMIT for group in GROUPS)
 
@@ -138,8 +138,9 @@ def test_pick_is_within_the_limit(app):
 def test_the_letters_are_within_the_limit(database):
     with playing(database, SIZE, simulate=True, record=False) as game:
         screen, frames = Initials(game.app, game.app.player, 0, print), []
+        screen.update(5.0)
         for group in (None, *GROUPS):
             frames.append(pygame.Surface(SIZE, 0, 32))
-            with mock.patch("invaders.engine.flash_loop.FlashLoop.lit", group):
+            with mock.patch("invaders.engine.games.task.Task.lit", group):
                 screen.draw(Canvas(frames[-1]))
     assert all(0 < flashing_share(frames[0], lit) <= LIMIT for lit in frames[1:])

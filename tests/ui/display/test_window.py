@@ -14,8 +14,8 @@ from invaders.game.events import Flashed, MenuFlashed, PracticeFlashed, Shot, Sp
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import Window, start_video
-from invaders.ui.screens.game_screen import GameScreen
 from invaders.ui.screens.initials import Initials
+from invaders.ui.screens.play import Play
 from invaders.ui.screens.tutorial import Tutorial
 from tests.driver import playing
 from tests.model_display import ModelDisplay
@@ -32,7 +32,7 @@ def flashing_in(place, database, **settings):
 def go_to(game, place):
     app = game.app
     if place == "tutorial":
-        app.show(Tutorial(app, app.player, "classic", app.quit, app.quit))
+        app.show(Tutorial(app, app.team, "classic", app.quit, app.quit))
     elif place == "initials":
         app.show(Initials(app, app.player, 0, lambda _: None))
     elif not app.settings.autoplay:
@@ -104,7 +104,7 @@ def test_nothing_flashes_shoots_or_learns_in_a_hidden_window(database, place, au
         assert (len(game.events(FLASHES)), game.events(Shot), sent.call_count) == (3, [], 0)
         assert game.events(Spoiled) == [Spoiled(1, 1, "hidden")] * (place == "classic")
         game.post(back)
-        if isinstance(screen, GameScreen) and not autoplay:
+        if isinstance(screen, Play) and not autoplay:
             game.pick("resume")
         assert game.top is screen
         game.until(lambda: len(game.events(FLASHES)) > 3, within_s=2)

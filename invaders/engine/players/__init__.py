@@ -1,0 +1,1 @@
+"""The people under the caps, as the window sees them."""

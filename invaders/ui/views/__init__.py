@@ -1,0 +1,1 @@
+"""How each mode of the game is drawn."""
