@@ -16,10 +16,10 @@ from invaders.game.events import FieldChanged, LevelStarted
 from invaders.game.levels import load_levels
 from invaders.sources.simulated.headset import SimulatedHeadset
 from invaders.ui.app import App
+from invaders.ui.booth_flow import first_flow
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import start_video
-from invaders.ui.flow import BoothFlow, Flow
 from invaders.ui.lobby.choices import Choices, with_kept
 from invaders.ui.screens.play import Play
 from invaders.ui.widgets.menu import MenuScreen
@@ -39,7 +39,7 @@ class Driver:
         self.app.window.resize(size)
         self.app.pacer = Pacer(self.app.window.flip, self.clock, 0, self.sleep)
         self.app.pacer.refresh_hz = refresh_hz
-        self.flow = (BoothFlow if settings.booth else Flow)(self.app, database, Choices(self.app, self._kept))
+        self.flow = first_flow(self.app, database, Choices(self.app, self._kept))
         self.flow.start()
 
     def clock(self):

@@ -111,7 +111,7 @@ def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None
     from invaders.game.levels import load_levels
     from invaders.sources.live.markers import MarkerOutlet
     from invaders.ui.app import App
-    from invaders.ui.flow import BoothFlow, Flow
+    from invaders.ui.booth_flow import first_flow
     from invaders.ui.lobby.choices import Choices, with_kept
     from invaders.ui.screens.unclear_lines import acknowledged
 
@@ -126,7 +126,7 @@ def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None
     with closing(App(with_kept(settings, kept), designs, MarkerOutlet(headsets))) as window:
         if not acknowledged(window, unclear):
             return
-        flow = (BoothFlow if settings.booth else Flow)(window, database, choices := Choices(window, kept))
+        flow = first_flow(window, database, choices := Choices(window, kept))
         flow.start()
         window.run()
         players = window.team.players if window.team else ()

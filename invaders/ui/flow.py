@@ -5,9 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from msgspec.structs import replace
-
-from invaders.config.kept import Kept
 from invaders.config.modes import DEFAULT_MODE
 from invaders.config.settings import Settings
 from invaders.engine.games.match import Match
@@ -16,16 +13,12 @@ from invaders.engine.players.team import Team
 from invaders.errors import InvadersError
 from invaders.game.waves import load_waves
 from invaders.p300.database import Database
-from invaders.session.leaderboard import Entry, Leaderboard, leaderboard_file
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CORAL
 from invaders.ui.lobby.choices import Choices
 from invaders.ui.lobby.lobby import Lobby
 from invaders.ui.screen import Screen
-from invaders.ui.screens.booth import Attract, Scores
 from invaders.ui.screens.cap_check import CapCheck
-from invaders.ui.screens.confirm import Confirm
-from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.message import Message
 from invaders.ui.screens.namesake import ask_about_namesakes
 from invaders.ui.screens.notice import Notice
@@ -43,14 +36,14 @@ _FAIR_SHARE = 0.3
 class Flow:
     """One player or two: notice, title, cap check, explanation, game, results."""
 
-    def __init__(self, app: App, database: Database, choices: Choices | None = None) -> None:
-        """With no `choices`, nothing is kept."""
+    def __init__(self, app: App, database: Database, choices: Choices, open_booth: Callable[[str], None]) -> None:
+        """`open_booth` is called with a game when the player turns the program into a booth."""
         self.app = app
         self.last_game: Match | None = None
         self.failure: str | None = None  # why the program ends in failure
         self._database = database
-        self._choices = choices or Choices(app, Kept.ignored(app.settings))
-        self._lobby = Lobby(self._choices, database, self._arrive, self._open_booth)
+        self._choices = choices
+        self._lobby = Lobby(self._choices, database, self._arrive, open_booth)
         self._mode = app.settings.mode or DEFAULT_MODE
         self._waves = load_waves(Path(app.settings.wave_file).expanduser() if app.settings.wave_file else None)
         self._results: Results | None = None  # of this session's last game
@@ -144,17 +137,6 @@ class Flow:
         self._mode = mode
         self._connected(self._start_game)
 
-    def _open_booth(self, mode: str) -> None:
-        choices, before = self._choices, self.app.settings.mode
-
-        def close() -> None:
-            choices.change(booth=False, mode=before)
-            self.app.on_failure = self._fail
-            self._arrive()
-
-        choices.change(booth=True, mode=mode, player=None, partner_player=None)
-        BoothFlow(self.app, self._database, choices, close)._home()
-
     def _check_cap_then(self, go_on: Callable[[], None]) -> None:
         if all(one.keyboard_brain for one in self._team.players):
             go_on()
@@ -229,77 +211,6 @@ class Flow:
             self._connected(partial(self._check_cap_then, self._home))
         else:
             self._arrive()
-
-
-class BoothFlow(Flow):
-    """A queue of visitors: attract screen, cap check, explanation, game, results, initials, leaderboard."""
-
-    def __init__(
-        self, app: App, database: Database, choices: Choices | None = None, close: Callable[[], None] | None = None
-    ) -> None:
-        """`close` returns to the title screen that opened it."""
-        super().__init__(app, database, choices)
-        self._close = close
-        self._boards: dict[str, Leaderboard] = {}
-        self._visitors = 0
-
-    @property
-    def _board(self) -> Leaderboard:
-        settings = self.app.settings
-        if self._mode not in self._boards:
-            self._boards[self._mode] = Leaderboard(leaderboard_file(self._mode, settings.team), settings.levels)
-        return self._boards[self._mode]
-
-    def _next_settings(self) -> Settings:
-        self._visitors += 1
-        return replace(self.app.settings, seed=(self.app.settings.seed or 0) + self._visitors)
-
-    def _home(self) -> None:
-        app, close = self.app, self._close
-        app.quit()
-        app.disconnect()
-        leave = (lambda: app.push(Confirm(app, "close_booth", close))) if close else self._lobby.ask_to_quit
-        app.show(Attract(app, self._board, self._mode, partial(self._connected, self._welcome), leave))
-
-    def _welcome(self) -> None:
-        """A fresh decoder. Of earlier visitors it gets only the set-up's delay, unless that was given."""
-        app = self.app
-        offers_modes = app.settings.menu == "hybrid" and len(self._lobby.modes) > 1
-
-        def train() -> None:
-            app.show(Training(app, self._player, self._choose_mode if offers_modes else self._explain))
-
-        app.show(CapCheck(app, self._team, self._home, train if app.settings.menu != "keyboard" else self._explain))
-
-    def _choose_mode(self) -> None:
-        def start(mode: str) -> None:
-            self._mode = mode
-            self._explain()
-
-        self.app.show(Title(self.app, [[Item(mode, partial(start, mode)) for mode in self._lobby.modes]], self._home))
-
-    def _finish(self, played: Play) -> None:
-        app, match, team = self.app, played.match, played.match.team
-        self._note_delays(match)
-
-        def rank(initials: list[str]) -> None:
-            entries: list[Entry] = []
-            if team.whole and not team.simulated:
-                names, scores = initials if match.scores else ["+".join(initials)], match.scores or [match.score]
-                entries = list(map(self._board.add, names, scores))
-            app.warning = self._board.warning
-            app.show(Scores(app, self._board, self._mode, entries, self._home, whole=team.whole))
-            app.disconnect()
-
-        def spell(initials: list[str]) -> None:
-            if len(initials) == len(team.players):
-                rank(initials)
-                return
-            score = match.scores[len(initials)] if match.scores else match.score
-            app.show(Initials(app, team.players[len(initials)], score, lambda own: spell([*initials, own])))
-
-        go_on = partial(spell, [])
-        app.show(Results(app, played, [Item("continue", go_on, by_switch=False)], go_on))
 
 
 def _went_well(match: Match, player: int) -> bool:
