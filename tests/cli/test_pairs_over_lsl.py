@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 
+from invaders.config.kept import Kept
 from invaders.config.seats import seats
 from invaders.config.settings import Settings
 from invaders.config.settings_file import load_settings
@@ -14,8 +15,9 @@ from invaders.game.events import LevelStarted, Shot
 from invaders.game.levels import load_levels
 from invaders.session.reading import read_session
 from invaders.ui.app import App
+from invaders.ui.booth_flow import first_flow
 from invaders.ui.display.window import start_video
-from invaders.ui.flow import Flow
+from invaders.ui.lobby.choices import Choices
 from invaders.ui.screens.which_head import WhichHead
 from tests.cli.test_play import started
 from tests.driver import said_by
@@ -98,7 +100,7 @@ def test_a_partner_has_their_own_settings_and_no_wish_not_to_be_recorded_is_lost
 def test_one_stream_under_two_names_is_refused_before_anybody_is_recorded_twice(database, tmp_path):
     settings = Settings(stream="Only", partner="Only#EEG", team="versus", autoplay=True, out=str(tmp_path / "out"))
     with streaming(Device("Only", CAP)), window(settings) as app:
-        Flow(app, database).start()
+        first_flow(app, database, Choices(app, Kept.ignored(app.settings))).start()
         with pytest.raises(InvadersError, match="the same headset"):
             run_until(app, lambda: False)
     assert len(list(tmp_path.glob("out/*"))) < 2

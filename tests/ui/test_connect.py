@@ -12,9 +12,9 @@ from invaders.config.settings import Settings
 from invaders.game.levels import load_levels
 from invaders.session.layout import read_description
 from invaders.ui.app import App
+from invaders.ui.booth_flow import first_flow
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.display.window import start_video
-from invaders.ui.flow import Flow
 from invaders.ui.lobby.choices import Choices, with_kept
 from invaders.ui.screens.cap_check import CapCheck
 from tests.outlets import Device, streaming
@@ -61,7 +61,7 @@ def launch(database, monkeypatch):
         kept = Kept(flags)
         with contextlib.closing(App(with_kept(Settings(seed=1, mute=True, **flags), kept), load_levels(), None)) as app:
             app.window.resize((640, 480))
-            flow = Flow(app, database, Choices(app, kept))
+            flow = first_flow(app, database, Choices(app, kept))
             flow.start()
             yield Operator(flow, said)
 
