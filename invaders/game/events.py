@@ -20,7 +20,10 @@ class _Event(msgspec.Struct, frozen=True, tag_field="event", omit_defaults=True)
 
 
 class LevelStarted(_Event, frozen=True, tag="level"):
-    """In free aim a level is one pick, with no target. It has one shot, or none if the game or the wave ends first."""
+    """In free aim a level is one pick. It has one shot, or none if its time, the game or the wave ends first.
+
+    A pick has a target only if a study cues it, and the decoder is never told that target.
+    """
 
     level: int
     target: int | None
@@ -28,6 +31,7 @@ class LevelStarted(_Event, frozen=True, tag="level"):
     repetitions: int | None = None  # if a study fixes their number; the level's only shot follows the last
     feedback: bool = True  # False if the player is not shown the shot
     team: Teaming | None = None
+    rest: bool = False  # the participant was asked to watch no alien, so a shot is a false pick
 
 
 class Flashed(_Event, frozen=True, tag="flash"):
@@ -67,6 +71,12 @@ class Spoiled(_Event, frozen=True, tag="spoiled"):
     level: int
     repetition: int
     reason: str
+
+
+class TimeUp(_Event, frozen=True, tag="time_up"):
+    """A cued pick, or a level of rest, has reached its time limit with no shot."""
+
+    level: int
 
 
 class GameOver(_Event, frozen=True, tag="game_over"):
@@ -186,6 +196,7 @@ Event: TypeAlias = (
     | Flashed
     | Shot
     | Spoiled
+    | TimeUp
     | GameOver
     | PlayerLeft
     | BlockStarted

@@ -62,6 +62,8 @@ class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
     instructions: str | None
     authors: tuple[str, ...]
     licence: str | None
+    visit: Annotated[int, msgspec.Meta(ge=1)] = 1  # `order`, `number` and `sitting` are those of this visit
+    practice: bool = False  # a practice block is reported, but is not compared with the conditions
 
 
 class Pair(msgspec.Struct, frozen=True):

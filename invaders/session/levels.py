@@ -19,6 +19,7 @@ from invaders.game.events import (
     PracticeOver,
     Shot,
     Spoiled,
+    TimeUp,
     WaveOver,
     WaveStarted,
 )
@@ -93,7 +94,7 @@ class LoggedLevel:
 
 @dataclass
 class LoggedPick:
-    """A level of free aim. Nobody knows what the player meant, so neither its flashes nor its shot have a label."""
+    """A level of free aim. What the player meant is known only if a study cued it, or asked them to rest."""
 
     game: int  # these three are as in a level, and 0 in a menu
     number: int
@@ -102,6 +103,14 @@ class LoggedPick:
     end_s: float  # of the shot, or of leaving off
     repetitions: list[LoggedRepetition] = field(default_factory=list)
     fired: list[Shot] = field(default_factory=list)  # two players may have a shot each
+    target: int | None = None  # the alien that the participant was asked to pick
+    rest: bool = False  # they were asked to watch no alien, so a shot is a false pick
+    timed_out: bool = False  # its time limit passed with no shot, which in a cued pick is a miss
+
+    @property
+    def finished(self) -> bool:
+        """False if the game was stopped during this pick, which then counts neither as a hit nor as a miss."""
+        return bool(self.fired) or self.timed_out
 
     @property
     def shot(self) -> Shot | None:
@@ -207,6 +216,9 @@ class Played:
             case Shot() if in_game and self._repetition:
                 self._volley = self._repetition.volley = [event]
                 self._repetition.heard, self._repetition = True, None
+            case TimeUp() if isinstance(run, LoggedPick) and in_game:
+                run.timed_out = True
+                self._close(time_s)
             case Spoiled() if self._repetition:
                 self._repetition.spoiled, self._repetition = event.reason, None
             case PracticeFlashed() | PracticeOver() | MenuFlashed(items=None) | MenuPicked():
@@ -238,8 +250,10 @@ class Played:
             game = self._begin_game(mode)
         game.team = event.team
         selection = len(self.levels) + len(self.picks) + 1
-        if event.target is None:
-            self._open = LoggedPick(game.number, event.level, selection, time_s, time_s)
+        if event.target is None or mode == "pick":
+            self._open = LoggedPick(
+                game.number, event.level, selection, time_s, time_s, target=event.target, rest=event.rest
+            )
             game.picks.append(self._open)
             self.picks.append(self._open)
         else:

@@ -17,10 +17,10 @@ def williams_square(size: int) -> list[list[int]]:
 
 def order_for(protocol: Protocol, enrolment: int, seed: int) -> tuple[int, ...]:
     """Indices of its blocks, for the participant with this number, from 1, and this seed."""
-    moving = [index for index, block in enumerate(protocol.blocks) if not block.pinned]
+    moving = [index for index, block in enumerate(protocol.blocks) if not block.keeps_its_place]
     if protocol.order == "random":
         random.Random(f"order {seed}").shuffle(moving)
     elif protocol.order == "balanced":
         rows = williams_square(len(moving))
         moving = [moving[item] for item in rows[(enrolment - 1) % len(rows)]]
-    return tuple(index if block.pinned else moving.pop(0) for index, block in enumerate(protocol.blocks))
+    return tuple(index if block.keeps_its_place else moving.pop(0) for index, block in enumerate(protocol.blocks))

@@ -103,6 +103,7 @@ class ParticipantRun:
             instructions=block.instructions,
             authors=protocol.authors,
             licence=protocol.licence,
+            practice=block.is_practice,
         )
         earlier = [self.folder / name for name in reversed(enrolment.finished)] * (block.memory == "continued")
         return BlockStart(described, self._player, protocol.text, tuple(earlier))

@@ -50,6 +50,7 @@ class _Conduct(msgspec.Struct, frozen=True):
     instructions: str | None = None
     rest_s: Annotated[float, Meta(ge=0, le=3600)] = 0.0
     pinned: bool = False  # it keeps its place, whatever the order
+    practice: bool | None = None
 
 
 _OF_A_BLOCK = (*_Conduct.__struct_fields__, *_OF_THE_DESIGN, *_OF_THE_SET_UP)
@@ -59,6 +60,15 @@ _OF_THE_STUDY = (*_Header.__struct_fields__, *_LISTS, "block", *_OF_THE_LAB)
 
 class Block(_Conduct, frozen=True, kw_only=True):
     settings: Settings  # with a seed only if the block itself has one
+
+    @property
+    def is_practice(self) -> bool:
+        """A pinned block is outside the balanced order, so it counts as practice unless the protocol says otherwise."""
+        return self.pinned if self.practice is None else self.practice
+
+    @property
+    def keeps_its_place(self) -> bool:
+        return self.pinned or self.is_practice
 
 
 @dataclass(frozen=True)
