@@ -2,6 +2,7 @@
 
 python -m benchmarks.closed_loop [rows]         Right picks a minute among 36, with steered flashes or rows and columns
 python -m benchmarks.closed_loop nothing        Shots at nothing, after a warm-up
+python -m benchmarks.closed_loop assisted       The weak heads with as few aliens as their warm-up calls for
 python -m benchmarks.closed_loop heads          The stand-ins, with their electrodes and AUC
 """
 
@@ -20,6 +21,7 @@ from invaders.analysis.evaluation.stand_in import fit_strength, opening_auc
 from invaders.eeg.stream import Cap, Chunk
 from invaders.engine.decoding.messages import Posterior
 from invaders.engine.decoding.pipeline import Pipeline
+from invaders.game.assistance import aliens_in_play
 from invaders.game.flashes import FlashTiming, SpacedOrder
 from invaders.game.frames import SHOT_S, STILL_S
 from invaders.game.free_aim import sure_of
@@ -38,7 +40,8 @@ FEW_ELECTRODES = (("P3", "P4"), ("Fz", "Cz"), ("PO7", "PO8"), ("Cz", "Pz", "Oz")
 REFRESH_HZ = 60
 EVERYONE = frozenset(range(ALIENS))
 CUES, CUE_S = 3, 20.0
-IDLE_S = 270.0
+SHORT_GAME_S, IDLE_S = 120.0, 270.0
+FIRST_KILL_S, FIRST_KILLS = 30.0, 4
 
 
 @dataclass(frozen=True)
@@ -108,12 +111,26 @@ class Player:
             self._pipeline.end_labelled(None)
             self._wait(SHOT_S)
 
+    def assist(self):
+        """The aliens that are left in play for this head, which then share the decoder's prior."""
+        count = aliens_in_play(self._pipeline.decoder.strength().d_prime)
+        if count < ALIENS:
+            self._pipeline.decoder.leave_grid()
+        return frozenset(self.rng.sample(range(ALIENS), count))
+
     def pick(self, target, until_s, alive=EVERYONE):
         """The alien that is shot while this one is watched, or None if time runs out."""
         shot = self._flash(target, until_s, alive)
         self._pipeline.end_pick()
         self._wait(0.0 if shot is None else SHOT_S)
         return shot
+
+    def ignore(self, alive=EVERYONE):
+        """How many shots are fired while nothing is watched."""
+        until_s, shots = self.now_s + IDLE_S, 0
+        while self.now_s < until_s:
+            shots += self.pick(None, until_s, alive) is not None
+        return shots
 
     def _flash(self, target, until_s, alive):
         self._wait(STILL_S)
@@ -146,13 +163,13 @@ class Player:
         self._pipeline.signal.append(Chunk(self._brain.render(len(numbers)), numbers / rate_hz))
 
 
-def game(head, seed, steered):
+def game(head, seed, steered, seconds=GAME_S):
     """The right picks, the wrong ones and the minutes of one game after a warm-up."""
     player = Player(head, seed, steered)
     player.warm_up()
     began_s, right, wrong = player.now_s, 0, 0
-    while player.now_s < began_s + GAME_S:
-        shot = player.pick(target := player.rng.randrange(ALIENS), began_s + GAME_S)
+    while player.now_s < began_s + seconds:
+        shot = player.pick(target := player.rng.randrange(ALIENS), began_s + seconds)
         right, wrong = right + (shot == target), wrong + (shot not in (None, target))
     return right, wrong, (player.now_s - began_s) / 60
 
@@ -161,17 +178,33 @@ def idle(head, seed):
     """The shots while nobody watches, after a warm-up that was watched."""
     player = Player(head, seed, steered=True)
     player.warm_up()
-    until_s, shots = player.now_s + IDLE_S, 0
-    while player.now_s < until_s:
-        shots += player.pick(None, until_s) is not None
-    return shots
+    return player.ignore()
+
+
+def assisted_game(head, seed):
+    """The aliens in play, the right and the wrong shots of a few picks of 30 s at most, and then those at nothing."""
+    player = Player(head, seed, steered=True)
+    player.warm_up()
+    alive = player.assist()
+    targets = player.rng.choices(sorted(alive), k=FIRST_KILLS)
+    shots = [player.pick(target, player.now_s + FIRST_KILL_S, alive) for target in targets]
+    right = sum(shot == target for shot, target in zip(shots, targets, strict=True))
+    return len(alive), right, len(shots) - shots.count(None) - right, player.ignore(alive)
+
+
+def assisted():
+    print(
+        f"| Head | AUC | Aliens | Right of {FIRST_KILLS} | Wrong | At nothing in {IDLE_S:.0f} s |\n" + "|---" * 6 + "|"
+    )
+    heads = weak_heads()
+    for head, counts in zip(heads, people.each(assisted_game, [(head, 0) for head in heads]), strict=True):
+        print(f"| {head.recording} | {head.auc:.2f} | {' | '.join(map(str, counts))} |")
 
 
 def picks(*, steered):
     print("| | Heads | Right picks a minute | Wrong |\n" + "|---" * 4 + "|")
-    for name, heads, games in (("Weak heads", weak_heads(), 2), ("The 18 people", lab_heads(), 1)):
-        played = people.each(game, [(head, seed, steered) for head in heads for seed in range(games)])
-        right, wrong, minutes = np.reshape(played, (len(heads), games, 3)).sum(axis=1).T
+    for name, heads, seconds in (("Weak heads", weak_heads(), GAME_S), ("The 18 people", lab_heads(), SHORT_GAME_S)):
+        right, wrong, minutes = np.transpose(people.each(game, [(head, 0, steered, seconds) for head in heads]))
         shots = right.sum() + wrong.sum()
         print(f"| {name} | {len(heads)} | {people.shown(right / minutes)} | {wrong.sum():.0f} of {shots:.0f} |")
 
@@ -187,5 +220,6 @@ if __name__ == "__main__":
         "": lambda: picks(steered=True),
         "rows": lambda: picks(steered=False),
         "nothing": nothing,
+        "assisted": assisted,
         "heads": lambda: print(*weak_heads(), *lab_heads(), sep="\n"),
     }["".join(sys.argv[1:])]()
