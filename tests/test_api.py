@@ -124,6 +124,54 @@ def test_the_classifier_minds_neither_the_unit_nor_the_labels_names_nor_the_batc
     assert np.array_equal(other.predict(X[96:] * 1e6) == "odd", scores > 0)
 
 
+@pytest.mark.filterwarnings("error")
+def test_the_classifier_keeps_its_target_however_the_classes_are_balanced(epochs):
+    X, is_target = epochs.get_data(), epochs.events[:, 2] == 2
+
+    def scores(labels, nontargets, **options):
+        taught = [*np.flatnonzero(is_target)[:12], *np.flatnonzero(~is_target)[:nontargets]]
+        return PaperClassifier(**options).fit(X[taught], labels[taught]).decision_function(X[-12:])
+
+    for nontargets in (11, 12, 13):
+        np.testing.assert_array_equal(scores(is_target, nontargets), scores(is_target, nontargets, pos_label=True))
+    named = np.where(is_target, "odd", "usual")
+    np.testing.assert_allclose(scores(named, 5, pos_label="odd"), -scores(is_target, 5, pos_label=True))
+    for labels, nontargets, taken in ((named, 13, "'usual'"), (is_target, 5, "False")):
+        with pytest.warns(UserWarning, match=f"{taken} is taken as the target"):
+            scores(labels, nontargets)
+    with pytest.raises(ValueError, match="not one of the classes"):
+        scores(named, 12, pos_label=1)
+
+
+def test_an_export_is_read_as_its_session_is_and_so_is_any_file_with_a_table(tmp_path):
+    rehearsal = Rehearsal(tmp_path)
+    rehearsal.connect(SimulatedBrain(0, 4.0, LABELS, 128.0))
+    rehearsal.play(Game(2, 0))
+    rehearsal.pick([7], patience=3)
+    invoke("export", folder := rehearsal.close(), "--out", root := tmp_path / "bids")
+    logged, exported = read_raw(folder), read_raw(root)
+    np.testing.assert_allclose(exported.get_data(), logged.get_data(), atol=1e-9)
+    assert list(exported.annotations.description) == list(logged.annotations.description)
+    np.testing.assert_allclose(exported.annotations.onset, logged.annotations.onset, atol=1e-5)
+    for free_aim in (False, True):
+        ours, theirs = read_epochs(folder, free_aim=free_aim), read_epochs(root, free_aim=free_aim)
+        assert theirs.metadata.equals(ours.metadata)
+        assert np.corrcoef(ours.get_data().ravel(), theirs.get_data().ravel())[0, 1] > 0.98
+
+    logged.rename_channels(lambda name: f"lead {LABELS.index(name)}").save(file := tmp_path / "lab_raw.fif")
+    (table := next(root.rglob("*_events.tsv"))).rename(tmp_path / "lab_events.tsv")
+    classic = read_epochs(folder)
+    assert list(read_epochs(file, channels=",".join(LABELS)).events[:, 2]) == list(classic.events[:, 2])
+    assert list(read_raw(file, channels=",".join(LABELS)).annotations.description).count("target") == len(
+        classic["target"]
+    )
+    with pytest.raises(InvadersError, match="no free aim"):
+        read_epochs(file, free_aim=True)
+    table.write_text("onset\tduration\ttrial_type\nsoon\t0\ttarget\n")
+    with pytest.raises(InvadersError, match="line 2"):
+        read_raw(root)
+
+
 def test_the_classifier_refuses_as_scikit_learn_does(epochs):
     X, y = epochs.get_data()[:24], epochs.events[:24, 2]
     with pytest.raises(NotFittedError):
@@ -145,7 +193,7 @@ def test_a_saved_classifier_is_made_of_the_classes_and_attributes_that_released_
     fitted.fit(epochs, np.arange(24) % 6 == 0)
     parts = (fitted, fitted._decoder, fitted._decoder._classes, fitted._decoder._unit)
     assert {f"{type(one).__module__}.{type(one).__name__}": " ".join(sorted(vars(one))) for one in parts} == {
-        "invaders.analysis.classifier.PaperClassifier": "_decoder _shape _target channels classes_ database",
+        "invaders.analysis.classifier.PaperClassifier": "_decoder _shape _target channels classes_ database pos_label",
         "invaders.p300.paper.PaperDecoder": (
             "_alpha _classes _epochs _evidence _heard _lit _means _pairs _prototype _start _unit"
         ),

@@ -1,6 +1,7 @@
 """The paper decoder as a scikit-learn estimator."""
 
 import copy
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Self
@@ -25,17 +26,23 @@ _SAMPLES = round(EPOCH_S * RATE_HZ)
 class PaperClassifier(ClassifierMixin, BaseEstimator):
     """Minimum distance to two Riemannian means of P1-augmented covariances (Barachant and Congedo, arXiv:1409.0107).
 
-    `X` is (epochs, channels, times), band-passed and in any one unit. `y` has two classes, and the rarer one is
-    the target; if they are as frequent, the one that sorts last.
+    `X` is (epochs, channels, times), band-passed and in any one unit. `y` has two classes, of which `pos_label`
+    is the target. Without it, the target is the class that sorts last, such as 1, True or "target", unless the other
+    has at most half as many epochs, as targets do in an oddball task.
 
     With no `database`, P1 and the means come from the training epochs alone. With one, this is the game's decoder:
     it starts from the generic means and moves toward the training epochs'. Then `channels` names the rows of `X`,
     and epochs start at the flash and hold 1 s at 128 Hz.
     """
 
-    def __init__(self, *, database: str | Path | None = None, channels: Sequence[str] | None = None) -> None:
+    pos_label: Any = None  # for an estimator that was saved before it had this parameter
+
+    def __init__(
+        self, *, database: str | Path | None = None, channels: Sequence[str] | None = None, pos_label: Any = None
+    ) -> None:
         self.database = database
         self.channels = channels
+        self.pos_label = pos_label
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         epochs, y = _as_epochs(X), column_or_1d(y)
@@ -44,7 +51,7 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
         if len(classes) != 2:
             raise ValueError(f"y must have two classes, target and non-target. It has {len(classes)}.")
         self.classes_, self._shape = classes, epochs.shape[1:]
-        self._target = int(counts[1] <= counts[0])
+        self._target = _target_class(classes.tolist(), counts.tolist(), self.pos_label)
         is_target = y == classes[self._target]
         if self.database is None:
             self._prototype = epochs[is_target].mean(axis=0)
@@ -78,6 +85,24 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         nearer = (self.decision_function(X) > 0).astype(int)
         return self.classes_[nearer]
+
+
+def _target_class(classes: list[Any], counts: list[int], pos_label: Any) -> int:
+    """Its index in `classes`. It warns where the labels' order and their counts leave a doubt."""
+    if pos_label is not None:
+        if pos_label not in classes:
+            raise ValueError(f"pos_label is {pos_label!r}, which is not one of the classes of y: {classes}.")
+        return classes.index(pos_label)
+    target = int(2 * counts[0] > counts[1])
+    one_is_positive = classes in ([0, 1], [-1, 1])
+    # A rarer first class is the usual sign of a target, except where scikit-learn's convention names the other.
+    if counts[0] < counts[1] and bool(target) != one_is_positive:
+        warnings.warn(
+            f"y has {counts[0]} epochs of {classes[0]!r} and {counts[1]} of {classes[1]!r}, and {classes[target]!r} is "
+            "taken as the target. Give pos_label to say which class is the target.",
+            stacklevel=3,
+        )
+    return target
 
 
 def _as_epochs(X: ArrayLike) -> Array:

@@ -5,14 +5,15 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
+from invaders.eeg.cap import identify
 from invaders.errors import InvadersError
 from invaders.session.logged import Session
-from invaders.session.reading import is_session, read_session
+from invaders.session.reading import is_session, read_session, sessions_within
 from invaders.session.versioned import NewerFormatError
 from invaders.sources.files.events_table import NoFlashesError
-from invaders.sources.files.labelled import LabelledRecording, Origin, read_labelled
+from invaders.sources.files.labelled import LabelledRecording, Origin, origin_of, read_labelled
 from invaders.sources.files.mne_formats import NotContinuousError
-from invaders.sources.files.recording import FORMATS, is_recording
+from invaders.sources.files.recording import FORMATS, file_digest, is_recording, read_recording
 from invaders.sources.files.xdf import is_xdf
 
 # BIDS keeps other forms of the same recordings here.
@@ -32,6 +33,22 @@ def find_recordings(paths: Sequence[Path], warn: Callable[[str], None] = lambda 
         else:
             raise InvadersError(f"The folder {path} holds no recording ({', '.join(FORMATS)}, .xdf). Check its name.")
     return found
+
+
+def one_recording(path: Path) -> Path:
+    """The file or the session that `path` stands for. A folder stands for the only one that it holds."""
+    if not path.is_dir() or is_session(path) or sessions_within(path)[0]:
+        return path
+    if len(found := find_recordings([path])) > 1:
+        raise InvadersError(f"{path} holds {len(found)} recordings. Pass one of them, such as {found[0]}.")
+    return found[0]
+
+
+def read_unlabelled(path: Path, channels: str | None = None) -> LabelledRecording:
+    """A recording's EEG and electrodes alone, for a file that need have no target flashes."""
+    recording = read_recording(path)
+    cap = identify(recording.header, recording.data, channels)
+    return LabelledRecording(path, file_digest(path), recording, cap, (), recording.warnings, origin_of(path))
 
 
 def _is_eeg(file: Path) -> bool:

@@ -1,7 +1,7 @@
 """Play the replay game with a researcher's classifier and with the game's decoder, on the same flashes."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +14,7 @@ from invaders.analysis.export.units import USUAL_UV, to_microvolts
 from invaders.analysis.recordings import find_recordings, read_any
 from invaders.arrays import Array, Mask
 from invaders.config.settings import Settings
+from invaders.eeg.montage import match
 from invaders.engine.decoding.pipeline import Pipeline
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
@@ -69,15 +70,31 @@ def _rows(
     labelled, adapting, fixed = read_any(one.path), Settings(), Settings(adapt="off")
     for warning in warnings_of(labelled, adapting, database):
         warn(f"{one.path}: {warning}")
+    whole = labelled.cap
+    kept = sorted(columns)
+    shared = replace(
+        whole, indices=tuple(whole.indices[at] for at in kept), labels=tuple(whole.labels[at] for at in kept)
+    )
+    if shared != whole:
+        warn(
+            f"{one.path}: the classifier and the default decoder beside it get only the {len(columns)} of its "
+            f"{len(whole.indices)} electrodes that all the recordings have: {', '.join(filter(None, shared.labels))}."
+        )
+    # Each is a decoder's name, whether it adapts, and how many electrodes it gets.
     players = {
-        ("classifier", refit): lambda cap: Pipeline(
+        ("classifier", refit, len(columns)): lambda cap: Pipeline(
             cap, EstimatorDecoder(scorer, columns, one.to_microvolts), (adapting if refit else fixed).adapt
         ),
-        ("default", refit): pipelines(adapting if refit else fixed, database),
-        ("default", True): pipelines(adapting, database),
+        ("default", refit, len(columns)): pipelines(adapting if refit else fixed, database),
+        ("default", True, len(whole.indices)): pipelines(adapting, database),
     }
-    for (name, adapts), new_pipeline in players.items():
-        result = score(labelled, new_pipeline)
+    for (name, adapts, electrodes), new_pipeline in players.items():
+        # The classifier's decoder takes its columns from the whole cap by itself.
+        cap = shared if name == "default" and electrodes == len(columns) else whole
+        if name == "default" and not match(cap.labels, database.manifest.channels):
+            warn(f"{one.path}: the default decoder has no row for electrodes that are all far from the database's.")
+            continue
+        result = score(replace(labelled, cap=cap), new_pipeline)
         yield {
             "recording": str(one.path),
             "decoder": name,
@@ -86,6 +103,7 @@ def _rows(
             "repetitions": result.least_repetitions,
             "levels": sum(map(len, result.games)),
             "unfinished": result.unfinished,
+            "electrodes": electrodes,
         }
 
 

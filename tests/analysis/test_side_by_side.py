@@ -1,5 +1,6 @@
 """`invaders.api.score_classifier`."""
 
+import shutil
 import warnings
 from typing import ClassVar
 
@@ -52,6 +53,19 @@ def test_it_is_trained_on_other_people_alone_and_stands_beside_ours(sessions):
     ]
     assert table.auc[0] > 0.9
     assert table.auc[2] == invoke_json("evaluate", sessions[0])["recordings"][0]["auc"]
+
+
+def test_the_default_decoder_beside_it_gets_the_same_electrodes(sessions):
+    with pytest.warns(UserWarning, match="only the 6 of its 7 electrodes"):
+        table = score_classifier(Spy(), sessions[2], train=sessions[0], refit=True)
+    assert list(zip(table.decoder, table.electrodes, strict=True)) == [
+        ("classifier", 6),
+        ("default", 6),
+        ("default", 7),
+    ]
+    bare = shutil.copy(sessions[2] / "recording.xdf", sessions[2].parent / "bare.xdf")
+    [narrow] = invoke_json("evaluate", bare, "--channels", ",".join(("-", *LABELS[::-1])))["recordings"]
+    assert table.auc[1] == pytest.approx(narrow["auc"], abs=1e-3)
 
 
 def test_with_nobody_else_it_learns_only_from_finished_levels(sessions):

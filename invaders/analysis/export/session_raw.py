@@ -1,7 +1,9 @@
-"""A session on one even grid of samples, as MNE and BIDS need it."""
+"""A session or a recording on one even grid of samples, as MNE and BIDS need it."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import mne
@@ -15,8 +17,11 @@ from invaders.eeg.clock import fit_clock
 from invaders.eeg.electrodes import standard_name
 from invaders.eeg.quality import assess
 from invaders.eeg.segment import BAND_HZ
+from invaders.eeg.stream import Cap
 from invaders.session.logged import Session
-from invaders.sources.files.events_table import FREE_FLASH
+from invaders.sources.files.events_table import FREE_FLASH, IDLE_FLASH
+from invaders.sources.files.labelled import LabelledRecording
+from invaders.sources.files.recording import Recording
 
 # MNE's name for a stretch with no data: it neither filters across it nor cuts epochs from it.
 GAP = "BAD_ACQ_SKIP"
@@ -38,9 +43,48 @@ class EvenSession:
 
 def even_session(session: Session) -> EvenSession:
     """Every sample keeps its value. Lost ones are drawn in as straight lines, and events keep their place."""
-    recording, cap = session.recording, session.cap
-    fitted = [fit_clock(stretch.data.stamps_s, cap.rate_hz) for stretch in session.main_stretches]
-    times_s = np.maximum.accumulate(np.concatenate(fitted))
+    fitted = [fit_clock(stretch.data.stamps_s, session.cap.rate_hz) for stretch in session.main_stretches]
+    even = _even(session.recording, session.cap, np.concatenate(fitted), partial(event_rows, session))
+    even.raw.info["description"] = "Brain Invaders" + ", simulated EEG" * session.simulated
+    return even
+
+
+def even_recording(labelled: LabelledRecording, rows: Sequence[Row]) -> EvenSession:
+    """As `even_session`, for a file whose events are these rows."""
+
+    def placed(onset_of: Callable[[float], float]) -> Iterable[Row]:
+        return (replace(row, onset=onset_of(row.onset)) for row in rows)
+
+    even = _even(labelled.recording, labelled.cap, labelled.recording.data.stamps_s, placed)
+    if labelled.origin:
+        even.raw.info["description"] = "Brain Invaders" + ", simulated EEG" * labelled.origin.simulated
+    return even
+
+
+def recorded_rows(labelled: LabelledRecording) -> list[Row]:
+    """A file's flashes, and those of its own annotations that would not be taken for one."""
+    rows = [
+        Row(flash.onset_s, 0.0, IDLE_FLASH if flash.idle else "target" if flash.is_target else "nontarget")
+        for selection in labelled.selections
+        for repetition in selection.repetitions
+        for flash in repetition
+    ]
+    kinds = {row.trial_type for row in rows}
+    own = labelled.recording.annotations
+    return rows + [Row(one.onset_s, one.duration_s, one.text) for one in own if one.text not in kinds]
+
+
+def with_positions(instance: Any) -> Any:
+    """Gives a Raw or an Epochs the template's positions for the electrodes that have standard names."""
+    # MNE 1.13 gave this template a new name.
+    name = "colin27_1005" if "colin27_1005" in mne.channels.get_builtin_montages() else "standard_1005"
+    return instance.set_montage(mne.channels.make_standard_montage(name), on_missing="ignore", verbose="error")
+
+
+def _even(
+    recording: Recording, cap: Cap, times_s: Array, rows_at: Callable[[Callable[[float], float]], Iterable[Row]]
+) -> EvenSession:
+    times_s = np.maximum.accumulate(times_s)
     period_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 1 / cap.rate_hz
     nominal_hz = recording.header.rate_hz
     rate_hz = nominal_hz if abs(nominal_hz * period_s - 1) < _DRIFT or not period_s else round(1 / period_s, 3)
@@ -53,7 +97,7 @@ def even_session(session: Session) -> EvenSession:
         return float(np.interp(time_s, times_s[near], slots[near], np.nan, np.nan)) / rate_hz
 
     samples = np.array([_filled(channel, slots) for channel in recording.data.samples.T])
-    rows = [row for row in event_rows(session, onset_of) if np.isfinite(row.onset)]
+    rows = [row for row in rows_at(onset_of) if np.isfinite(row.onset)]
     rows += _gaps(slots[np.isfinite(recording.data.samples[:, cap.indices]).any(axis=1)], rate_hz)
     rows.sort(key=lambda row: row.onset)
 
@@ -63,21 +107,20 @@ def even_session(session: Session) -> EvenSession:
     gain = to_microvolts(spread)
     for index in eeg:
         samples[index] *= (gain or 1.0) * 1e-6
-    names = channel_names(session)
+    names = channel_names(recording, cap)
     info = mne.create_info(names, rate_hz, ["eeg" if index in eeg else "misc" for index in range(len(names))])
     info["bads"] = [names[index] for index, failed in zip(eeg, bad, strict=True) if failed]
-    info["description"] = "Brain Invaders" + ", simulated EEG" * session.simulated
     raw = mne.io.RawArray(samples, info, verbose="error")
     columns = [[getattr(row, name) for row in rows] for name in ("onset", "duration", "trial_type")]
     raw.set_annotations(mne.Annotations(*columns), verbose="error")
     return EvenSession(raw, rows, gain)
 
 
-def channel_names(session: Session) -> list[str]:
+def channel_names(recording: Recording, cap: Cap) -> list[str]:
     """A name for each channel of the stream: its electrode, or its own label made safe for any file."""
-    placed = dict(zip(session.cap.indices, session.cap.labels, strict=True))
+    placed = dict(zip(cap.indices, cap.labels, strict=True))
     names: list[str] = []
-    for index, label in enumerate(session.recording.header.labels):
+    for index, label in enumerate(recording.header.labels):
         numbered = f"{'eeg' if index in placed else 'misc'}{index + 1}"
         own = "_".join([numbered, *re.sub(r"[^A-Za-z0-9]+", " ", label)[:24].split()])
         name = placed.get(index)

@@ -95,7 +95,7 @@ def read_labelled(path: Path, channels: str | None = None) -> LabelledRecording:
     if flashes[0].aliens and flashes[0].selection is None:
         warnings.append(f"{table.name} has groups but no selection column, so no level can be played.")
     cap = identify(recording.header, recording.data, channels)
-    origin = _origin_of(path)
+    origin = origin_of(path)
     digest = origin.digest if origin else file_digest(path)
     return LabelledRecording(
         path, digest, recording, cap, selections, tuple(warnings), origin, bigp3bci.is_bigp3bci(path)
@@ -117,7 +117,7 @@ def _flashes_of(path: Path, recording: Recording) -> tuple[Path, tuple[RecordedF
     return path, flashes, warnings
 
 
-def _origin_of(path: Path) -> Origin | None:
+def origin_of(path: Path) -> Origin | None:
     sidecar = path.with_name(stem_of(path) + ".json")
     if not sidecar.is_file() or ORIGIN_KEY not in (text := read_text(sidecar, strict=False)):
         return None
