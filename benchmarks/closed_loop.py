@@ -21,7 +21,7 @@ from invaders.analysis.evaluation.stand_in import fit_strength, opening_auc
 from invaders.eeg.stream import Cap, Chunk
 from invaders.engine.decoding.messages import Posterior
 from invaders.engine.decoding.pipeline import Pipeline
-from invaders.game.assistance import aliens_in_play
+from invaders.game import assistance
 from invaders.game.flashes import FlashTiming, SpacedOrder
 from invaders.game.frames import SHOT_S, STILL_S
 from invaders.game.free_aim import sure_of
@@ -30,6 +30,7 @@ from invaders.game.invasion import GAME_S
 from invaders.p300.decoder import Flash
 from invaders.p300.default import DefaultDecoder
 from invaders.p300.steering import Steering
+from invaders.p300.strength import grade
 from invaders.session.journal import FlashShown
 from invaders.sources.simulated.recorded_brain import RecordedBrain
 
@@ -112,11 +113,11 @@ class Player:
             self._wait(SHOT_S)
 
     def assist(self):
-        """The aliens that are left in play for this head, which then share the decoder's prior."""
-        count = aliens_in_play(self._pipeline.decoder.strength().d_prime)
-        if count < ALIENS:
-            self._pipeline.decoder.leave_grid()
-        return frozenset(self.rng.sample(range(ALIENS), count))
+        """The aliens that are left in play for this head."""
+        if grade(self._pipeline.decoder.strength()) == "clear":
+            return EVERYONE
+        self._steering = Steering(ALIENS, self.rng, most_lit=assistance.MOST_LIT, columns=SIDE)
+        return assistance.PLACES
 
     def pick(self, target, until_s, alive=EVERYONE):
         """The alien that is shot while this one is watched, or None if time runs out."""
@@ -143,7 +144,7 @@ class Player:
             else:
                 flash = Flash(self.now_s, next(lines).aliens)
             self._show(flash, target)
-            self._pipeline.add_flash(FlashShown(0, flash, alive))
+            self._pipeline.add_flash(FlashShown(0, flash, alive, None if alive == EVERYONE else assistance.CHOICES))
             for answer in self._pipeline.posteriors():
                 if isinstance(answer, Posterior):
                     chances, decoded_until_s = answer.belief.posterior, answer.until_s

@@ -136,7 +136,7 @@ class Driver:
         self.point_at(self.top.view.places(Canvas(self.app.window.surface))[alien])
 
     def enter_booth(self):
-        """From the notice to a visitor's game, with no tutorial."""
+        """From the notice to a visitor's game, with no warm-up."""
         self.press("return", "return")
         self.until(lambda: self.app.player.preview)
         self.press("return", "return")

@@ -18,6 +18,7 @@ from invaders.cli.wildcards import one_match
 from invaders.config.decoders import require_free_aim
 from invaders.config.kept import Kept
 from invaders.config.modes import DEFAULT_MODE, MODES
+from invaders.config.pace import for_a_script
 from invaders.config.paths import typed_path
 from invaders.config.seats import said_of, seats
 from invaders.config.settings import ABOUT, Settings
@@ -50,6 +51,9 @@ def play(
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
     if settings.mode and MODES[settings.mode].free_aim:
         require_free_aim(settings.decoder, f"--mode {settings.mode}", f"play --mode {DEFAULT_MODE}")
+    only_mode = settings.mode or (DEFAULT_MODE if settings.autoplay else None)
+    if settings.groups == "steered" and only_mode and not MODES[only_mode].free_aim:
+        warn(f"{only_mode} keeps rows and columns. For steered flashes, add --mode pick or --mode invasion.")
     if settings.menu == "hybrid":
         require_free_aim(settings.decoder, "--menu hybrid", "use --menu brain")
     _check_players(settings)
@@ -60,7 +64,7 @@ def play(
     if not start_video():
         settings = _without_display(settings, levels_given=bool(flags["levels"] or config))
     if settings.autoplay:
-        settings = replace(settings, simulate=not settings.has_headset, menu="keyboard")
+        settings = for_a_script(replace(settings, simulate=not settings.has_headset, menu="keyboard"))
     _run(settings, Kept.ignored(settings) if settings.autoplay else Kept(given_names(config, **flags)), unclear)
 
 

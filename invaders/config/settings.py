@@ -11,8 +11,12 @@ from invaders.config.modes import MODES
 
 Adaptation: TypeAlias = Literal["supervised", "unsupervised", "off"]
 DetectorName: TypeAlias = Literal["default", "paper", "network"]
+Groups: TypeAlias = Literal["rows-columns", "shuffled", "steered"]
 Teaming: TypeAlias = Literal["together", "versus"]
 _DelayMs: TypeAlias = Annotated[float, Meta(ge=-150, le=500)]
+
+# From the start of one flash to the next, unless the settings say otherwise.
+INTERVAL_MS, STEERED_INTERVAL_MS = 188.0, 125.0
 
 _source = partial(About, "signal", kept="source", study="run")
 _signal = partial(About, "signal", study="set-up")
@@ -101,17 +105,35 @@ class Settings(Struct, frozen=True, kw_only=True):
         str | None, _game("Play your own [waves](games.md#your-own-waves) in `invasion`.", "FILE", form="file")
     ] = None
     groups: Annotated[
-        Literal["rows-columns", "shuffled"],
-        _game("What flashes together. `shuffled` scatters the six lit aliens over the grid.", "HOW", exported=True),
-    ] = "rows-columns"
+        Groups | None,
+        _game(
+            "What flashes together. `shuffled` scatters the six lit aliens over the grid. `steered` "
+            "[chooses each flash](games.md#steered-flashes) of free aim from what the decoder believes.",
+            "HOW",
+            unset="`steered` for a person's free aim, else `rows-columns`",
+            exported=True,
+        ),
+    ] = None
+    warm_up: Annotated[
+        bool | None,
+        _game(
+            "Whether the [warm-up](games.md#the-warm-up) comes before the first game.",
+            unset="on, except with `--autoplay` and in a study",
+            negatable=True,
+        ),
+    ] = None
     flash_ms: Annotated[
         float,
         Meta(ge=15, le=500),
         _pace("How long a flash is lit, in [whole frames](screens.md#flashes-and-frames) and less than the interval."),
     ] = 100.0
     interval_ms: Annotated[
-        float, Meta(ge=60, le=1000), _pace("The time from the start of one flash to the next, in whole frames.")
-    ] = 188.0
+        Annotated[float, Meta(ge=60, le=1000)] | None,
+        _pace(
+            "The time from the start of one flash to the next, in whole frames.",
+            unset=f"{INTERVAL_MS:g}, or {STEERED_INTERVAL_MS:g} for steered flashes",
+        ),
+    ] = None
     seed: Annotated[
         Annotated[int, Meta(ge=0)] | None,
         _game("Fixes the targets, flashes and simulated brain.", "N", unset="random, and logged", exported=True),

@@ -10,9 +10,10 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
+from invaders.config.pace import can_warm_up
 from invaders.config.paths import typed_path
 from invaders.config.seats import HEADSET_SETTINGS, PARTNER_SETTINGS, partner_name
-from invaders.config.settings import ABOUT, Settings, flag_of
+from invaders.config.settings import ABOUT, INTERVAL_MS, STEERED_INTERVAL_MS, Settings, flag_of
 from invaders.config.unclear_lines import UnclearLine, statements, unclear_lines
 from invaders.errors import InvadersError
 from invaders.textfile import TomlFile, excerpt, folded, nearest, number, parse_toml
@@ -57,12 +58,18 @@ def settings_from(
         elif is_path and values[name].startswith("~"):
             values[name] = str(typed_path(values[name]))
     settings = msgspec.convert(values, Settings)
-    if settings.flash_ms >= settings.interval_ms:
+    interval_ms = settings.interval_ms or (STEERED_INTERVAL_MS if settings.groups == "steered" else INTERVAL_MS)
+    if settings.flash_ms >= interval_ms:
         both = "flash_ms", "interval_ms"
         flash, interval = (place(name) if name in values or flags.keys() & both else name for name in both)
         raise InvadersError(
-            f"{flash} is {settings.flash_ms:g} and {interval} is {settings.interval_ms:g}, "
+            f"{flash} is {settings.flash_ms:g} and {interval} is {interval_ms:g}, "
             "so a flash would last into the next. Make the flash shorter than the interval."
+        )
+    if settings.warm_up and not can_warm_up(settings):
+        raise InvadersError(
+            f"{place('warm_up')} needs a decoder that has free aim and learns from marked aliens. "
+            "Use the default decoder with supervised adaptation, or leave the warm-up out."
         )
     if len(sources := [f"{place(name)} {does}" for name, does in _SOURCES.items() if getattr(settings, name)]) > 1:
         raise InvadersError(f"{sources[0]}, and {sources[1]}. Leave out one of the two.")

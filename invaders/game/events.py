@@ -9,6 +9,7 @@ from invaders.config.settings import Teaming
 MARKER_STREAM = "BrainInvaders"
 MAX_MARKER_BYTES = 65_536
 
+Signal: TypeAlias = Literal["clear", "weak", "none"]
 PlayerNumber: TypeAlias = Annotated[int, msgspec.Meta(ge=1, le=2)]
 _ONE_EACH = msgspec.Meta(min_length=2, max_length=2)
 _Scores: TypeAlias = Annotated[tuple[int, ...], _ONE_EACH]
@@ -32,12 +33,14 @@ class LevelStarted(_Event, frozen=True, tag="level"):
     feedback: bool = True  # False if the player is not shown the shot
     team: Teaming | None = None
     rest: bool = False  # the participant was asked to watch no alien, so a shot is a false pick
+    groups: Literal["steered"] | None = None
+    aliens: tuple[int, ...] | None = None  # in `pick`, the few that are in play if the game is assisted
 
 
 class Flashed(_Event, frozen=True, tag="flash"):
     level: int
     repetition: int
-    group: int
+    group: int  # 0 for a steered flash
     aliens: tuple[int, ...]  # in free aim, only those that are there to be lit
     is_target: bool | None
 
@@ -82,6 +85,7 @@ class TimeUp(_Event, frozen=True, tag="time_up"):
 class GameOver(_Event, frozen=True, tag="game_over"):
     score: int
     scores: _Scores | None = None  # of two rivals; `score` is the higher
+    assisted: bool = False  # the game was made easier for a weak signal
 
 
 class PlayerLeft(_Event, frozen=True, tag="player_left"):
@@ -116,6 +120,7 @@ class WaveStarted(_Event, frozen=True, tag="wave"):
     wave: int
     name: str
     team: Teaming | None = None
+    assisted: bool = False
 
 
 class FieldChanged(_Event, frozen=True, tag="field"):
@@ -133,10 +138,18 @@ class WaveOver(_Event, frozen=True, tag="wave_over"):
     bonus: int
     score: int  # of the game, with this bonus
     scores: _Scores | None = None
+    for_speed: int = 0  # the part of the bonus that was earned by clearing the wave quickly
+
+
+class PracticeCued(_Event, frozen=True, tag="practice_cue"):
+    """The warm-up marks an alien. `aliens` are those in play, unless all are."""
+
+    target: int
+    aliens: tuple[int, ...] | None = None
 
 
 class PracticeFlashed(_Event, frozen=True, tag="practice_flash"):
-    """A flash of the tutorial, which belongs to no game. A repetition that is played again gets a new number."""
+    """A flash of the warm-up, which belongs to no game. Its repetitions are counted through all marked aliens."""
 
     repetition: int
     group: int
@@ -149,6 +162,12 @@ class PracticeOver(_Event, frozen=True, tag="practice_over"):
 
     target: int
     heard: tuple[int, ...]
+    shot: int | None = None  # the alien that the decoder became sure of, if any
+
+
+class WarmUpOver(_Event, frozen=True, tag="warm_up_over"):
+    signal: Signal  # of two players, the poorer
+    signals: tuple[Signal, ...] | None = None  # of each of two
 
 
 class MenuFlashed(_Event, frozen=True, tag="menu_flash"):
@@ -204,8 +223,10 @@ Event: TypeAlias = (
     | WaveStarted
     | FieldChanged
     | WaveOver
+    | PracticeCued
     | PracticeFlashed
     | PracticeOver
+    | WarmUpOver
     | MenuFlashed
     | MenuPicked
     | TrialStarted

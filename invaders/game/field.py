@@ -57,6 +57,10 @@ class Field:
         )
         return Field(left, self.domes), sum(POINTS[one.role] for one in struck)
 
+    def mirrored(self) -> "Field":
+        flipped = (replace(one, alien=one.alien + SIDE - 1 - 2 * (one.alien % SIDE)) for one in self.invaders)
+        return Field(tuple(sorted(flipped, key=lambda invader: invader.alien)), self.domes)
+
     def marched(self) -> "Field":
         """An alien that lands ruins the dome of its column."""
         ruined = {one.alien % SIDE for one in self.invaders if lands_next(one)}

@@ -5,7 +5,7 @@ from typing import Literal, Protocol, TypeAlias
 
 from invaders.config.settings import Settings
 
-CUE_S, AUTOPLAY_CUE_S = 3.0, 1.2
+CUE_S, AUTOPLAY_CUE_S, WARM_UP_CUE_S = 3.0, 1.2, 1.0
 # How long a shot and its explosion are shown.
 SHOT_S = 1.3
 # A classic miss is shown briefly, since the player is waiting to go on.

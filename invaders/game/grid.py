@@ -9,8 +9,9 @@ EVERYONE = frozenset(range(ALIENS))
 
 @dataclass(frozen=True)
 class Group:
-    number: int  # 1-6 rows, 7-12 columns
+    number: int  # 1-6 rows, 7-12 columns, 0 for a steered flash
     aliens: tuple[int, ...]
+    beat: int = 0  # a steered flash's place in its run, by which decoys take turns
 
 
 def groups_of(layout: list[int]) -> tuple[Group, ...]:

@@ -4,6 +4,7 @@ The wave marches down once after each shot. So a weak signal faces the same choi
 earns more by reaching more waves. The wave also marches when its patience runs out, which follows the player's pace.
 """
 
+import random
 import statistics
 from collections import deque
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 from msgspec.structs import replace
 
 from invaders.config.settings import Teaming
+from invaders.game import assistance
 from invaders.game.events import FieldChanged, Shot, WaveOver, WaveStarted
 from invaders.game.field import lands_next
 from invaders.game.waves import Wave
@@ -21,15 +23,39 @@ _USUAL_WAIT_S = 8.0
 # The wave's patience, in the player's usual waits for a shot, and its bounds.
 _PATIENCE = 2.5
 _LEAST_PATIENCE_S, _MOST_PATIENCE_S = 12.0, 40.0
+# Where speed is rewarded, each dome that stands earns this much divided by the seconds that the wave took.
+_DOME_SECONDS = 4000
+
+
+def varied(waves: Sequence[Wave], rng: random.Random) -> list[Wave]:
+    """The waves for one game. The first stays first, the others are shuffled in threes, and any may be mirrored.
+
+    So no two games are alike, and the waves still grow harder.
+    """
+    threes = [waves[start : start + 3] for start in range(1, len(waves), 3)]
+    ordered = [waves[0], *(wave for three in threes for wave in rng.sample(three, len(three)))]
+    return [Wave(wave.name, wave.field.mirrored()) if rng.random() < 0.5 else wave for wave in ordered]
 
 
 class Invasion:
-    def __init__(self, waves: Sequence[Wave], most_waves: int, team: Teaming | None = None) -> None:
+    def __init__(
+        self,
+        waves: Sequence[Wave],
+        most_waves: int,
+        team: Teaming | None = None,
+        *,
+        assisted: bool = False,
+        rewards_speed: bool = False,
+    ) -> None:
         """After the last of `waves` comes the first again."""
+        self._assisted = assisted
+        self._rewards_speed = rewards_speed
+        self._arrived_s = GAME_S  # the time that was left when this wave arrived
+        self._fired = False  # at this wave
         self._waves = waves
         self._most_waves = most_waves
         self._team = team
-        self._waits_s = deque([_USUAL_WAIT_S] * 2, maxlen=5)
+        self._waits_s = deque([_USUAL_WAIT_S * (assistance.PATIENCE if assisted else 1)] * 2, maxlen=5)
         self.left_s = GAME_S
         self.wave = 0
         self.field = waves[0].field
@@ -52,20 +78,22 @@ class Invasion:
 
     @property
     def patience_s(self) -> float:
-        return min(max(_PATIENCE * statistics.median(self._waits_s), _LEAST_PATIENCE_S), _MOST_PATIENCE_S)
+        least_s = _LEAST_PATIENCE_S * (assistance.PATIENCE if self._assisted else 1)
+        return min(max(_PATIENCE * statistics.median(self._waits_s), least_s), _MOST_PATIENCE_S)
 
     def next_wave(self, language: str) -> tuple[WaveStarted, FieldChanged]:
         wave = self._waves[self.wave % len(self._waves)]
-        self.wave, self.field = self.wave + 1, wave.field
+        self.wave, self.field = self.wave + 1, assistance.thinned_out(wave.field) if self._assisted else wave.field
+        self._arrived_s, self._fired = self.left_s, False
         self._defenders = set() if self.scores else {0}
-        return WaveStarted(self.wave, wave.name[language], self._team), self._field_changed(())
+        return WaveStarted(self.wave, wave.name[language], self._team, self._assisted), self._field_changed(())
 
     def fire(self, volley: Sequence[Shot]) -> list[Shot]:
         """The shots with their points. All are fired at the field as it stands, so rivals who hit one alien both score.
 
         Partners have one score, in which an alien counts once.
         """
-        before, scored = self.field, []
+        before, scored, self._fired = self.field, [], True
         aliens = [shot.alien for shot in volley]
         for done, shot in enumerate(volley):
             earlier, earlier_points = before.shot(*([] if self.scores else aliens[:done]))
@@ -86,9 +114,13 @@ class Invasion:
         return self._field_changed(landed)
 
     def end_wave(self) -> WaveOver:
+        for_speed = 0
+        if self._rewards_speed and self._fired:
+            for_speed = round(_DOME_SECONDS * len(self.field.domes) / max(self._arrived_s - self.left_s, 10.0))
+        bonus = self.field.bonus + for_speed
         for defender in self._defenders:
-            self._points[defender] += self.field.bonus
-        self.waves_over.append(WaveOver(self.wave, self.field.bonus, self.score, self.scores))
+            self._points[defender] += bonus
+        self.waves_over.append(WaveOver(self.wave, bonus, self.score, self.scores, for_speed))
         return self.waves_over[-1]
 
     def _field_changed(self, landed: tuple[int, ...]) -> FieldChanged:

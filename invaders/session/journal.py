@@ -59,7 +59,7 @@ class Decision(Record, frozen=True, tag="verdict"):
 
 class Unusable(Record, frozen=True, tag="unusable"):
     ticket: int
-    reason: str  # "gap", "no_signal" or "stream_lost"
+    reason: Literal["gap", "no_signal", "stream_lost"]
 
 
 class RepetitionVoided(Record, frozen=True, tag="voided"):
@@ -69,12 +69,15 @@ class RepetitionVoided(Record, frozen=True, tag="voided"):
 
 
 class LevelOver(Record, frozen=True, tag="level_over"):
-    """`target` is None if the level was abandoned: its evidence is dropped and nothing is learnt."""
+    """A classic level, or a marked alien of the warm-up, is over.
+
+    `target` is None if it was abandoned: its evidence is dropped and nothing is learnt.
+    """
 
     target: int | None
 
 
-class FlashShown(Record, frozen=True, tag="seek"):
+class FlashShown(Record, frozen=True, tag="seek", omit_defaults=True):
     """One flash has been shown in free aim. The flashes of one pick share a ticket, and nobody waits for an answer.
 
     A `Posterior` follows as the EEG of each flash comes in, or an `Unusable` if that EEG cannot be used.
@@ -83,6 +86,7 @@ class FlashShown(Record, frozen=True, tag="seek"):
     ticket: int
     flash: Flash
     alive: frozenset[int]
+    choices: int | None = None  # in an assisted game, among how many aliens the prior is shared
 
 
 class PosteriorSummary(Record, frozen=True, tag="leaning"):

@@ -17,8 +17,9 @@ from invaders.config.settings import Settings, settings_with
 from invaders.session.versioned import read_versioned
 from invaders.textfile import read_start
 
-# 2 brought free aim and the tutorial, whose entries a reader of 1 takes for damage. A session of 1 needs no migration.
-FORMAT_VERSION = 2
+# Each version has entries that a reader of the one before takes for damage: free aim in 2, and the warm-up and voided
+# repetitions in 3. Older sessions need no migration.
+FORMAT_VERSION = 3
 
 DESCRIPTION = "session.json"
 RECORDING = "recording.xdf"

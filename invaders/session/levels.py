@@ -15,11 +15,14 @@ from invaders.game.events import (
     LevelStarted,
     MenuFlashed,
     MenuPicked,
+    PracticeCued,
     PracticeFlashed,
     PracticeOver,
     Shot,
+    Signal,
     Spoiled,
     TimeUp,
+    WarmUpOver,
     WaveOver,
     WaveStarted,
 )
@@ -43,6 +46,7 @@ class LoggedRepetition:
     volley: list[Shot] = field(default_factory=list)  # two rivals have a shot each
     spoiled: str | None = None
     alive: frozenset[int] = EVERYONE  # in free aim, those that could be picked
+    assisted: bool = False
 
     @property
     def shot(self) -> Shot | None:
@@ -128,11 +132,13 @@ class LoggedPick:
 
 @dataclass
 class LoggedPractice:
-    """The tutorial's flashes. The decoder learnt from the repetitions whose numbers are in `heard`."""
+    """One marked alien of the warm-up. The decoder learnt from the repetitions whose numbers are in `heard`."""
 
     repetitions: list[LoggedRepetition] = field(default_factory=list)
     target: int | None = None  # None if the session stopped first
     heard: tuple[int, ...] = ()
+    end_s: float = 0.0
+    cued: bool = False  # False for the tutorial of sessions of version 2, which was flashed as a classic level is
 
     @property
     def counted(self) -> list[LoggedRepetition]:
@@ -149,6 +155,24 @@ class LoggedGame:
     score: int | None = None  # None if the session stopped first
     block: BlockStarted | None = None  # in a study
     team: Teaming | None = None
+
+    @property
+    def steered(self) -> bool:
+        return any(isinstance(event, LevelStarted) and event.groups == "steered" for event, _ in self.markers)
+
+    @property
+    def assisted(self) -> bool:
+        return any(_assists(event, before=False) for event, _ in self.markers)
+
+
+def _assists(event: Event, before: bool) -> bool:
+    """Whether the flashes after this event are those of an assisted game."""
+    match event:
+        case WaveStarted():
+            return event.assisted
+        case PracticeCued() | LevelStarted(mode="pick" | "classic"):
+            return bool(event.aliens)
+    return before and not isinstance(event, GameOver | PracticeOver)
 
 
 def _at_once(before: Event, shot: Shot) -> bool:
@@ -168,6 +192,7 @@ class Played:
         self.levels: list[LoggedLevel] = []
         self.picks: list[LoggedPick] = []
         self.practices: list[LoggedPractice] = []
+        self.signal: Signal | None = None  # the latest warm-up's verdict
         self.menus: list[LoggedPick] = []
         self.finished_blocks: list[int] = []
         self._block: BlockStarted | None = None
@@ -175,7 +200,7 @@ class Played:
         self._open: LoggedLevel | LoggedPick | LoggedPractice | None = None
         self._repetition: LoggedRepetition | None = None
         self._volley: list[Shot] = []  # the latest
-        self._alive = EVERYONE
+        self._alive, self._assisted = EVERYONE, False
         for marker in markers:
             self._add(marker)
 
@@ -192,6 +217,7 @@ class Played:
 
     def _add(self, marker: Marker) -> None:
         (event, time_s), game, run = marker, self._game, self._open
+        self._assisted = _assists(event, self._assisted)
         in_game = isinstance(run, LoggedLevel | LoggedPick) and run.game > 0
         match event:
             case BlockStarted():
@@ -221,6 +247,12 @@ class Played:
                 self._close(time_s)
             case Spoiled() if self._repetition:
                 self._repetition.spoiled, self._repetition = event.reason, None
+            case WarmUpOver():
+                self.signal = event.signal
+            case PracticeCued():
+                self._close(time_s)
+                self._open, self._alive = LoggedPractice(cued=True), frozenset(event.aliens or EVERYONE)
+                self.practices.append(self._open)
             case PracticeFlashed() | PracticeOver() | MenuFlashed(items=None) | MenuPicked():
                 # Not the flashes of a menu, which may pause a level, and which the game's decoder does not hear.
                 self._outside_a_game(event, time_s)
@@ -249,6 +281,7 @@ class Played:
         ):
             game = self._begin_game(mode)
         game.team = event.team
+        self._alive = frozenset(event.aliens or self._alive)
         selection = len(self.levels) + len(self.picks) + 1
         if event.target is None or mode == "pick":
             self._open = LoggedPick(
@@ -271,7 +304,7 @@ class Played:
                     self.practices.append(run := LoggedPractice())
                 self._flash(run, Flashed(0, event.repetition, event.group, event.aliens, event.is_target), time_s)
             case PracticeOver() if isinstance(run, LoggedPractice):
-                run.target, run.heard = event.target, event.heard
+                run.target, run.heard, self._alive = event.target, event.heard, EVERYONE
                 self._close(time_s)
             case MenuFlashed():
                 if not (isinstance(run, LoggedPick) and run.game == 0):
@@ -287,16 +320,16 @@ class Played:
             if self._repetition and isinstance(run, LoggedLevel) and run.procedure.repetitions:
                 # It has no marker of its own, but a spoiled one would be played again under the same number.
                 self._repetition.heard = flash.repetition == self._repetition.number + 1
-            self._repetition = LoggedRepetition(flash.repetition, alive=self._alive)
+            self._repetition = LoggedRepetition(flash.repetition, alive=self._alive, assisted=self._assisted)
             run.repetitions.append(self._repetition)
         self._repetition.flashes.append(flash)
         self._repetition.onsets_s.append(time_s)
         self._open = run
-        if isinstance(run, LoggedPick):
+        if isinstance(run, LoggedPick | LoggedPractice):
             run.end_s = time_s
 
     def _close(self, time_s: float) -> None:
-        if isinstance(self._open, LoggedPick):
+        if isinstance(self._open, LoggedPick | LoggedPractice):
             # A flash is stamped with the time of its light, which may be a few frames after the next marker.
             self._open.end_s = max(self._open.end_s, time_s)
         self._open = self._repetition = None

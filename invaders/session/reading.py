@@ -15,6 +15,7 @@ from invaders.game.events import (
     LevelStarted,
     MenuFlashed,
     MenuPicked,
+    PracticeCued,
     PracticeFlashed,
     PracticeOver,
     Shot,
@@ -149,7 +150,9 @@ def _markers(streams: Sequence[XdfStream], to_game_s: float) -> tuple[Marker, ..
 
 def _on_the_grid(event: Event) -> bool:
     match event:
-        case LevelStarted(target=alien) | Shot(alien=alien) | PracticeOver(target=alien) | MenuPicked(alien=alien):
+        case LevelStarted(target=alien, aliens=aliens) | PracticeCued(target=alien, aliens=aliens):
+            return all(0 <= place < ALIENS for place in (alien or 0, *(aliens or ())))
+        case Shot(alien=alien) | PracticeOver(target=alien) | MenuPicked(alien=alien):
             return alien is None or 0 <= alien < ALIENS
         case Flashed(aliens=aliens) | PracticeFlashed(aliens=aliens) | MenuFlashed(aliens=aliens):
             return all(0 <= alien < ALIENS for alien in aliens)

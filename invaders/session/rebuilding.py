@@ -7,6 +7,7 @@ import numpy as np
 
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
+from invaders.game.assistance import CHOICES
 from invaders.game.grid import EVERYONE
 from invaders.p300.decoder import Flash
 from invaders.session.journal import Connected, Entry, FlashShown, LevelOver, Lost, PickOver, RepetitionShown
@@ -39,7 +40,7 @@ def _commands(played: Played) -> Iterator[tuple[float, Entry]]:
     """What the window sent to the decoder, and about when."""
     tickets = itertools.count(1)
     marked = [(level.counted, level.target if level.finished else None) for level in played.levels]
-    marked += [(practice.counted, practice.target) for practice in played.practices]
+    marked += [(practice.counted, practice.target) for practice in played.practices if not practice.cued]
     for repetitions, target in marked:
         for done, repetition in enumerate(repetitions):
             shots = [one.shot.alien for one in repetitions[:done] if one.shot]
@@ -47,10 +48,21 @@ def _commands(played: Played) -> Iterator[tuple[float, Entry]]:
             yield repetition.onsets_s[-1], RepetitionShown(next(tickets), _flashes(repetition), alive)
         if repetitions:
             yield repetitions[-1].onsets_s[-1], LevelOver(target)
-    for pick, ticket in zip([*played.picks, *played.menus], tickets, strict=False):
-        for repetition in pick.repetitions:
-            yield from ((one.time_s, FlashShown(ticket, one, repetition.alive)) for one in _flashes(repetition))
-        yield pick.end_s, PickOver(pick.shot.alien if pick.shot else None)
+    ends: list[tuple[list[LoggedRepetition], float, Entry]] = [
+        (pick.repetitions, pick.end_s, PickOver(pick.shot.alien if pick.shot else None))
+        for pick in [*played.picks, *played.menus]
+    ]
+    ends += [
+        (cue.repetitions, cue.end_s, LevelOver(cue.target if cue.heard else None))
+        for cue in played.practices
+        if cue.cued
+    ]
+    for (repetitions, end_s, over), ticket in zip(ends, tickets, strict=False):
+        for repetition in repetitions:
+            choices = CHOICES if repetition.assisted else None
+            for flash in _flashes(repetition):
+                yield flash.time_s, FlashShown(ticket, flash, repetition.alive, choices)
+        yield end_s, over
 
 
 def _flashes(repetition: LoggedRepetition) -> tuple[Flash, ...]:

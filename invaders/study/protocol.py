@@ -13,6 +13,7 @@ from msgspec import Meta
 
 from invaders.config.decoders import has_free_aim
 from invaders.config.modes import DEFAULT_MODE, MODES
+from invaders.config.pace import for_a_script
 from invaders.config.paths import typed_path
 from invaders.config.settings import Settings, settings_with
 from invaders.config.settings_file import as_written, path_from, settings_from, text_fields, value_of
@@ -241,7 +242,9 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
                 f"{file.place('decoder', number)} is {settings.decoder}, which cannot tell whether anybody is "
                 f"watching, as {settings.mode} needs. Use the default decoder in block {number}."
             )
-    block = Block(**shared | own, settings=msgspec.structs.replace(settings, mode=settings.mode or DEFAULT_MODE))
+    block = Block(
+        **shared | own, settings=for_a_script(msgspec.structs.replace(settings, mode=settings.mode or DEFAULT_MODE))
+    )
     if not (block.feedback or block.repetitions):
         raise InvadersError(
             f"{file.place('feedback', number)} is false, but a level that ends at its hit would give the result "
@@ -252,7 +255,10 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
 
 def _design_of(file: _File, number: int, block: Block) -> Design:
     """It reads every file that the block names, so none is found wanting with a participant under the cap."""
-    conduct, usual = msgspec.structs.asdict(block), Block(condition="", settings=Settings(mode=DEFAULT_MODE))
+    conduct, usual = (
+        msgspec.structs.asdict(block),
+        Block(condition="", settings=for_a_script(Settings(mode=DEFAULT_MODE))),
+    )
     design = {key: str(value) for key, value in conduct.items() if key != "settings" and value != getattr(usual, key)}
     for key in (*_OF_THE_DESIGN, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
         if (value := getattr(block.settings, key)) == getattr(usual.settings, key):

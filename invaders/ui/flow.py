@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from invaders.config.modes import DEFAULT_MODE
+from invaders.config.pace import can_warm_up, warms_up
 from invaders.config.settings import Settings
 from invaders.engine.games.match import Match
 from invaders.engine.players.player import Player
@@ -26,7 +27,7 @@ from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
-from invaders.ui.screens.tutorial import Tutorial
+from invaders.ui.screens.warm_up import WarmUpScreen
 from invaders.ui.widgets.menu import Item
 
 _SURE_PICKS = 5
@@ -53,7 +54,7 @@ class Flow:
 
     def start(self) -> None:
         app = self.app
-        app.show(Notice(app, self._play, automatic=True) if app.settings.autoplay else Notice(app, self._arrive))
+        app.show(Notice(app, self._explain, automatic=True) if app.settings.autoplay else Notice(app, self._arrive))
         # The first screen is up before the decoder's libraries load, which they do while it is read.
         app.frame()
         importlib.import_module("invaders.engine.players.player_session")
@@ -117,7 +118,8 @@ class Flow:
 
         check_cap = over(lambda: CapCheck(app, self._team, app.pop, changeable=not self._choices.source_given))
         games = [Item(mode if len(modes) > 1 else "start", partial(self._start, mode)) for mode in modes]
-        helps = [Item("how", over(lambda: Tutorial(app, self._team, modes[0], app.pop, app.pop)))]
+        warm_up = Item("warm_up", over(lambda: WarmUpScreen(app, self._team, app.pop, app.pop)))
+        helps = [warm_up] * can_warm_up(app.settings)
         if app.player and app.player.switch_ready and (results := self._results):
             # A false trigger may have closed them.
             helps.append(Item("results", lambda: app.show(results)))
@@ -152,7 +154,12 @@ class Flow:
             self._check_cap_then(self._explain)
 
     def _explain(self) -> None:
-        self.app.show(Tutorial(self.app, self._team, self._mode, self._get_ready, self._home))
+        """The warm-up, unless everybody has had one that found their response."""
+        app, go_on = self.app, self._play if self.app.settings.autoplay else self._get_ready
+        if warms_up(app.settings) and any(player.signal in (None, "none") for player in self._team.players):
+            app.show(WarmUpScreen(app, self._team, go_on, app.quit if app.settings.autoplay else self._home))
+        else:
+            go_on()
 
     def _get_ready(self) -> None:
         """A false trigger may have led here, so a player with a switch is offered a way back first."""

@@ -20,7 +20,7 @@ from invaders.sources.files.labelled import read_labelled
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.results import Results
-from invaders.ui.screens.tutorial import Tutorial
+from invaders.ui.screens.warm_up import WarmUpScreen
 from tests.driver import playing
 from tests.in_process import invoke, invoke_json, refused
 from tests.sessions import Rehearsal
@@ -41,15 +41,15 @@ def mixed(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def booth(database, tmp_path_factory):
-    """The real screens: the tutorial, a wave of an invasion, and a letter spelt by brain. Its folder and markers."""
+    """The real screens: the warm-up, a wave of an invasion, and a letter spelt by brain. Its folder and markers."""
     out = tmp_path_factory.mktemp("booth")
     with playing(
         database, (320, 180), booth=True, mode="invasion", levels=1, simulate=True, strength=4, out=str(out)
     ) as game:
-        while not isinstance(game.top, Tutorial):
+        while not isinstance(game.top, WarmUpScreen):
             game.wait(1)
             game.press("return")
-        game.until(lambda: not isinstance(game.top, Tutorial))
+        game.until(lambda: not isinstance(game.top, WarmUpScreen))
         while not isinstance(game.top, Results):
             game.app.player.gaze = min(game.match.game.field.alive, default=None)
             game.wait(0.5)

@@ -66,12 +66,12 @@ def test_a_session_reads_and_replays(path):
 
 
 def test_an_old_session_keeps_its_live_shots_when_todays_decoder_differs(monkeypatch):
-    hear = DefaultDecoder.hear
+    hear = DefaultDecoder.add_repetition
 
     def another(self, repetition, alive):
         return dataclasses.replace(hear(self, repetition, alive), probabilities=tuple(range(36)))
 
-    monkeypatch.setattr(DefaultDecoder, "hear", another)
+    monkeypatch.setattr(DefaultDecoder, "add_repetition", another)
     session, (live,) = read_session(HERE / "session-v1"), LIVE_SHOTS["session-v1"]
     document = invoke_json("replay", session.path)
     assert [(one["live_shots"], one["shots"][0]) for one in document["levels"]] == [(live, 35)]

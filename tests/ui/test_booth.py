@@ -4,6 +4,7 @@ import msgspec
 import pygame
 
 from invaders.engine.players.player import Player
+from invaders.engine.players.team import Team
 from invaders.game.events import MenuFlashed, MenuPicked
 from invaders.session.leaderboard import Leaderboard
 from invaders.ui.display.canvas import Canvas
@@ -53,9 +54,10 @@ def test_a_simulated_game_never_enters_the_leaderboard_and_the_operator_sees_its
     with playing(database, simulate=True, booth=True, strength=6, levels=1, record=False) as game:
         game.press("return")
         game.wait(13)
+        player = visit(game)
         game.press("a", "return")
         assert isinstance(game.top, Scores)
-        state = msgspec.json.decode(msgspec.json.encode(state_of(game.app.team, "en")), type=OperatorState)
+        state = msgspec.json.decode(msgspec.json.encode(state_of(Team([player]), "en")), type=OperatorState)
         with mock.patch.object(Canvas, "text", autospec=True, side_effect=Canvas.text) as text:
             draw_state(Canvas(pygame.Surface((1280, 720))), state, Words("en"))
     assert not (home / "leaderboard.jsonl").exists()

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from unittest import mock
 
 import msgspec
@@ -36,7 +37,7 @@ def test_the_title_offers_invasion_first_and_no_free_aim_to_the_paper_decoder(da
 
 
 def test_pick_holds_fire_while_the_player_looks_away_then_shoots_what_they_watch(database):
-    with free_game(database, "pick", levels=2) as game:
+    with free_game(database, "pick", levels=2, groups="rows-columns") as game:
         decoder = game.app.player.session.decoder
         with mock.patch.object(decoder, "send", wraps=decoder.send) as send:
             game.look_at(3)
@@ -76,7 +77,10 @@ def test_invasion_is_played_down_to_a_lone_alien_in_french(database, tmp_path):
             game.until(lambda shots=shots: len(game.events(Shot)) > shots, 12)
             game.wait(2)
         game.until_screen(Results, 5)
-        assert "2\xa0100 points" in said_by(game.app.frame)
+        (wave_over,) = game.events(WaveOver)
+        assert f"{Words('fr').number(wave_over.score)} points" in said_by(game.app.frame)
+    # Six domes, and a wave that took 10 to 40 s.
+    assert 600 < (speed := wave_over.for_speed) <= 2400
     assert [(shot.alien, shot.points, shot.destroyed) for shot in game.events(Shot)] == [
         (1, 400, (0, 1, 6, 7)),
         (5, 100, ()),
@@ -85,8 +89,8 @@ def test_invasion_is_played_down_to_a_lone_alien_in_french(database, tmp_path):
     assert [field.invaders[-1].row for field in game.events(FieldChanged)] == [1, 2, 3]
     assert game.events(WaveStarted | WaveOver | GameOver) == [
         WaveStarted(1, "Mine"),
-        WaveOver(1, 1200, 2100),
-        GameOver(2100),
+        WaveOver(1, 1200 + speed, 2100 + speed, for_speed=speed),
+        GameOver(2100 + speed),
     ]
 
 
@@ -126,7 +130,7 @@ def test_an_answer_that_comes_after_its_alien_has_landed_fires_no_shot(database,
 
 
 @pytest.mark.parametrize("mode", ["pick", "invasion"])
-def test_the_game_s_certainty_creeps_and_is_shown_alike_under_every_alien(database, mode):
+def test_the_game_s_certainty_creeps_and_is_shown_alike_round_every_alien(database, mode):
     with free_game(database, mode, size=(640, 480)) as game:
         game.look_at(7)
         charges = []
@@ -135,11 +139,13 @@ def test_the_game_s_certainty_creeps_and_is_shown_alike_under_every_alien(databa
         game.press("backspace")
         window = game.app.window.surface
         canvas = Canvas(window)
+        # The share of the ring's left side that is filled, from its bottom to its top.
+        ring = [(-49 * math.sin(angle), 39 * math.cos(angle)) for angle in np.linspace(0.05, 3.1, 28)]
         full = [
-            sum(window.get_at(canvas.pixel((x + across, y + 38))).g > 150 for across in range(-28, 28, 2))
+            sum(window.get_at(canvas.pixel((x + across, y + down))).g > 130 for across, down in ring)
             for x, y in game.top.view.places(canvas).values()
         ]
-        assert 2 < min(full) <= max(full) <= min(full) + 1 < 12
+        assert 2 < min(full) <= max(full) <= min(full) + 3 < 14
     assert max(abs(after - before) for before, after in itertools.pairwise(charges)) < 0.03
 
 

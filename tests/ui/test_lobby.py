@@ -253,7 +253,7 @@ def test_the_switch_is_trained_and_menus_flash_with_no_flag(database):
         game.pick("skip")
         game.until(lambda: len(game.markers) > 24)
         flashed = {key for event, _ in game.markers for key in getattr(event, "items", ())}
-        assert flashed == {"invasion", "pick", "classic", "how", "cap_check", "train", "language", "quit"}
+        assert flashed == {"invasion", "pick", "classic", "warm_up", "cap_check", "train", "language", "quit"}
         assert {"settings", "who", "more"} <= set(keys(game))
 
 

@@ -218,10 +218,10 @@ def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(databa
 def test_rivals_have_a_cannon_each_in_a_first_wave_that_was_drawn_before_it_began(database):
     with playing(database, (320, 240), record=False) as game:
         view, canvas = InvasionView(game.app, 9), Canvas(game.app.window.surface)
-        view.draw(canvas, None, None)
+        view.draw(canvas, None, ())
         view.apply(WaveStarted(1, "One", "versus"))
         with mock.patch.object(battlefield, "ship_sprite", wraps=battlefield.ship_sprite) as ship:
-            view.draw(canvas, None, None)
+            view.draw(canvas, None, ())
     assert {call.args[2] for call in ship.mock_calls} == set(PLAYER_COLOURS.values())
 
 
@@ -319,7 +319,7 @@ def test_an_alien_that_both_rivals_hit_is_one_kill(database, tmp_path):
         assert [shot.destroyed for shot in game.events(Shot)] == [(2,), (2,)]
         assert game.app.words("results.invasion", wave=1, shots=2, destroyed=1) in said_by(game.app.frame)
         game.app.show(Replay(game.app, [event for event, _ in game.markers], simulated=True))
-        game.until(lambda: game.app.words("free.game_over") in said_by(game.app.frame), 30)
+        game.until(lambda: game.app.words("free.flawless") in said_by(game.app.frame), 30)
 
 
 def test_a_pair_s_report_draws_each_pick_s_own_curve(database, tmp_path):

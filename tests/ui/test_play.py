@@ -14,7 +14,7 @@ from invaders.ui.screens.notice import Notice
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
-from invaders.ui.screens.tutorial import Tutorial
+from invaders.ui.screens.warm_up import WarmUpScreen
 from invaders.ui.widgets.badges import draw_badges
 from tests.driver import playing
 
@@ -40,10 +40,10 @@ def test_a_newcomer_goes_from_the_notice_to_the_results(database):
         assert [item.key for item in game.top.items][:2] == ["headset", "keyboard"]
         game.pick("keyboard")
         game.pick("start")
-        assert isinstance(game.top, Tutorial)
+        assert isinstance(game.top, WarmUpScreen)
         began_s = game.now_s
         game.until_screen(Play)
-        assert game.now_s - began_s == pytest.approx(22, abs=2)
+        assert game.now_s - began_s < 20
         game.play_on()
         assert isinstance(game.top, Results)
         assert [shot.level for shot in game.events(Shot) if shot.hit] == [1, 2]

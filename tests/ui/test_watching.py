@@ -1,9 +1,6 @@
-"""What the classic game and the tutorial do when the player watches, and when they do not."""
+"""What the classic game does when the player watches, and when they do not."""
 
-import pytest
-
-from invaders.engine.games.practice import TARGET
-from invaders.game.events import Flashed, PracticeFlashed, PracticeOver, Shot
+from invaders.game.events import Flashed, Shot
 from invaders.ui.screens.play import Play
 from tests.driver import playing, said_by
 
@@ -45,18 +42,3 @@ def test_the_cycle_after_a_miss_is_short(database):
     starts_s = [at for event, at in game.markers if isinstance(event, Flashed)][::12]
     # The driver's clock waits for the decoder, so this does not depend on the machine.
     assert starts_s[2] - starts_s[1] < 4.2
-
-
-@pytest.mark.parametrize("how", ["watched", "ignored", "skipped"])
-def test_the_tutorial_is_learnt_from_only_if_it_was_watched(database, how):
-    with playing(database, SMALL, simulate=True, strength=3, record=False) as game:
-        game.press("return", "return")
-        if how == "ignored":
-            game.press("backspace")
-        elif how == "skipped":
-            game.until(lambda: len(game.events(PracticeFlashed)) > 12)
-            game.pick("skip")
-        game.until(lambda: game.events(Shot))
-        adaptation = game.app.player.belief.adaptation
-    assert game.events(PracticeOver) == [PracticeOver(TARGET, () if how == "skipped" else (1, 2, 3, 4))]
-    assert (adaptation > 0.01) == (how == "watched")

@@ -10,7 +10,7 @@ from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.play import Play
 from invaders.ui.screens.replay import Replay
 from invaders.ui.screens.training import Training
-from invaders.ui.screens.tutorial import Tutorial
+from invaders.ui.screens.warm_up import WarmUpScreen
 
 _CLASSIC = {"cue": "classic, target", "shot": "classic, shot"}
 
@@ -35,7 +35,7 @@ def tour(game, seconds):
     yield from stay("connect", Connect(app, nothing, nothing))
     yield from stay("cap check", CapCheck(app, app.team, nothing), seconds + 1)
     yield from stay("training", Training(app, player, nothing))
-    yield from stay("tutorial", Tutorial(app, app.team, "classic", nothing, nothing), seconds + 4)
+    yield from stay("warm-up", WarmUpScreen(app, app.team, nothing, nothing), seconds + 4)
     game.flow._play()
     player.gaze = game.match.game.level.target
     while isinstance(game.top, Play):

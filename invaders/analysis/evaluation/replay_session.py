@@ -156,16 +156,18 @@ class Replay:
         """
         events: list[Event] = []
         for game in self.session.played.games:
-            if self.as_played or not game.levels:
+            if not game.levels:
                 events += [event for event, _ in game.markers]
                 continue
             levels = []
             for one in (one for one in self.levels if one.live.game == game.number):
                 level = Level(one.live.number, one.live.target, one.live.procedure, game.team)
                 events.append(level.started())
-                for repetition in one.counted:
+                live = [repetition.volley for repetition in one.live.counted if repetition.volley]
+                volleys = live if self.as_played else one.level.volleys
+                for repetition in one.live.counted if self.as_played else one.counted:
                     events += [level.flashed(Group(flash.group, flash.aliens)) for flash in repetition.flashes]
-                    if level.count(volley := next(iter(one.level.volleys[len(level.volleys) :]), [])):
+                    if level.count(volley := next(iter(volleys[len(level.volleys) :]), [])):
                         events += volley
                 levels.append(level)
             scores = rivals_scores(levels)

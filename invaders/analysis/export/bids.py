@@ -31,6 +31,7 @@ from invaders.analysis.export.data_set import DESCRIPTION, credit
 from invaders.analysis.export.event_rows import OF_A_PAIR, Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
+from invaders.config.pace import pace_of
 from invaders.config.paths import ASSETS, move
 from invaders.config.settings import settings_with
 from invaders.errors import InvadersError
@@ -264,6 +265,7 @@ def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, A
     ours["StartDigest"] = _start_digest(session)
     if described := session.description:
         ours["Settings"] = {name: getattr(described.settings, name) for name in settings_with(exported=True)}
+        ours["Settings"] |= msgspec.to_builtins(pace_of(described.settings, free_aim=not session.levels))
         ours["DatabaseDigest"] = described.database_digest
     if pair := session.pair:
         ours["Pair"] = {"Id": pair.id, "Player": pair.player, "Team": session.team or "n/a"}

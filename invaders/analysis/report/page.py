@@ -149,10 +149,10 @@ def _timing(session: Session) -> dict[str, object] | None:
     gaps_s = [gap_s for one in played.repetitions for gap_s in np.diff(one.onsets_s)]
     if gaps_s and any(game.mode == "invasion" for game in played.games):
         # A group with nobody left in it leaves a beat empty, which is no fault of timing.
-        beat_s = session.description.settings.interval_ms / 1000 if session.description else np.quantile(gaps_s, 0.1)
-        decimated = [one for one in played.repetitions if len(one.alive) < ALIENS]
+        beat_s = np.quantile(gaps_s, 0.1)
+        thinned = [one for one in played.repetitions if len(one.alive) < ALIENS]
         gaps_s = [gap_s for one in played.repetitions if len(one.alive) == ALIENS for gap_s in np.diff(one.onsets_s)]
-        gaps_s += [gap_s for one in decimated for gap_s in np.diff(one.onsets_s) if gap_s < 1.5 * beat_s]
+        gaps_s += [gap_s for one in thinned for gap_s in np.diff(one.onsets_s) if gap_s < 1.5 * beat_s]
     if not gaps_s:
         return None
     intervals_ms, frames = 1000 * np.array(gaps_s), [entry.timing for entry in session.entries(Frames)]

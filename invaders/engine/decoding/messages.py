@@ -10,6 +10,7 @@ from invaders.arrays import Array
 from invaders.eeg.stream import Chunk
 from invaders.engine.decoding.switch_messages import SwitchCommand, SwitchReport
 from invaders.p300.decoder import Belief, Response
+from invaders.p300.strength import Strength
 from invaders.session.journal import (
     Connected,
     Decision,
@@ -79,7 +80,7 @@ GameCommand: TypeAlias = RepetitionShown | RepetitionVoided | LevelOver | FlashS
 Answer: TypeAlias = Decision | Posterior | Unusable
 
 Command: TypeAlias = GameCommand | MenuFlashShown | Watch | SwitchCommand
-Report: TypeAlias = Connected | Lost | Answer | Response | SignalPreview | Failed | SwitchReport
+Report: TypeAlias = Connected | Lost | Answer | Response | Strength | SignalPreview | Failed | SwitchReport
 # What the stages of the decoder thread are given.
 Message: TypeAlias = Command | Connected | Lost | Chunk
 

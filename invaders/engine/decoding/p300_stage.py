@@ -9,6 +9,7 @@ from invaders.engine.decoding.messages import Answer, MenuFlashShown, Message
 from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.decoder import Decoder, FreeAimDecoder, Memory, Response
 from invaders.p300.responses import Averages
+from invaders.p300.strength import Strength
 from invaders.session.journal import (
     Connected,
     Decision,
@@ -50,7 +51,7 @@ class P300Stage:
         self._repetition: RepetitionShown | None = None  # that is waiting for its EEG
         self._waited_s = 0.0
 
-    def handle(self, message: Message) -> list[Answer | Response]:
+    def handle(self, message: Message) -> list[Answer | Response | Strength]:
         if isinstance(message, MenuFlashShown) and self._live and self._pipeline:
             ticket, signal = message.shown.ticket, self._pipeline.signal
             if not self._menu or self._menu[0] != ticket or self._menu[1].signal is not signal:
@@ -58,7 +59,7 @@ class P300Stage:
             self._menu[1].add_flash(message.shown)
         return [*self._for_the_game(message), *(self._menu[1].posteriors() if self._menu else ())]
 
-    def _for_the_game(self, message: Message) -> Sequence[Answer | Response]:
+    def _for_the_game(self, message: Message) -> Sequence[Answer | Response | Strength]:
         pipeline = self._pipeline
         match message:
             case Connected(cap=cap):
@@ -80,7 +81,8 @@ class P300Stage:
                 for _, repetition in () if self._estimator(pipeline) else pipeline.scored:
                     self._averages.add(repetition, target, pipeline.signal.cap.labels)
                 pipeline.end_level(target)
-                return self._learnt(pipeline)
+                estimator = self._estimator(pipeline)
+                return [*self._learnt(pipeline), *([estimator.strength()] if estimator else [])]
             case FlashShown() if self._live and pipeline:
                 self._waited_s *= bool(pipeline.awaited)
                 pipeline.add_flash(message)

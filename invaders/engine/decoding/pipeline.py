@@ -1,6 +1,7 @@
 """Samples and flashes in, beliefs out. It has no thread and no clock: live play, replay and `evaluate` step it."""
 
 import copy
+import dataclasses
 from collections import deque
 from collections.abc import Iterator
 from typing import cast
@@ -14,7 +15,7 @@ from invaders.eeg.stream import Cap
 from invaders.engine.decoding.messages import Posterior
 from invaders.errors import InvadersError
 from invaders.game.grid import ALIENS
-from invaders.p300.decoder import LEAD_S, Decoder, Flash, FreeAimDecoder, NoSignalError, Repetition
+from invaders.p300.decoder import LEAD_S, Belief, Decoder, Flash, FreeAimDecoder, NoSignalError, Repetition
 from invaders.session.journal import Decision, FlashShown, RepetitionShown, Unusable
 
 # In free aim, the belief is renewed this long after each flash, from all the flashes and EEG up to then.
@@ -95,7 +96,8 @@ class Pipeline:
             flashes = tuple(flash for flash in self._recent if flash.time_s <= until_s - _YOUNGEST_S)
             alive = next(later.alive for later in reversed(self.awaited) if later.flash.time_s <= until_s)
             decoder = cast(FreeAimDecoder, self.decoder)
-            return Posterior(shown.ticket, decoder.add_flashes(Repetition(flashes, eeg), _mask(alive)), until_s)
+            belief = decoder.add_flashes(Repetition(flashes, eeg), _mask(alive))
+            return Posterior(shown.ticket, _among(shown.choices, belief), until_s)
         except GapError:
             return Unusable(shown.ticket, "gap")
         except NoSignalError:
@@ -109,6 +111,9 @@ class Pipeline:
 
     def end_level(self, target: int | None) -> None:
         """Learn from the level as the adaptation setting says; with no target, just drop its evidence."""
+        if target is not None and self._recent and self._adapt == "supervised":
+            # It was flashed as free aim is, as in the warm-up.
+            cast(FreeAimDecoder, self.decoder).learn_target(target)
         labels = [target in flash.aliens for shown, _ in self.scored for flash in shown.flashes]
         self.end_labelled(None if target is None else np.array(labels))
 
@@ -123,6 +128,14 @@ class Pipeline:
         self.scored = []
         self.awaited.clear()
         self._recent.clear()
+
+
+def _among(choices: int | None, belief: Belief) -> Belief:
+    """With fewer choices than the grid has places, each is likelier beforehand. This is Bayes' rule for that."""
+    if not choices or belief.watching is None:
+        return belief
+    weight = belief.watching * len(belief.probabilities) / choices
+    return dataclasses.replace(belief, watching=weight / (weight + 1 - belief.watching))
 
 
 def _mask(aliens: frozenset[int]) -> Mask:

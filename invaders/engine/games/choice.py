@@ -20,7 +20,7 @@ class Choice(Task):
         items: Mapping[int, str] | None = None,
     ) -> None:
         """It gives up after `patience_s` of flashing. A menu names its `items` by place; the rest are blanks."""
-        super().__init__(Team([player]), context)
+        super().__init__(Team([player]), context, free_aim=True)
         self.picked: int | None = None
         self._places = frozenset(places)
         self._patience_s = patience_s

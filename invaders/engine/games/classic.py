@@ -19,9 +19,11 @@ _STILL_AFTER_MISS_S = 0.35
 
 
 class ClassicMatch(Match):
+    mode = "classic"
+
     def __init__(self, team: Team, context: Context) -> None:
         super().__init__(team, context)
-        shuffled = self.settings.groups == "shuffled"
+        shuffled = self.pace.groups == "shuffled"
         self.game = Game(
             self.settings.levels, self.seed, shuffled=shuffled, procedure=context.procedure, team=team.kind
         )
@@ -48,6 +50,10 @@ class ClassicMatch(Match):
     @property
     def deserted(self) -> bool:
         return self.phase == "still" and self.unwatched
+
+    @property
+    def hint(self) -> str | None:
+        return "unwatched.line" if self.unwatched and not self.game.level.won else None
 
     def vouch(self) -> None:
         """Their signal may be weak, so it takes more to doubt them again."""

@@ -1,12 +1,15 @@
 """What the games of free aim share. A level is one pick, and nobody knows which alien the player meant."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from invaders.engine.games.match import Match
 from invaders.engine.games.selection import Selection
 from invaders.engine.games.task import Context, Script
+from invaders.engine.players.advice import about_no_shot
 from invaders.engine.players.player import Player
 from invaders.engine.players.team import Team
+from invaders.game import assistance
 from invaders.game.events import Flashed, LevelStarted, Shot
 from invaders.game.frames import SHOT_S
 from invaders.game.grid import Group
@@ -14,13 +17,14 @@ from invaders.game.pick import Pick
 
 # A booth does not go on flashing at passers-by for longer than this with no shot.
 _DESERTED_S = 60.0
+# After this long with no shot the player is told what to do, and the operator why.
+_STALLED_S = 15.0
 
 
 class FreeAimMatch(Match):
-    mode: str  # its name in the table of modes
-
     def __init__(self, team: Team, context: Context) -> None:
         super().__init__(team, context)
+        self.assisted = team.needs_assistance
         self.selection = Selection(self, self.seed, self._announce)
         self.picks: list[Pick] = []
         self.level = 0
@@ -30,7 +34,21 @@ class FreeAimMatch(Match):
 
     @property
     def deserted(self) -> bool:
-        return min(self.selection.seconds, self.flashed_s - self._attended_s) > _DESERTED_S
+        patience = assistance.PATIENCE if self.assisted else 1
+        return min(self.selection.seconds, self.flashed_s - self._attended_s) > _DESERTED_S * patience
+
+    @property
+    def hint(self) -> str | None:
+        """A study's participant has had their instructions, and may have been asked to rest."""
+        stalled = self.selection.open and self.selection.seconds > _STALLED_S and not self.team.in_study
+        return "free.stalled" if stalled else None
+
+    def update(self, passed_s: float) -> None:
+        stalled = self.hint
+        super().update(passed_s)
+        if self.hint != stalled:
+            for player in self.team.playing:
+                player.advice = about_no_shot(player.belief, player.signal) if self.hint else ()
 
     def vouch(self) -> None:
         self._attended_s = self.flashed_s
@@ -51,10 +69,12 @@ class FreeAimMatch(Match):
         for player in players:
             self.selection.end_for(player, None)
 
-    def begin_pick(self) -> None:
+    def begin_pick(self, aliens: tuple[int, ...] | None = None) -> None:
+        """`aliens` are those in play, unless all are or a wave says which."""
         self.level += 1
-        self.emit(LevelStarted(self.level, None, self.mode, team=self.team.kind))
-        self.selection.begin()
+        steered: Literal["steered"] | None = "steered" if self.pace.groups == "steered" else None
+        self.emit(LevelStarted(self.level, None, self.mode, team=self.team.kind, groups=steered, aliens=aliens))
+        self.selection.begin(assisted=self.assisted)
 
     def shoot(self, volley: Sequence[Shot]) -> Script:
         for shot in volley:

@@ -1,10 +1,12 @@
 """The game `invasion`: waves that march down after each shot, against the clock."""
 
+import random
+
 from invaders.engine.games.free_aim import FreeAimMatch
 from invaders.engine.games.task import Context, Script
 from invaders.engine.players.team import Team
 from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S
-from invaders.game.invasion import Invasion
+from invaders.game.invasion import Invasion, varied
 from invaders.game.strategy import best_pick
 
 
@@ -13,7 +15,12 @@ class InvasionMatch(FreeAimMatch):
 
     def __init__(self, team: Team, context: Context) -> None:
         super().__init__(team, context)
-        self.game = Invasion(context.waves, self.settings.levels, team.kind)
+        # An automatic game and a study keep the first rules, so that their scores keep their meaning.
+        for_fun = not (self.settings.autoplay or team.in_study)
+        self.rules = 2 if for_fun else 1
+        varies = for_fun and not self.settings.wave_file
+        waves = varied(context.waves, random.Random(f"waves {self.seed}")) if varies else context.waves
+        self.game = Invasion(waves, self.settings.levels, team.kind, assisted=self.assisted, rewards_speed=for_fun)
 
     @property
     def score(self) -> int:

@@ -3,6 +3,7 @@
 import abc
 from collections.abc import Sequence
 
+from invaders.config.modes import MODES
 from invaders.engine.games.task import Context, Task
 from invaders.engine.players.player import Player
 from invaders.engine.players.team import Team
@@ -11,8 +12,12 @@ from invaders.game.rules import Level
 
 
 class Match(Task):
+    mode: str  # its name in the table of modes
+    rules = 1  # the version of the rules that made the score. Scores of different versions are not ranked together
+    assisted = False  # whether the game is made easier for a weak signal
+
     def __init__(self, team: Team, context: Context) -> None:
-        super().__init__(team, context)
+        super().__init__(team, context, free_aim=MODES[self.mode].free_aim)
         self.seed = team.begin_game()
         self.shots: list[Shot] = []
         self.intermission: Level | None = None  # for one frame between two levels, the one that has ended
@@ -32,6 +37,11 @@ class Match(Task):
     def deserted(self) -> bool:
         """Whether nobody seems to be playing, so that a booth should stop flashing and ask."""
         return False
+
+    @property
+    def hint(self) -> str | None:
+        """The key of a few words that the player needs now, if any."""
+        return None
 
     def vouch(self) -> None:
         """The player has shown that they are there."""
@@ -60,7 +70,7 @@ class Match(Task):
         if not self._finished:
             self._finished = True
             self.abandon(self.team.playing)
-            self.emit(GameOver(self.score, self.scores))
+            self.emit(GameOver(self.score, self.scores, self.assisted))
 
     def end(self) -> None:
         super().end()

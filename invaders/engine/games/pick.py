@@ -3,7 +3,9 @@
 import random
 
 from invaders.engine.games.free_aim import FreeAimMatch
-from invaders.engine.games.task import Script
+from invaders.engine.games.task import Context, Script
+from invaders.engine.players.team import Team
+from invaders.game import assistance
 from invaders.game.events import Shot
 from invaders.game.grid import ALIENS, EVERYONE
 from invaders.game.pick import points_for
@@ -11,6 +13,11 @@ from invaders.game.pick import points_for
 
 class PickMatch(FreeAimMatch):
     mode = "pick"
+
+    def __init__(self, team: Team, context: Context) -> None:
+        super().__init__(team, context)
+        # An automatic game is a measurement, so it always has all 36 aliens.
+        self.assisted &= not self.settings.autoplay
 
     @property
     def score(self) -> int:
@@ -22,8 +29,8 @@ class PickMatch(FreeAimMatch):
             if self.settings.autoplay:
                 self.team.players[0].gaze = whims.randrange(ALIENS)
             self.context.pacer.try_vsync()
-            self.begin_pick()
-            yield from selection.flash(EVERYONE)
+            self.begin_pick(tuple(sorted(assistance.PLACES)) if self.assisted else None)
+            yield from selection.flash(assistance.PLACES if self.assisted else EVERYONE)
             assert selection.picked is not None
             points = points_for(selection.seconds)
             shot = Shot(self.level, selection.repetition, selection.picked, None, points, self.score + points)

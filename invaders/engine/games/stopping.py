@@ -72,11 +72,13 @@ class FreeAimRule:
         self._shares: dict[int, tuple[float, ...]] = {}
         self.picks: dict[int, int] = {}  # each player's alien, once it is sure
         self.chance = 0.0  # of the likeliest alien
+        self._own: dict[int, float] = {}  # the same for each player
 
     @property
-    def certainty(self) -> float:
-        """How near a pick is, from 0 to 1."""
-        return min(1.0, self.chance / self.sure)
+    def certainties(self) -> tuple[float, ...]:
+        """How near a pick is, from 0 to 1: for each of two rivals, or else once."""
+        chances = [self._own.get(who, 0.0) for who in _PLAYERS] if self._team == "versus" else [self.chance]
+        return tuple(min(1.0, chance / self.sure) for chance in chances)
 
     def closed(self, players: Collection[int]) -> bool:
         return bool(self.picks) and (self._team != "versus" or self.picks.keys() >= set(players))
@@ -90,6 +92,7 @@ class FreeAimRule:
         while not self.closed(players) and (posteriors := next(flashes, None)) is not None:
             self.chance = max((max(own) for own in posteriors.values()), default=self.chance)
             for who, own in posteriors.items():
+                self._own[who] = max(own)
                 if who not in self.picks and (alien := sure_of(own, self.sure)) is not None:
                     self.picks[who] = alien
             if self._team == "together" and len(posteriors) > 1:

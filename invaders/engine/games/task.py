@@ -9,6 +9,7 @@ from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass
 from typing import TypeAlias, TypeVar
 
+from invaders.config.pace import pace_of
 from invaders.engine.players.player import Player, Ticket
 from invaders.engine.players.team import Team
 from invaders.game.events import Event
@@ -42,9 +43,10 @@ class Context:
 class Task(abc.ABC):
     """Call `update` before each frame, draw `lit`, and call `shown` with the time at which that frame is seen."""
 
-    def __init__(self, team: Team, context: Context) -> None:
+    def __init__(self, team: Team, context: Context, *, free_aim: bool) -> None:
         self.team = team
         self.settings = team.settings
+        self.pace = pace_of(team.settings, free_aim=free_aim)
         self.context = context
         self.over = False
         self.phase = "start"  # the name of what the script is waiting for
@@ -53,8 +55,10 @@ class Task(abc.ABC):
         self.alive = EVERYONE  # the places at which there is something to flash
         self.tickets: dict[Player, Ticket] = {}  # under which each player's decoder is answering
         self.troubles: list[str] = []  # why, for each repetition in a row that could not be used
-        self.certainty = 0.0  # how near the decoder is to a pick, from 0 to 1
-        self.charge = 0.0  # the same, smoothed for showing
+        self.flip_s = 0.0  # when the latest frame is seen
+        # How near the decoder is to a pick, from 0 to 1, once for each rival. The charges follow that smoothly.
+        self.certainties: tuple[float, ...] = ()
+        self.charges: tuple[float, ...] = ()
         self._flashing: tuple[Flasher, Callable[[Group, float], None]] | None = None
         self._interruption: str | None = None
         self._script = self.script()
@@ -72,6 +76,10 @@ class Task(abc.ABC):
         return self._flashing[0].lit if self._flashing else None
 
     @property
+    def charge(self) -> float:
+        return max(self.charges, default=0.0)
+
+    @property
     def unanswered(self) -> bool:
         return any(ticket.silent_s > _ANSWER_S for ticket in self.tickets.values())
 
@@ -84,11 +92,15 @@ class Task(abc.ABC):
         else:
             self._interruption = "stream_lost"
         step = _CHARGE_PER_S * passed_s
-        self.charge += min(max(self.certainty - self.charge, -step), step)
+        self.charges = tuple(
+            charge + min(max(certainty - charge, -step), step)
+            for charge, certainty in zip(self.charges, self.certainties, strict=True)
+        )
         self.over = next(self._script, self) is self
         self._interruption = None
 
     def shown(self, flip_s: float) -> None:
+        self.flip_s = flip_s
         if self._flashing:
             flasher, announce = self._flashing
             if group := flasher.shown(flip_s):
@@ -130,7 +142,7 @@ class Task(abc.ABC):
         until: Callable[[], bool] = lambda: False,
     ) -> Steps[str | None]:
         """Flash the groups in turn, and give `announce` each with its time. Returns what spoiled them, if anything."""
-        flash_s, interval_s = self.settings.flash_ms / 1000, self.settings.interval_ms / 1000
+        flash_s, interval_s = self.pace.flash_ms / 1000, self.pace.interval_ms / 1000
         flasher = Flasher(self.context.pacer, flash_s, interval_s, groups)
         self.phase, self._flashing = "flashing", (flasher, announce)
         while not (flasher.done or flasher.upset or self._interruption or until()):

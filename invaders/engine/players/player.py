@@ -9,9 +9,12 @@ from invaders.config.seats import said_of
 from invaders.config.settings import Settings
 from invaders.engine.decoding.messages import Answer, Command, Failed, Posterior, Report, SignalPreview
 from invaders.engine.decoding.switch_messages import SwitchStatus
+from invaders.engine.players.advice import about_no_signal
+from invaders.game.events import Signal
 from invaders.game.frames import FrameTiming
 from invaders.p300.database import Database
 from invaders.p300.decoder import Belief, Response
+from invaders.p300.strength import Strength, grade
 from invaders.session.journal import Connected, Decision, Lost, Unusable
 from invaders.session.layout import Pair
 from invaders.sources.choice import board_of, source_of
@@ -75,6 +78,10 @@ class Player:
         self.switch: SwitchStatus | None = None
         self.belief: Belief | None = None
         self.response: Response | None = None
+        self.strength: Strength | None = None
+        self.signal: Signal | None = None  # the warm-up's verdict
+        self.advice: tuple[str, ...] = ()  # for the operator, as keys of texts
+        self.in_study = block is not None
         self.target: int | None = None
         self.probabilities: tuple[float, ...] = ()  # of the level in play
         self.gaze: int | None = None  # the alien that a simulated brain watches
@@ -117,6 +124,11 @@ class Player:
         """A message about this player, which says whose it is if there are two."""
         return said_of(self.number, message) if self.paired else message
 
+    def conclude_warm_up(self) -> None:
+        strength = self.strength or Strength()
+        self.signal = grade(strength)
+        self.advice = about_no_signal(strength) if self.signal == "none" else ()
+
     def send(self, command: Command) -> None:
         self.session.decoder.send(command)
 
@@ -148,6 +160,8 @@ class Player:
                     self.preview = report
                 case Response():
                     self.response = report
+                case Strength():
+                    self.strength = report
                 case SwitchStatus():
                     self.switch = report
                 case Decision() | Posterior() | Unusable() if ticket := self._tickets.get(report.ticket):

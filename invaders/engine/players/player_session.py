@@ -59,6 +59,7 @@ class PlayerSession:
             settings, database, player.pseudonym if player else new_pseudonym(), p300_stage.first_memory, block, pair
         )
         self._block = block
+        self._first_memory = p300_stage.first_memory
         self.learnt: dict[str, Memory] = {}  # in a study, by slot; whole once the session is closed
         self._memories: BackgroundWriter[tuple[str, Memory]] | None = None
         self._log: BackgroundWriter[Item] | None = None
@@ -76,6 +77,11 @@ class PlayerSession:
     def log(self, item: Item) -> None:
         if self._log:
             self._log.put(item, item.samples.nbytes if isinstance(item, Chunk) else 0)
+
+    @property
+    def returning(self) -> bool:
+        """Whether the decoder began from what it had learnt of this player before."""
+        return self._first_memory() is not None
 
     @property
     def folder(self) -> Path | None:

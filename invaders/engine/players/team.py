@@ -33,6 +33,21 @@ class Team:
         return any(player.simulated for player in self.players)
 
     @property
+    def in_study(self) -> bool:
+        return self.players[0].in_study
+
+    @property
+    def needs_assistance(self) -> bool:
+        """Partners need it only if both have a weak signal. Rivals share one field, so one is enough."""
+        weak = [player.signal in ("weak", "none") for player in self.players]
+        return not self.in_study and (all(weak) if self.kind == "together" else any(weak))
+
+    @property
+    def away(self) -> Player:
+        """A player with no signal, if there is one."""
+        return min(self.playing, key=lambda player: player.live)
+
+    @property
     def missed(self) -> Player | None:
         """The one whose stream is away, if the other could go on alone."""
         away = [player for player in self.playing if not player.live]

@@ -3,13 +3,14 @@
 import functools
 import math
 import zlib
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pygame
 
 from invaders.game.colours import Colour, dimmed, mix
+from invaders.game.formation import CELL_WIDTH
 from invaders.game.grid import SIDE
 from invaders.game.levels import LevelDesign, Scenery
 from invaders.ui.art import marks, shot
@@ -29,8 +30,7 @@ _SHIPS = {None: (MIDDLE, 682), 1: (MIDDLE - 120, 682), 2: (MIDDLE + 120, 682)}  
 _LIT_DOT = 5  # stage units, against 4 at rest: a flashing alien also looms
 # Added to the lightest of skies, this still stays under the 0.1 of luminance that WCAG counts as a flash.
 _HALO_LUMINANCE = 0.02
-_BAR_BELOW = 38  # clear of a lit alien
-_BAR_EMPTY, _BAR_FULL = (50, 60, 104), (84, 178, 200)
+_RING_STEPS = 48
 
 
 class _CalmLook(NamedTuple):
@@ -40,16 +40,20 @@ class _CalmLook(NamedTuple):
 
 
 class Battlefield:
-    def __init__(self, size: tuple[int, int], design: LevelDesign, *, rivals: bool = False) -> None:
+    def __init__(self, size: tuple[int, int], design: LevelDesign, *, rivals: bool = False, zoom: float = 1.0) -> None:
+        """`zoom` enlarges the aliens, and leaves their places as they are."""
+        self._zoom = zoom
         self._cannons = tuple(PLAYER_COLOURS) if rivals else (None,)
         self._stage = stage = Stage(size)
+        self._dot = int(zoom * stage.dot)
+        self._spread = (zoom - 1) * CELL_WIDTH / 2  # of the target's mark
         self._design = design
         self._places = design.formation.places()
         self._world = _paint_world(stage, design.scenery)
         self._stars = Stars(stage, 46, floor=330)
         self._calm: dict[tuple[str, Colour], _CalmLook] = {}
         whole = pygame.Surface(size, 0, 32)
-        self._mark = _quick(whole.subsurface(marks.draw_corners(whole, stage, (MIDDLE, HEIGHT / 2))))
+        self._mark = _quick(whole.subsurface(marks.draw_corners(whole, stage, (MIDDLE, HEIGHT / 2), self._spread)))
 
     def centre_of(self, alien: int, time_s: float) -> tuple[int, int]:
         return self._stage.pixel(self.place_of(alien, time_s))
@@ -67,7 +71,7 @@ class Battlefield:
         target: int | None,
         lit: Collection[int] = (),
         calm: bool = True,
-        charge: float | None = None,
+        charges: Sequence[float] = (),
         effect: float = 1,
     ) -> None:
         """The whole window. With `calm`, the aliens are dimmed and nothing moves but the drift.
@@ -76,14 +80,14 @@ class Battlefield:
         """
         self.draw_world(surface, None if calm else time_s)
         if calm:
-            for sprite in self.calm_aliens(time_s=time_s, alive=alive, target=target, lit=lit, charge=charge):
+            for sprite in self.calm_aliens(time_s=time_s, alive=alive, target=target, lit=lit, charges=charges):
                 surface.blit(*sprite)
             return
         # They start as dim as resting aliens are, or the whole field would blink between the flashes and the shot.
         light = 255 - 15 * round(9 * max(0, min(1, 0.65 + 1.5 * effect, (1 - effect) / 0.2))) * (effect >= 0)
         if target is not None:
             gold = mix((0, 0, 0), GOLD, light / 255)
-            marks.draw_corners(surface, self._stage, self.place_of(target, time_s), colour=gold)
+            marks.draw_corners(surface, self._stage, self.place_of(target, time_s), self._spread, gold)
         for alien in alive:
             self._draw_lively(surface, alien, time_s, light)
 
@@ -101,24 +105,23 @@ class Battlefield:
         alive: Collection[int],
         target: int | None,
         lit: Collection[int],
-        charge: float | None = None,
+        charges: Sequence[float] = (),
     ) -> list[Blit]:
-        """`charge` fills a dim bar under each alien. All are alike, so that none draws the eye."""
+        """`charges` close a dim ring round each alien. All are alike, so that none draws the eye."""
         # The rows take their steps of the drift in turn, so that no one frame has to repaint them all.
         times_s = [time_s - (time_s - _STEP_S * row / SIDE) % _STEP_S for row in range(SIDE)]
 
-        def blit(image: pygame.Surface, alien: int, blend: int = 0, below: float = 0) -> Blit:
+        def blit(image: pygame.Surface, alien: int, blend: int = 0) -> Blit:
             x, y = self.place_of(alien, times_s[alien // SIDE])
-            return image, image.get_rect(center=self._stage.pixel((x, y + below))).topleft, None, blend
+            return image, image.get_rect(center=self._stage.pixel((x, y))).topleft, None, blend
 
         looks = {alien: self._calm_look(alien) for alien in alive}
         blits = [blit(looks[alien].halo, alien, pygame.BLEND_RGB_ADD) for alien in lit if alien in alive]
         if target is not None:
             blits.append(blit(self._mark, target))
-        if charge is not None:
-            length, height = round(48 * self._stage.scale), max(1, round(4 * self._stage.scale))
-            bar = _charge_bar(length, height, round(charge * length))
-            blits += [blit(bar, alien, below=_BAR_BELOW) for alien in alive]
+        if charges:
+            ring = _quick_ring(self._stage.scale * self._zoom, tuple(round(_RING_STEPS * charge) for charge in charges))
+            blits += [blit(ring, alien) for alien in alive]
         return blits + [blit(look.lit if alien in lit else look.resting, alien) for alien, look in looks.items()]
 
     def draw_shot(
@@ -140,7 +143,7 @@ class Battlefield:
             self._spotlight(surface, {alien, target} if progress < IMPACT else {target} - {alien}, time_s)
         if progress < IMPACT or alien != target:
             swell = 9 * math.sin(math.pi * max(0, progress - IMPACT) / (1 - IMPACT))
-            marks.draw_corners(surface, stage, self.place_of(target, time_s), swell)
+            marks.draw_corners(surface, stage, self.place_of(target, time_s), self._spread + swell)
         self._draw_fire(surface, victim, progress, players)
         if progress < IMPACT:
             return
@@ -196,7 +199,7 @@ class Battlefield:
         frame = BLINK if (time_s + 1.37 * alien) % 4.3 < 0.16 else int(beat) % 2
         # It moves by half dots, so that in most frames it needs no repainting.
         place = 2 * round(x / 2), 2 * round((y + 3 * math.sin(math.pi * beat)) / 2)
-        sprite = self._sprite(alien, frame, self._stage.dot)
+        sprite = self._sprite(alien, frame, self._dot)
         self._stage.stamp(surface, _faded(sprite, light), place)
 
     def _look(self, alien: int) -> tuple[str, Colour]:
@@ -211,19 +214,16 @@ class Battlefield:
         if look not in self._calm:
             stage = self._stage
             self._calm[look] = _CalmLook(
-                _quick(resting_sprite(kind, colour, stage.dot)),
-                _quick(lit_sprite(kind, colour, max(1, int(_LIT_DOT * stage.scale)))),
+                _quick(resting_sprite(kind, colour, self._dot)),
+                _quick(lit_sprite(kind, colour, max(1, int(_LIT_DOT * self._zoom * stage.scale)))),
                 _paint_halo(stage, colour),
             )
         return self._calm[look]
 
 
 @functools.lru_cache(maxsize=256)
-def _charge_bar(length: int, height: int, filled: int) -> pygame.Surface:
-    bar = pygame.Surface((length, height), 0, 32)
-    bar.fill(_BAR_EMPTY)
-    bar.fill(_BAR_FULL, (0, 0, filled, height))
-    return bar
+def _quick_ring(scale: float, steps: tuple[int, ...]) -> pygame.Surface:
+    return _quick(marks.lock_on_ring(scale, [step / _RING_STEPS for step in steps]))
 
 
 @functools.lru_cache(maxsize=256)

@@ -26,14 +26,15 @@ COLOURS: dict[Role, Colour] = {
 }
 _TOP, _ROW_GAP, _COLUMN_GAP = 96, 84, 120
 _DOMES, _DECK = 622, 650
-_PANELS = ((14, 72, 246, 382), (1020, 72, 246, 296))  # behind the words in the margins
+_PANELS = ((14, 72, 246, 96), (1020, 72, 246, 156))  # behind the words in the margins
 _STEEL, _SHADE, _LAMP = (72, 82, 132), (30, 34, 68), (70, 170, 170)
+_DECOYS = (0, 3, 5, 2, 4, 1)  # the domes that the beats of steered flashes take in turn
 _ALARM = ("##", "##", "##", "##", "##", "..", "##")
 
 
 class InvasionField(Battlefield):
-    def __init__(self, size: tuple[int, int], design: LevelDesign, *, rivals: bool = False) -> None:
-        super().__init__(size, design, rivals=rivals)
+    def __init__(self, size: tuple[int, int], design: LevelDesign, *, rivals: bool = False, zoom: float = 1.0) -> None:
+        super().__init__(size, design, rivals=rivals, zoom=zoom)
         self._invaders: dict[int, Invader] = {}
         self._domes: tuple[int, ...] = ()
         self._sunk = 0.0
@@ -71,7 +72,7 @@ class InvasionField(Battlefield):
             for place in wake:
                 self._stage.speck(surface, mix(self._look(alien)[1], PANEL, 0.4), place, 2 * away**0.5)
             if away < 1:
-                self._stage.stamp(surface, self._sprite(alien, 1, self._stage.dot), head)
+                self._stage.stamp(surface, self._sprite(alien, 1, self._dot), head)
 
     def draw_cheer(self, surface: Paintable, time_s: float, progress: float) -> None:
         """The whole window. Each dome that stands sends up a rocket, and the friends are beamed home."""
@@ -88,20 +89,20 @@ class InvasionField(Battlefield):
             elif 0.3 <= share < 1:
                 shot.draw_firework(surface, self._stage, (_across(column), top), colour, (share - 0.3) / 0.7)
 
-    def draw_calm(self, surface: Paintable, lit: Group | None, charge: float | None) -> None:
+    def draw_calm(self, surface: Paintable, lit: Group | None, charges: Sequence[float]) -> None:
         """The whole window, during flashes."""
         self.draw_world(surface)
-        for sprite in self._calm_wave(lit, charge):
+        for sprite in self._calm_wave(lit, charges):
             surface.blit(*sprite)
 
-    def _calm_wave(self, lit: Group | None, charge: float | None) -> list[Blit]:
+    def _calm_wave(self, lit: Group | None, charges: Sequence[float]) -> list[Blit]:
         """A group with no alien is a decoy, and lights a dome."""
         aliens = self.calm_aliens(
-            time_s=0, alive=self._invaders, target=None, lit=lit.aliens if lit else (), charge=charge
+            time_s=0, alive=self._invaders, target=None, lit=lit.aliens if lit else (), charges=charges
         )
         if not lit or lit.aliens:
             return aliens + self._alarms()
-        column = (lit.number - 1) % SIDE
+        column = (lit.number - 1) % SIDE if lit.number else _DECOYS[lit.beat % SIDE]
         dome = dome_sprite(self._stage.dot, column in self._domes, lit=True)
         corner = dome.get_rect(center=self._stage.pixel((_across(column), _DOMES))).topleft
         return [(dome, corner, None, 0), *aliens, *self._alarms()]
@@ -110,7 +111,7 @@ class InvasionField(Battlefield):
         """A steady sign beside each alien that lands at the next march."""
         sign = paint(_ALARM, {"#": GOLD}, self._stage.dot)
         places = (self.place_of(one.alien, 0) for one in self._invaders.values() if lands_next(one))
-        return [(sign, self._stage.pixel((x + 48, y - 18)), None, 0) for x, y in places]
+        return [(sign, self._stage.pixel((x + 48 * self._zoom, y - 18)), None, 0) for x, y in places]
 
     def draw_blast(
         self, surface: Paintable, *, time_s: float, volley: Sequence[Shot], struck: Sequence[Invader], progress: float

@@ -1,7 +1,9 @@
-"""The marks that go round an alien: gold corners for the target, a dotted oval for the simulated gaze."""
+"""The marks that go round an alien: the target's gold corners, the simulated gaze's oval, and the lock-on ring."""
 
 import math
+from collections.abc import Sequence
 
+import numpy as np
 import pygame
 
 from invaders.game.colours import Colour, mix
@@ -11,6 +13,9 @@ from invaders.ui.display.canvas import GOLD, NIGHT, PLAYER_COLOURS, Point
 from invaders.ui.display.picture import Paintable
 
 _GAZE = (150, 196, 226)
+# The ring's half width and half height, which clear a lit alien, and its thickness.
+_RING = 52, 42, 6
+_RING_EMPTY, _RING_FULL = (34, 42, 78), (70, 160, 182)
 
 
 def draw_corners(
@@ -25,6 +30,23 @@ def draw_corners(
             block = pygame.Rect((0, 0), bar).move_to(**{corner: getattr(frame, corner)})
             surface.fill(colour, block.clip((0, 0), stage.size))
     return frame
+
+
+def lock_on_ring(scale: float, charges: Sequence[float]) -> pygame.Surface:
+    """A ring on black whose sides fill from the bottom, and meet at the top when the game is sure enough to fire.
+
+    With two charges each rival has one side, in their own colour.
+    """
+    across, down, thickness = (scale * length for length in _RING)
+    x, y = np.meshgrid(np.arange(-int(across), int(across) + 1), np.arange(-int(down), int(down) + 1), indexing="ij")
+    band = (np.hypot(x / across, y / down) <= 1) & (np.hypot(x / (across - thickness), y / (down - thickness)) >= 1)
+    climbed = np.abs(np.arctan2(x / across, y / down)) / math.pi
+    picture = np.zeros((*x.shape, 3), np.uint8)
+    picture[band] = _RING_EMPTY
+    colours = [mix(NIGHT, colour, 0.65) for colour in PLAYER_COLOURS.values()] if len(charges) > 1 else [_RING_FULL] * 2
+    for side, charge, colour in zip((x <= 0, x > 0), (charges[0], charges[-1]), colours, strict=True):
+        picture[band & side & (climbed < charge)] = colour
+    return pygame.surfarray.make_surface(picture)
 
 
 def draw_homing(surface: Paintable, stage: Stage, centre: Point, progress: float) -> None:

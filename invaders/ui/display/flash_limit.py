@@ -2,6 +2,8 @@
 
 import math
 
+from invaders.config.modes import MODES
+from invaders.config.pace import pace_of, warms_up
 from invaders.config.settings import Settings
 
 # The stage's width over the distance of the nearest eyes. The second holds for any six aliens in any formation.
@@ -13,6 +15,9 @@ def widest_share(settings: Settings) -> float:
     """The stage's greatest width, as a share of the screen's diagonal. With no size given, there is no limit."""
     if settings.screen_inches is None:
         return math.inf
-    clusters = settings.groups == "shuffled" or settings.level_file or settings.wave_file
+    free_aim = not settings.mode or MODES[settings.mode].free_aim or warms_up(settings)
+    clusters = (
+        pace_of(settings, free_aim=free_aim).groups != "rows-columns" or settings.level_file or settings.wave_file
+    )
     widest_cm = settings.distance_cm * (WIDEST_IN_CLUSTERS if clusters else WIDEST_IN_LINES)
     return widest_cm / (settings.screen_inches * _CM_PER_INCH)

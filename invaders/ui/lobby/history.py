@@ -31,7 +31,7 @@ from invaders.ui.widgets.menu import Item, by_hand
 from invaders.ui.words import shortened
 
 _MOST_LINES = 3
-_AS_PLAYED = ("flash_ms", "interval_ms", "groups", "level_file", "wave_file")
+_AS_PLAYED = ("flash_ms", "interval_ms", "groups", "warm_up", "mode", "level_file", "wave_file")
 
 
 class _Past(NamedTuple):

@@ -7,7 +7,7 @@ import pygame
 from msgspec.structs import replace
 
 from invaders.config.kept import PACE
-from invaders.config.settings import Settings
+from invaders.config.settings import INTERVAL_MS, STEERED_INTERVAL_MS, Settings
 from invaders.errors import InvadersError
 from invaders.session.layout import sessions_folder
 from invaders.ui.display.canvas import CORAL
@@ -19,7 +19,7 @@ from invaders.ui.screens.working import tell
 from invaders.ui.words import Words, shortened
 
 _USUAL = Settings()
-_PACES = {"slow": (125.0, 250.0), "usual": (_USUAL.flash_ms, _USUAL.interval_ms), "fast": (80.0, 150.0)}
+_PACES = {"slow": (125.0, 250.0), "usual": (_USUAL.flash_ms, _USUAL.interval_ms), "fast": (80.0, STEERED_INTERVAL_MS)}
 _LEVELS = (3, 5, _USUAL.levels)
 _INCHES = (None, 27.0, 32.0, 43.0, 55.0, 65.0, 75.0, 100.0, 150.0)
 _DISTANCES_CM = (40.0, 50.0, _USUAL.distance_cm, 80.0, 100.0, 150.0, 200.0, 300.0)
@@ -72,7 +72,7 @@ class Preferences:
             ),
             self._row(
                 "pace",
-                words(f"settings.{pace}", rate=words.number(1000 / settings.interval_ms, 1)),
+                words(f"settings.{pace}", rate=words.number(1000 / (settings.interval_ms or INTERVAL_MS), 1)),
                 lambda way: self._choices.keep(**dict(zip(PACE, _PACES[_next([*_PACES], pace, way)], strict=True))),
                 PACE,
             ),

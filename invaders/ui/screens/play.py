@@ -18,7 +18,7 @@ from invaders.game.events import Event
 from invaders.game.rules import CLASSIC, Level, Procedure
 from invaders.game.waves import Wave
 from invaders.ui.app import App
-from invaders.ui.display.canvas import CORAL, DIM, GOLD, MIDDLE, Canvas
+from invaders.ui.display.canvas import DIM, GOLD, MIDDLE, Canvas
 from invaders.ui.display.inputs import Action, Input
 from invaders.ui.screen import Screen
 from invaders.ui.screens.cap_check import CapCheck
@@ -28,6 +28,7 @@ from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.views.view import view_of
 from invaders.ui.widgets.gaze import Gaze
 from invaders.ui.widgets.menu import Item
+from invaders.ui.widgets.outage import draw_outage
 from invaders.ui.widgets.players import name_of
 
 _SPOILED_BEFORE_CAP_CHECK = 3
@@ -81,12 +82,14 @@ class Play(Screen):
 
     def update(self, passed_s: float) -> None:
         app, match = self._app, self.match
-        flashing, troubles = match.flashing, len(match.troubles)
+        flashing, troubles, hint = match.flashing, len(match.troubles), match.hint
         if self._team.live:
             self.view.update(passed_s)
         match.update(passed_s)
         if match.flashing and not flashing:
             app.sound.hush()
+        if match.hint and not hint:
+            self._tell_the_operator()
         no_signal = match.troubles.count("no_signal") if len(match.troubles) > troubles else 0
         if match.over:
             app.sound.play("game_over")
@@ -109,13 +112,13 @@ class Play(Screen):
 
     def draw(self, canvas: Canvas) -> None:
         match, words = self.match, self._app.words
-        self.view.draw(canvas, match.lit, match.charge)
+        self.view.draw(canvas, match.lit, match.charges)
         self._draw_keys(canvas)
         if self._trouble:
             again = f" {words('spoiled.again')}" * isinstance(match, ClassicMatch)
             canvas.text(words(f"spoiled.{self._trouble}") + again, (MIDDLE, 12), 18, DIM)
-        elif isinstance(match, ClassicMatch) and match.unwatched and not match.game.level.won:
-            canvas.text(words("unwatched.line"), (MIDDLE, 8), 24, CORAL, width=780, height=40)
+        elif match.hint:
+            canvas.text(words(match.hint), (MIDDLE, 8), 26, GOLD, width=780, height=40)
         else:
             self.view.draw_outcome(canvas)
         if any(player.keyboard_brain for player in self._team.players):
@@ -125,12 +128,17 @@ class Play(Screen):
             colour = (255, 255, 255) if match.lit else (0, 0, 0)
             canvas.surface.fill(colour, patch.move_to(bottomright=canvas.surface.size))
         if not self._team.live:
-            self._draw_outage(canvas)
+            draw_outage(canvas, words, self._team)
 
     @property
     def _trouble(self) -> str | None:
         """Why the latest flashes could not be used, if the player has to be told."""
         return next((reason for reason in self.match.troubles[-1:] if reason not in _OWN_DOING), None)
+
+    def _tell_the_operator(self) -> None:
+        for player in self._team.playing:
+            for key in player.advice:
+                logging.getLogger(__name__).warning(player.said(self._app.words(key)))
 
     def _offer_next_level(self, level: Level) -> None:
         app, match = self._app, self.match
@@ -150,7 +158,7 @@ class Play(Screen):
 
     def _give_up_if_stuck(self, passed_s: float) -> None:
         self._outage_s = 0.0 if self._team.live else self._outage_s + passed_s
-        outage = self._away.outage
+        outage = self._team.away.outage
         if self.match.unanswered:
             self._app.on_failure("The decoder has stopped answering. Start the game again.")
         elif missed := self._team.missed:
@@ -171,27 +179,16 @@ class Play(Screen):
             logging.getLogger(__name__).warning("The game goes on without player %d.", missed.number)
             go_on()
 
-    @property
-    def _away(self) -> Player:
-        """A player with no signal, if there is one."""
-        return min(self._team.playing, key=lambda player: player.live)
-
     def _draw_keys(self, canvas: Canvas) -> None:
         words, steered = self._app.words, [player for player in self._team.playing if player.keyboard_brain]
         if self._team.kind:
             keys = [words(f"pair.keys_{player.number}", name=name_of(words, player)) for player in steered]
         else:
             keys = [words("hint.gaze") for _ in steered]
-        text = "\n\n".join([*keys, words("hint.play")])
-        canvas.text(text, (28, 470), 16, DIM, align="left", width=210, height=230)
-
-    def _draw_outage(self, canvas: Canvas) -> None:
-        words, outage = self._app.words, self._away.outage
-        canvas.panel((280, 220, 720, 270), edge=GOLD)
-        canvas.text(words("play.lost" if self._away.connection else "cap.waiting"), (MIDDLE, 244), 36, GOLD)
-        if outage:
-            below = canvas.text(words("play.lost_body"), (MIDDLE, 305), 22, width=660)
-            canvas.text(outage.message, (MIDDLE, below + 16), 17, DIM, width=660, height=465 - below)
+        # Somebody under a cap is given nothing to read.
+        if keys and not self._team.settings.has_headset:
+            text = "\n\n".join([*keys, words("hint.play")])
+            canvas.text(text, (28, 490), 16, DIM, align="left", width=210, height=220)
 
 
 class _Pause(Message):

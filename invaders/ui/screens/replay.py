@@ -7,6 +7,7 @@ from contextlib import closing
 from msgspec.structs import replace
 
 from invaders.config.modes import MODES
+from invaders.config.pace import pace_of
 from invaders.config.settings import Settings
 from invaders.errors import InvadersError
 from invaders.game.events import Event, Flashed, Shot
@@ -31,6 +32,7 @@ class Replay(Screen):
         self._app = app
         self._leave = leave or app.quit
         self._simulated = simulated
+        self._beat = 0
         self._moments = self._play(events)
         self._moment = next(self._moments, None)
         self._since_s = 0.0
@@ -46,12 +48,13 @@ class Replay(Screen):
             if game.mode not in MODES or not (length := len(game.levels) + len(game.picks)):
                 continue
             view = view_of(game.mode, self._app, length)
+            settings = replace(self._app.settings, groups="steered" if game.steered else "rows-columns")
+            interval_s = pace_of(settings, free_aim=True).interval_ms / 1000
             for event, following in itertools.pairwise([*(marker.event for marker in game.markers), None]):
                 assert event
                 view.apply(event)
-                lasts_s = (
-                    self._app.settings.interval_ms / 1000 if isinstance(event, Flashed) else view.seconds_for(event)
-                )
+                self._beat += isinstance(event, Flashed)
+                lasts_s = interval_s if isinstance(event, Flashed) else view.seconds_for(event)
                 # Two players fire at once.
                 if lasts_s and not (isinstance(event, Shot) and isinstance(following, Shot)):
                     yield view, event, lasts_s
@@ -75,10 +78,8 @@ class Replay(Screen):
         words = self._app.words
         if self._moment:
             view, event, _ = self._moment
-            flashing = self._since_s < self._app.settings.flash_ms / 1000
-            view.draw(
-                canvas, Group(event.group, event.aliens) if isinstance(event, Flashed) and flashing else None, None
-            )
+            lit = Group(event.group, event.aliens, self._beat) if isinstance(event, Flashed) else None
+            view.draw(canvas, lit if self._since_s < self._app.settings.flash_ms / 1000 else None, ())
             view.draw_outcome(canvas)
         canvas.text(words("badge.replay"), (28, 14), 24, GOLD, align="left")
         if self._simulated:

@@ -7,7 +7,7 @@ from invaders.game.rules import Level, Procedure, rivals_scores
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, GREEN, MIDDLE, PLAYER_COLOURS, WHITE, Canvas, Point
-from invaders.ui.views.view import View
+from invaders.ui.views.view import Charges, View
 from invaders.ui.widgets.battle_view import BattleView, draw_tally
 from invaders.ui.widgets.players import draw_scores, draw_shares, names_of
 
@@ -70,7 +70,7 @@ class ClassicView(View):
         if self._level.procedure.feedback:
             super().sound(effect)
 
-    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None) -> None:
+    def draw(self, canvas: Canvas, lit: Group | None, charges: Charges) -> None:
         level, field, surface, time_s = self._level, self._battle.fitted(canvas), canvas.surface, self.time_s
         if self._cueing:
             progress = self.since_s / cue_seconds(self.app.settings)

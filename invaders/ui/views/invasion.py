@@ -1,5 +1,6 @@
 """An invasion on screen: the wave, the clock, the score, and what each alien is worth."""
 
+from invaders.game import assistance
 from invaders.game.events import Event, FieldChanged, Flashed, GameOver, LevelStarted, Role, Shot, WaveOver, WaveStarted
 from invaders.game.field import POINTS, Field
 from invaders.game.frames import ARRIVAL_S, BONUS_S, MARCH_S, SHOT_S, STILL_S
@@ -23,7 +24,7 @@ from invaders.ui.display.canvas import (
     Colour,
     Point,
 )
-from invaders.ui.views.view import View
+from invaders.ui.views.view import Charges, View
 from invaders.ui.widgets.battle_view import draw_tally
 from invaders.ui.widgets.players import draw_scores, draw_shares, names_of
 
@@ -48,7 +49,7 @@ class InvasionView(View):
         self._creeping = False
         self._scores = [0, 0]  # of two rivals
         self._struck: list[Shot] = []  # the latest volley that has struck
-        self._shots = self._destroyed = 0
+        self._shots = self._destroyed = self._landings = 0
 
     def places(self, canvas: Canvas) -> dict[int, Point]:
         art = self._fitted(canvas)
@@ -57,6 +58,12 @@ class InvasionView(View):
 
     def summary(self) -> str:
         return self.app.words("results.invasion", wave=self._wave.wave, shots=self._shots, destroyed=self._destroyed)
+
+    @property
+    def _ending(self) -> str:
+        if not self._shots:
+            return "game_over"
+        return "flawless" if not self._landings else "victory" if self._left_s > 0 else "time_up"
 
     def seconds_for(self, event: Event) -> float:
         if isinstance(event, FieldChanged):
@@ -69,8 +76,10 @@ class InvasionView(View):
         match event:
             case WaveStarted():
                 self._wave, self._field, self._sunk = event, Field(()), 0.0
+                self.zoom = assistance.ZOOM if event.assisted else 1.0
                 self.sound("target")
             case FieldChanged():
+                self._landings += len(event.landed)
                 self._left_s, self._patience_s = event.left_s, max(1.0, event.patience_s)
                 self._before, self._field = self._field, Field(event.invaders, event.domes)
                 if not self._before.invaders:
@@ -101,11 +110,11 @@ class InvasionView(View):
         if self._creeping:
             self._sunk = min(_CREEP, self._sunk + _CREEP * passed_s / self._patience_s)
 
-    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None) -> None:
+    def draw(self, canvas: Canvas, lit: Group | None, charges: Charges) -> None:
         art = self._fitted(canvas)
         if not self._draw_event(canvas, art):
             art.arrange(self._field, self._sunk if self._creeping else 0.0)
-            art.draw_calm(canvas.surface, lit, charge)
+            art.draw_calm(canvas.surface, lit, charges)
         self._draw_margins(canvas)
         # A bar, since figures that tick would be a stimulus.
         canvas.bar(_CLOCK, self._left_s / GAME_S, _CLOCK_COLOUR)
@@ -118,10 +127,13 @@ class InvasionView(View):
                 self._scores[player - 1] = shot.score or 0
 
     def _fitted(self, canvas: Canvas) -> InvasionField:
-        designs, key = self.app.designs, (canvas.surface.size, self._wave.wave, self._wave.team)
+        designs, key = self.app.designs, (canvas.surface.size, self._wave.wave, self._wave.team, self.zoom)
         if not self._art or self._art[0] != key:
             design = designs[(self._wave.wave - 1) % len(designs)]
-            self._art = key, InvasionField(canvas.surface.size, design, rivals=self._wave.team == "versus")
+            self._art = (
+                key,
+                InvasionField(canvas.surface.size, design, rivals=self._wave.team == "versus", zoom=self.zoom),
+            )
             self._art[1].arrange(self._field, 0.0)
         return self._art[1]
 
@@ -135,6 +147,7 @@ class InvasionView(View):
                 art.arrange(self._field, 0.0)
                 art.draw_arrival(canvas.surface, self.time_s, since_s / _FLY_IN_S)
                 _draw_banner(canvas, name, words("free.arrival", wave=wave), CYAN, 490, since_s)
+                self._draw_legend(canvas)
             case FieldChanged(landed=landed) if since_s < MARCH_S:
                 if (share := since_s / MARCH_S) < _TOUCHDOWN:
                     self._draw_field(canvas, art, self._before, self._sunk + (1 - self._sunk) * share / _TOUCHDOWN)
@@ -145,17 +158,18 @@ class InvasionView(View):
                     _draw_outlined(canvas, words("free.landed"), (MIDDLE, 8), 28, CORAL)
             case Shot():
                 self._draw_volley(canvas, art)
-            case WaveOver(bonus=bonus):
+            case WaveOver(bonus=bonus, for_speed=for_speed):
                 domes = len(self._field.domes)
                 art.arrange(self._field, 0.0)
                 art.draw_cheer(canvas.surface, self.time_s, since_s / BONUS_S)
                 heading = words("free.perfect" if domes == SIDE else "free.wave_over")
-                line = words("free.bonus", domes=domes, points=words.number(bonus))
+                line = words("free.bonus", domes=domes, points=words.number(bonus - for_speed))
+                line += f"    {words('free.for_speed', points=words.number(for_speed))}" * bool(for_speed)
                 _draw_banner(canvas, heading, line, GOLD, 230, since_s)
             case GameOver(score=score, scores=scores):
                 self._draw_field(canvas, art, Field((), self._field.domes), 0.0)
                 line = words("results.score", score=" : ".join(map(words.number, scores or [score])))
-                _draw_banner(canvas, words("free.game_over"), line, GOLD, 230, since_s)
+                _draw_banner(canvas, words(f"free.{self._ending}"), line, GOLD, 230, since_s)
             case _:
                 return False
         return True
@@ -199,16 +213,18 @@ class InvasionView(View):
             draw_scores(canvas, words, names_of(words, self.app.team), self._scores)
         elif team:
             draw_shares(canvas, words, names_of(words, self.app.team), self._struck)
-        canvas.text(self._wave.name, (244, 134), 18, CYAN, align="right", width=150, height=50, middle=True)
         canvas.text(words("free.time"), (1252, 170), 18, DIM, align="right")
-        below = canvas.text(words("free.invasion_rule"), (1252, 226), 16, align="right", width=216, height=86)
-        canvas.text(words("free.charge"), (1252, below + 6), 16, DIM, align="right", width=216, height=44)
-        for place, role in enumerate(_LEGEND):
-            y = 202 + 68 * place
+
+    def _draw_legend(self, canvas: Canvas) -> None:
+        """What the special aliens of this wave do. It is shown as the wave arrives, when nothing flashes."""
+        present = {invader.role for invader in self._field.invaders}
+        for place, role in enumerate(role for role in _LEGEND if role in present):
+            y = 216 + 76 * place
+            canvas.panel((14, y - 36, 246, 72))
             canvas.image(alien_sprite(role, 0, COLOURS[role], canvas.pixels(3)), (50, y))
-            name, _, rule = words(f"role.{role}").partition("\n")
-            canvas.text(name, (84, y - 30), 18, COLOURS[role], align="left", width=170, height=26)
-            canvas.text(rule, (84, y - 7), 15, DIM, align="left", width=170, height=42)
+            name, _, rule = self.app.words(f"role.{role}").partition("\n")
+            canvas.text(name, (84, y - 32), 18, COLOURS[role], align="left", width=170, height=26)
+            canvas.text(rule, (84, y - 9), 15, DIM, align="left", width=170, height=42)
 
 
 def _draw_banner(canvas: Canvas, heading: str, line: str, colour: Colour, top: float, since_s: float) -> None:

@@ -1,12 +1,13 @@
 """The game `pick` on screen."""
 
+from invaders.game import assistance
 from invaders.game.events import Event, LevelStarted, Shot
 from invaders.game.frames import SHOT_S, STILL_S
 from invaders.game.grid import EVERYONE, Group
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
-from invaders.ui.display.canvas import CYAN, DIM, GREEN, MIDDLE, Canvas, Point
-from invaders.ui.views.view import View
+from invaders.ui.display.canvas import GREEN, MIDDLE, Canvas, Point
+from invaders.ui.views.view import Charges, View
 from invaders.ui.widgets.battle_view import BattleView, draw_tally
 
 
@@ -15,10 +16,13 @@ class PickView(View):
         super().__init__(app, length)
         self._battle = BattleView(app.designs[0])
         self._level = 1
+        self._alive = EVERYONE
         self._picks = 0
 
     def places(self, canvas: Canvas) -> dict[int, Point]:
-        return self._battle.places(canvas, self.time_s)
+        return {
+            alien: place for alien, place in self._battle.places(canvas, self.time_s).items() if alien in self._alive
+        }
 
     def summary(self) -> str:
         return self.app.words("results.picked", picks=self._picks)
@@ -31,18 +35,20 @@ class PickView(View):
         self._picks += isinstance(event, Shot)
         if isinstance(event, LevelStarted):
             self._level, self.volley = event.level, []
+            self._alive, self.zoom = frozenset(event.aliens or EVERYONE), assistance.ZOOM if event.aliens else 1.0
+            self._battle = self._battle.zoomed(self.zoom)
 
-    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None) -> None:
+    def draw(self, canvas: Canvas, lit: Group | None, charges: Charges) -> None:
         words, field = self.app.words, self._battle.fitted(canvas)
         if self.volley:
             alien = self.volley[0].alien
-            self._battle.draw_shot(canvas, self.time_s, EVERYONE - {alien}, alien, alien, self.since_s)
+            self._battle.draw_shot(canvas, self.time_s, self._alive - {alien}, alien, alien, self.since_s)
         else:
             flashing = lit.aliens if lit else ()
-            field.draw(canvas.surface, time_s=self.time_s, alive=EVERYONE, target=None, lit=flashing, charge=charge)
+            field.draw(
+                canvas.surface, time_s=self.time_s, alive=self._alive, target=None, lit=flashing, charges=charges
+            )
         draw_tally(canvas, words, words("free.pick"), f"{self._level} / {self.length}", self.score)
-        canvas.text(words("free.pick_rule"), (28, 170), 20, CYAN, align="left", width=210)
-        canvas.text(words("free.charge"), (1252, 184), 16, DIM, align="right", width=200)
 
     def draw_outcome(self, canvas: Canvas) -> None:
         if self.volley and self.since_s >= IMPACT * SHOT_S:

@@ -2,6 +2,8 @@
 
 import abc
 import pkgutil
+from collections.abc import Sequence
+from typing import TypeAlias
 
 from invaders.config.modes import MODES
 from invaders.game.events import Event, Shot
@@ -10,6 +12,9 @@ from invaders.game.grid import Group
 from invaders.ui.app import App
 from invaders.ui.art.battlefield import IMPACT
 from invaders.ui.display.canvas import Canvas, Point
+
+# How near the decoder is to a pick, from 0 to 1, once for each rival. A replay has none.
+Charges: TypeAlias = Sequence[float]
 
 
 class View(abc.ABC):
@@ -21,14 +26,15 @@ class View(abc.ABC):
         self.since_s = 0.0  # since the last event that is animated
         self.volley: list[Shot] = []  # the shots that are being shown
         self.score = 0
+        self.zoom = 1.0  # of the aliens
 
     @abc.abstractmethod
     def places(self, canvas: Canvas) -> dict[int, Point]:
         """Of the aliens that can be watched."""
 
     @abc.abstractmethod
-    def draw(self, canvas: Canvas, lit: Group | None, charge: float | None) -> None:
-        """`charge` is how near the decoder is to a pick, from 0 to 1. A replay has none."""
+    def draw(self, canvas: Canvas, lit: Group | None, charges: Charges) -> None:
+        """While aliens flash there must be nothing to read, and nothing else that changes abruptly."""
 
     def draw_outcome(self, canvas: Canvas) -> None:  # noqa: B027 (a view need not have one)
         """The line above the field, which says what the last shot did. The screen may have more urgent news."""

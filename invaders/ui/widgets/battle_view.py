@@ -22,14 +22,21 @@ def draw_tally(canvas: Canvas, words: Words, what: str, count: str, score: int |
 
 
 class BattleView:
-    def __init__(self, design: LevelDesign, *, rivals: bool = False) -> None:
+    def __init__(self, design: LevelDesign, *, rivals: bool = False, zoom: float = 1.0) -> None:
+        self._zoom = zoom
         self.design = design
         self._rivals = rivals
         self._field: tuple[tuple[int, int], Battlefield] | None = None
 
+    def zoomed(self, zoom: float) -> "BattleView":
+        return self if zoom == self._zoom else BattleView(self.design, rivals=self._rivals, zoom=zoom)
+
     def fitted(self, canvas: Canvas) -> Battlefield:
         if not self._field or self._field[0] != canvas.surface.size:
-            self._field = canvas.surface.size, Battlefield(canvas.surface.size, self.design, rivals=self._rivals)
+            self._field = (
+                canvas.surface.size,
+                Battlefield(canvas.surface.size, self.design, rivals=self._rivals, zoom=self._zoom),
+            )
         return self._field[1]
 
     def places(self, canvas: Canvas, time_s: float) -> dict[int, Point]:

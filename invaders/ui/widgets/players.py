@@ -27,13 +27,15 @@ def shares_of(shots: Sequence[Shot]) -> list[float]:
 
 
 def draw_shares(canvas: Canvas, words: Words, names: Sequence[str], volley: Sequence[Shot]) -> None:
-    """It changes only with a shot, never among the flashes."""
+    """It changes only with a shot, never among the flashes. Nobody has found anything by a miss."""
+    if not (volley := [shot for shot in volley if shot.scored]):
+        return
     canvas.panel((1032, 378, 234, 124))
     canvas.text(words("pair.shares"), (1252, 384), 16, DIM, align="right", width=208, height=24)
     for place, (name, share, colour) in enumerate(zip(names, shares_of(volley), PLAYER_COLOURS.values(), strict=True)):
         top = 410 + 44 * place
         canvas.text(name, (1046, top), 18, colour, align="left", width=156, height=25)
-        canvas.text(f"{share:.0%}" if volley else "-", (1252, top), 18, colour, align="right")
+        canvas.text(f"{share:.0%}", (1252, top), 18, colour, align="right")
         canvas.bar((1046, top + 26, 206, 8), share, colour)
 
 

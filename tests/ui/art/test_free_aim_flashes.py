@@ -9,13 +9,14 @@ import pygame
 import pytest
 
 from invaders.config.settings import Settings
+from invaders.game import assistance
 from invaders.game.events import FieldChanged, Invader, LevelStarted, Shot, WaveOver, WaveStarted
 from invaders.game.field import POINTS, Field
 from invaders.game.flashes import SpacedOrder
 from invaders.game.grid import Group
 from invaders.game.waves import load_waves
 from invaders.ui.display.canvas import Canvas
-from invaders.ui.display.flash_limit import WIDEST_IN_LINES, widest_share
+from invaders.ui.display.flash_limit import WIDEST_IN_CLUSTERS, WIDEST_IN_LINES, widest_share
 from invaders.ui.screens.initials import Initials
 from invaders.ui.views.invasion import InvasionView
 from invaders.ui.views.pick import PickView
@@ -35,7 +36,7 @@ def app():
 
 def frame(view, lit=None, size=SIZE):
     surface = pygame.Surface(size, 0, 32)
-    view.draw(Canvas(surface), lit, 0.5)
+    view.draw(Canvas(surface), lit, (0.5,))
     return surface
 
 
@@ -126,6 +127,20 @@ def test_a_rival_s_miss_beside_the_hit_does_not_flicker(app):
         frames.append(pygame.Surface(SIZE, 0, 32))
         view.draw_shot(Canvas(frames[-1]), step / 24, set(range(36)) - {14, 15}, 14, 14, step / 24, volley=volley)
     assert 0 < flickering_share(frames) <= LIMIT
+
+
+def test_the_larger_aliens_of_an_assisted_game_are_within_the_limit(app):
+    """Steering lights any two of them. Rows and columns light up to three, in a row of a wave."""
+    wave, pick = InvasionView(app, 9), PickView(app, 9)
+    field = assistance.thinned_out(full_of("bomb"))
+    for event in (WaveStarted(1, "A wave", assisted=True), changed(field)):
+        wave.apply(event)
+    wave.update(3)
+    pick.apply(LevelStarted(1, None, "pick", aliens=tuple(assistance.PLACES)))
+    for view, groups in ((wave, [(0, 7), (7, 2), (0, 2, 4)]), (pick, [(1, 9), (9, 17), (18, 26)])):
+        assert all(0 < flashing_share(frame(view), frame(view, Group(0, group))) <= LIMIT for group in groups)
+        assert most_steradians(view, groups, WIDEST_IN_CLUSTERS) <= 0.006
+    assert most_steradians(wave, [(0, 2, 4)], WIDEST_IN_LINES) <= 0.006
 
 
 def test_pick_is_within_the_limit(app):

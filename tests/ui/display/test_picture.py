@@ -73,7 +73,7 @@ def test_every_screen(database):
 
                 def compare(name=name):
                     game.top.draw(Canvas(whole))
-                    draw_badges(Canvas(whole), app.words, app.player, app.warning)
+                    draw_badges(Canvas(whole), app.words, app.team, app.warning)
                     # pygame smooths a line a little differently where it is cut.
                     assert differing(app.window.surface, whole) <= 100 * (name in ("cap check", "results")), name
                     seen.add(name)

@@ -16,23 +16,26 @@ from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import Window, start_video
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.play import Play
-from invaders.ui.screens.tutorial import Tutorial
+from invaders.ui.screens.warm_up import WarmUpScreen
 from tests.driver import playing
 from tests.model_display import ModelDisplay
 
 FLASHES = Flashed | PracticeFlashed | MenuFlashed
-PLACES = ["classic", "pick", "invasion", "tutorial", "initials"]
+PLACES = ["classic", "pick", "invasion", "warm-up", "initials"]
 
 
 def flashing_in(place, database, **settings):
     mode = place if place in ("pick", "invasion") else "classic"
-    return playing(database, **{"simulate": True, "record": False, "strength": 0, "mode": mode, **settings})
+    return playing(
+        database,
+        **{"simulate": True, "record": False, "strength": 0, "mode": mode, "groups": "rows-columns", **settings},
+    )
 
 
 def go_to(game, place):
     app = game.app
-    if place == "tutorial":
-        app.show(Tutorial(app, app.team, "classic", app.quit, app.quit))
+    if place == "warm-up":
+        app.show(WarmUpScreen(app, app.team, app.quit, app.quit))
     elif place == "initials":
         app.show(Initials(app, app.player, 0, lambda _: None))
     elif not app.settings.autoplay:
