@@ -5,6 +5,7 @@ python -m scripts.make_format_samples
 Run it after raising a format's version. A sample that exists is never rewritten.
 """
 
+import datetime
 import os
 import shutil
 import tempfile
@@ -19,7 +20,7 @@ from invaders.engine.decoding.switch_messages import BeginTraining, FinishTraini
 from invaders.engine.decoding.switch_stage import SwitchStage
 from invaders.game.rules import Game
 from invaders.p300 import database as databases
-from invaders.session import layout, leaderboard, players, versioned
+from invaders.session import layout, leaderboard, players, register, versioned
 from invaders.session.journal import Connected, TrainingResult
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
@@ -73,6 +74,17 @@ def begin_study(scratch):
     return folder
 
 
+def make_register(scratch):
+    """In a home of its own, and with made-up paths."""
+    os.environ["INVADERS_HOME"] = str(scratch / "another-home")
+    pseudonym, started = "p5e0bf374", datetime.datetime(2026, 12, 22, 4, 4, 18, tzinfo=datetime.UTC)
+    register.note(pseudonym, "place", Path("/data/Zoë"))
+    register.note(pseudonym, "session", Path(f"/data/Zoë/20261222-040418-{pseudonym}"), started)
+    for kind, name in (("export", "bids"), ("report", "100% report.html"), ("database", "lab.npz")):
+        register.note(pseudonym, kind, Path("/data", name))
+    return scratch / "another-home" / "register"
+
+
 def main(scratch):
     os.environ["INVADERS_HOME"] = str(scratch / "home")
     database_path = make_database(scratch)
@@ -107,6 +119,7 @@ def main(scratch):
         f"player-v{players.FORMAT_VERSION}-memory-v{versioned.MEMORY_VERSION}": scratch / "home",
         f"leaderboard-v{leaderboard.FORMAT_VERSION}.jsonl": scratch / "scores.jsonl",
         f"study-v{roster.FORMAT_VERSION}": begin_study(scratch),
+        f"register-v{register.FORMAT_VERSION}": make_register(scratch),
     }
     shutil.rmtree(scratch / "home" / "register")  # it has this computer's paths
     for name, made in samples.items():

@@ -2,9 +2,12 @@
 
 import contextlib
 import dataclasses
+import itertools
 import shutil
+import tomllib
 from pathlib import Path
 
+import msgspec
 import pytest
 import pyxdf
 
@@ -12,14 +15,18 @@ from invaders.analysis.evaluation.replay_session import replay_session
 from invaders.analysis.report.page import render
 from invaders.config import kept
 from invaders.config.settings import Settings
-from invaders.eeg.stream import Cap
+from invaders.config.settings_file import load_settings, unclear_settings
+from invaders.eeg.stream import Cap, Header
 from invaders.engine.decoding.switch_stage import SwitchStage
 from invaders.game.events import Shot
+from invaders.game.levels import load_levels
+from invaders.game.waves import load_waves
 from invaders.p300 import database as databases
 from invaders.p300.default import DefaultDecoder
-from invaders.session import layout, leaderboard, players, versioned
-from invaders.session.journal import Connected, Decision, TrainingResult
+from invaders.session import achieved_timing, layout, leaderboard, players, register, versioned
+from invaders.session.journal import Connected, Decision, Frames, TrainingResult
 from invaders.session.reading import read_session
+from invaders.sources.live.remembered import names_as_chosen
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
 from invaders.study.participant_run import ParticipantRun
@@ -30,6 +37,11 @@ from tests.sessions import write_session
 HERE = Path(__file__).parent
 BRAIN = {"strength": 3.0, "labels": ("C3", "Cz", "Pz", "PO8"), "rate_hz": 128.0}
 LIVE_SHOTS = {"session-v1": [[34]], "session-v2": [[34], [8]]}
+# The alien that each shot hit, and the players who fired it.
+LIVE_SHOTS_OF_PAIRS = {
+    "pair-v2-classic-together": [(11, (1, 2))],
+    "pair-v2-invasion-versus": [(0, (1,)), (5, (2,)), (2, (2,))],
+}
 both_decoders = pytest.mark.parametrize("decoder", ["default", "paper"])
 
 
@@ -46,6 +58,7 @@ def test_each_version_so_far_has_a_sample():
         "player-v{}-*": players.FORMAT_VERSION,
         "player-*-memory-v{}": versioned.MEMORY_VERSION,
         "leaderboard-v{}.jsonl": leaderboard.FORMAT_VERSION,
+        "register-v{}": register.FORMAT_VERSION,
     }
     wanted = [pattern.format(version) for pattern, last in latest.items() for version in range(1, last + 1)]
     assert [pattern for pattern in wanted if not any(HERE.glob(pattern))] == []
@@ -61,26 +74,46 @@ def test_a_session_reads_and_replays(path):
     assert len(pyxdf.load_xdf(session.xdf)[0][1]["time_stamps"]) == len(session.recording.data.stamps_s)
     replay = replay_session(session)
     assert replay.levels[0].heard[0][1].adaptation > 0
-    assert [one.live.shots for one in replay.selections] == LIVE_SHOTS[path.name]
-    assert all(one.shots for one in replay.levels)
+    assert [selection.live.shots for selection in replay.selections] == LIVE_SHOTS[path.name]
+    assert all(level.shots for level in replay.levels)
 
 
 def test_an_old_session_keeps_its_live_shots_when_todays_decoder_differs(monkeypatch):
-    hear = DefaultDecoder.add_repetition
+    add_repetition = DefaultDecoder.add_repetition
 
     def another(self, repetition, alive):
-        return dataclasses.replace(hear(self, repetition, alive), probabilities=tuple(range(36)))
+        return dataclasses.replace(add_repetition(self, repetition, alive), probabilities=tuple(range(36)))
 
     monkeypatch.setattr(DefaultDecoder, "add_repetition", another)
     session, (live,) = read_session(HERE / "session-v1"), LIVE_SHOTS["session-v1"]
     document = invoke_json("replay", session.path)
-    assert [(one["live_shots"], one["shots"][0]) for one in document["levels"]] == [(live, 35)]
+    assert [(level["live_shots"], level["shots"][0]) for level in document["levels"]] == [(live, 35)]
     assert [event.alien for event in replay_session(session).events() if isinstance(event, Shot)] == live
     page = render(session)
     assert f"<td>{', '.join(map(str, live))}</td><td>hit</td>" in page
     for said in (document["warnings"][0], page):
         assert "would shoot otherwise in 1 of 1 levels (game 1 level 1)" in said
         assert "damage" not in said
+
+
+@pytest.mark.parametrize("player", [1, 2])
+@each("pair")
+def test_a_pair_keeps_its_live_shots_from_either_players_session(path, player):
+    session = read_session(path / f"player-{player}")
+    replay = replay_session(session)
+    assert (session.warnings, session.player, replay.partner.player) == ((), player, 3 - player)
+    assert session.team == path.name.rpartition("-")[2]
+    shots = [(event.alien, event.players) for event in replay.events() if isinstance(event, Shot)]
+    assert shots == LIVE_SHOTS_OF_PAIRS[path.name]
+    assert all(selection.fired for selection in replay.selections if selection.live.fired)
+
+
+@each("pair")
+def test_a_sessions_timing_record_agrees_with_its_journal(path):
+    session = read_session(path / "player-1")
+    stored = msgspec.json.decode((session.path / layout.TIMING).read_bytes(), type=achieved_timing.AchievedTiming)
+    assert stored == achieved_timing.achieved_timing([entry.timing for entry in session.entries(Frames)])
+    assert (stored.flash_ms, stored.interval_ms) == (94, 188)
 
 
 @both_decoders
@@ -124,6 +157,70 @@ def test_listing_a_player_and_recalling_them_writes_nothing(path, home):
 @each("leaderboard")
 def test_a_leaderboard_keeps_its_scores(path):
     assert [(entry.initials, entry.score) for entry in leaderboard.Leaderboard(path, 9).entries] == [("SIM", 16_000)]
+
+
+@each("leaderboards")
+def test_each_mode_and_team_finds_its_own_leaderboard(path, home):
+    shutil.copytree(path, home)
+    games = itertools.product(("classic", "pick", "invasion"), (None, "together", "versus"))
+    boards = [leaderboard.Leaderboard(leaderboard.leaderboard_file(mode, team), 9) for mode, team in games]
+    assert [[entry.score for entry in board.entries] for board in boards] == [[1000 * n] for n in range(1, 10)]
+
+
+@each("register")
+def test_the_register_still_tells_where_a_players_eeg_has_gone(path, home):
+    shutil.copytree(path, home / "register")
+    (pseudonym,) = register.pseudonyms()
+    notes = register.notes_of(pseudonym)
+    assert [(note.kind, note.path.as_posix()) for note in notes] == [
+        ("place", "/data/Zoë"),
+        ("session", f"/data/Zoë/20261222-040418-{pseudonym}"),
+        ("export", "/data/bids"),
+        ("report", "/data/100% report.html"),
+        ("database", "/data/lab.npz"),
+    ]
+    assert notes[1].started.isoformat() == "2026-12-22T04:04:18+00:00"
+
+
+@each("channels")
+def test_a_streams_electrodes_are_still_remembered(path, home):
+    shutil.copytree(path, home / "channels")
+    assert names_as_chosen(Header("Amplifier", ("1", "2", "3"), 250.0, xml="<info/>"), None) == ["Cz", None, "Pz"]
+
+
+@each("levels")
+def test_a_levels_file_gives_the_same_levels(path):
+    dunes, plain = load_levels(path)
+    assert (dunes.name, dunes.aliens) == ({"en": "Dunes", "fr": "Dunes dorées"}, ("peeper", "cyclops") * 3)
+    assert dunes.colours == ((111, 230, 194), (255, 154, 180)) * 3
+    looks = [
+        [dataclasses.astuple(part) for part in (level.scenery, level.formation, level.drift)]
+        for level in (dunes, plain)
+    ]
+    assert looks == [
+        [((23, 11, 36), (200, 112, 76), "dunes", "rings"), ("slope", 64, 116, 84), ("diagonal", 26, 28)],
+        [((10, 12, 36), (48, 80, 160), "craters", "moon"), ("grid", 40, 112, 86), ("still", 20, 30)],
+    ]
+
+
+@each("waves")
+def test_a_waves_file_gives_the_same_waves(path):
+    waves = {
+        wave.name["fr"]: {invader.alien: invader.role for invader in wave.field.invaders} for wave in load_waves(path)
+    }
+    assert waves == {
+        "Trois": {0: "drone", 2: "drone", 5: "drone", 9: "friend"},
+        "Every role": {0: "drone", 1: "bomb", 2: "armoured", 3: "friend", 5: "diver"},
+    }
+
+
+@each("settings")
+def test_every_line_of_a_settings_file_still_holds(path):
+    written = tomllib.loads(path.read_text(encoding="utf-8"))
+    written |= {name: str(HERE / written[name]) for name in ("db", "level_file", "wave_file", "out")}
+    settings = load_settings(path)
+    assert {name: getattr(settings, name) for name in written} == written
+    assert unclear_settings(path) == ()
 
 
 @each("kept")
