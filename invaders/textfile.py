@@ -91,7 +91,7 @@ def nearest(word: str, valid: Iterable[str]) -> str:
 
 def printable(text: str) -> str:
     """Somebody's text with its control characters spelt out, since a terminal would obey them."""
-    return "".join(one if one.isprintable() else one.encode("unicode_escape").decode() for one in text)
+    return "".join(letter if letter.isprintable() else letter.encode("unicode_escape").decode() for letter in text)
 
 
 def excerpt(text: str) -> str:

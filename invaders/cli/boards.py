@@ -25,7 +25,7 @@ def boards() -> None:
     print_table(["--board", "Headset", "Needs", "--address takes its"], rows)
     print()
     if ports := serial_ports():
-        print_table(["--port", ""], [[one.device, one.description] for one in ports])
+        print_table(["--port", ""], [[port.device, port.description] for port in ports])
     else:
         print("No serial port was found. A dongle shows here once it is plugged in.")
     if missing := missing_brainflow():

@@ -165,18 +165,20 @@ def _source(name: str | None, channels: str | None = None) -> "Source":
         return LslSource(name)
     sightings = survey_streams(channels)
     if best := obvious(sightings):
-        for one in sightings:
-            if not one.heard:
-                say(printable(f"Skipped: {one.problem}"))
+        for sighting in sightings:
+            if not sighting.heard:
+                say(printable(f"Skipped: {sighting.problem}"))
         return LslSource(best.key)
     if not sightings:
         raise InvadersError("No LSL stream was found. Start the headset's LSL app, or give a recording.")
-    senders = [one.sender for one in sightings]
+    senders = [sighting.sender for sighting in sightings]
     listed = "".join(
         "  "
-        + described(one.sender, senders, f"{len(one.header.labels)} ch", f"{one.measured_rate_hz:.0f} Hz")
-        + printable(f" {one.problem or ''}")
+        + described(
+            sighting.sender, senders, f"{len(sighting.header.labels)} ch", f"{sighting.measured_rate_hz:.0f} Hz"
+        )
+        + printable(f" {sighting.problem or ''}")
         + "\n"
-        for one in sightings
+        for sighting in sightings
     )
     raise InvadersError(f"No one stream is plainly the EEG. These are live:\n{listed}Give the name of one.")

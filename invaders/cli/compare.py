@@ -60,7 +60,10 @@ def compare(
         print_json({"page": str(page), **describe(runs, pairs), "warnings": warnings})
     else:
         rows = [
-            [f"{pair.tasks[1]!r} against {pair.tasks[0]!r}", *(f"{one.mean:.2f}" for one in pair.accuracy.values())]
+            [
+                f"{pair.tasks[1]!r} against {pair.tasks[0]!r}",
+                *(f"{accuracy.mean:.2f}" for accuracy in pair.accuracy.values()),
+            ]
             for pair in pairs
         ]
         print_table(["Balanced accuracy", *FEATURE_SETS.values()], rows)

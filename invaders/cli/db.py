@@ -60,7 +60,8 @@ def build(
     public = [MoabbSet(source) for source in named]
     database, trials = collect(_recordings(paths, given, public, channels), _about(about, public), base, say)
     save_database(database, out)
-    note_made("database", out, re.findall(r"player/(\w+)", " ".join(one.name for one in database.manifest.people)))
+    names = " ".join(person.name for person in database.manifest.people)
+    note_made("database", out, re.findall(r"player/(\w+)", names))
     _describe(database, out)
     _print_trials(trials)
 
@@ -116,24 +117,24 @@ def _about(path: Path | None, public: Sequence["MoabbSet"]) -> "About":
             raise InvadersError(f"{place}: {key} must be text. Put it in quotes.")
         texts[key] = values
     return About(
-        credit=" ".join([*texts["credit"], *(one.credit for one in public)]),
-        terms=" ".join([*texts["terms"], *(one.terms for one in public)]),
-        caveats=(*texts["caveats"], *(caveat for one in public for caveat in one.caveats)),
+        credit=" ".join([*texts["credit"], *(data_set.credit for data_set in public)]),
+        terms=" ".join([*texts["terms"], *(data_set.terms for data_set in public)]),
+        caveats=(*texts["caveats"], *(caveat for data_set in public for caveat in data_set.caveats)),
     )
 
 
 def _print_trials(trials: dict[str, "Evaluation | None"]) -> None:
-    if not (played := {name: one for name, one in trials.items() if one}):
+    if not (played := {name: game for name, game in trials.items() if game}):
         return
-    columns = [[one.auc for one in played.values()], [one.least_repetitions for one in played.values()]]
+    columns = [[game.auc for game in played.values()], [game.least_repetitions for game in played.values()]]
     means = [statistics.fmean(known) if (known := [x for x in column if x is not None]) else None for column in columns]
     rows = [
-        [printable(name), figure(one.auc), figure(one.least_repetitions, bool(one.unfinished))]
-        if one
+        [printable(name), figure(game.auc), figure(game.least_repetitions, bool(game.unfinished))]
+        if game
         else [printable(name), "-", "-"]
-        for name, one in trials.items()
+        for name, game in trials.items()
     ]
-    rows.append(["Mean", figure(means[0]), figure(means[1], any(one.unfinished for one in played.values()))])
+    rows.append(["Mean", figure(means[0]), figure(means[1], any(game.unfinished for game in played.values()))])
     print()
     print_table(["Each left out, for one game", "AUC", "Repetitions a level"], rows)
 
@@ -141,13 +142,13 @@ def _print_trials(trials: dict[str, "Evaluation | None"]) -> None:
 def _describe(database: "Database", path: Path) -> None:
     manifest = database.manifest
     recordings, flashes = (
-        sum(len(one.recordings) for one in manifest.people),
-        sum(one.flashes for one in manifest.people),
+        sum(len(person.recordings) for person in manifest.people),
+        sum(person.flashes for person in manifest.people),
     )
     rows = [
         ("Format", f"version {manifest.version}, hash {database.digest[:12]}"),
         ("People", f"{len(manifest.people)} (recordings: {recordings}, flashes: {flashes:,})"),
-        ("", ", ".join(one.name for one in manifest.people)),
+        ("", ", ".join(person.name for person in manifest.people)),
         ("Channels", ", ".join(manifest.channels)),
         ("Rate", f"{manifest.rate_hz} Hz, filtered to {manifest.band_hz[0]:g}-{manifest.band_hz[1]:g} Hz"),
     ]

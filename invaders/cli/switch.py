@@ -46,11 +46,11 @@ def evaluate(
     read = partial(read_run, channels=channels, imagery=tuple(imagery or IMAGERY_ANNOTATIONS))
     runs, rests, run = [read(path) for path in train], [read(path) for path in rest or ()], read(test)
     require_same_electrodes(run, runs[0])
-    if any(test.samefile(one.path) for one in runs + rests):
+    if any(test.samefile(used.path) for used in runs + rests):
         warn(f"{test} is also a training run, so its score says nothing of new EEG.")
     if not len(run.trials_s):
         warn(f"{test} has no imagery trials (found {run.found()}), so every trigger counts as false.")
-    if sum(one.recording.duration_s for one in rests) > LONGEST_REST_S:
+    if sum(rest_run.recording.duration_s for rest_run in rests) > LONGEST_REST_S:
         warn(f"Only the first {LONGEST_REST_S:g} s of rest are used.")
     say(f"Training the {detector} detector.")
     memory, held_back = train_switch(runs, detector, caution, rests)

@@ -21,7 +21,7 @@ def like_electrodes(samples: Array, rows: Sequence[int], rate_hz: float) -> list
     counters = {row for row in rows if _counts(samples[~missing(samples[:, row]), row], rate_hz)}
     samples = _without_padding(samples, [row for row in rows if row not in counters])
     values = {row: samples[~missing(samples[:, row]), row] for row in rows}
-    changes = {row: np.flatnonzero(np.diff(one)) for row, one in values.items()}
+    changes = {row: np.flatnonzero(np.diff(channel)) for row, channel in values.items()}
     # An electrode at the amplifier's limit stands still as a trigger or a slow sensor does, but it must be graded.
     railed = {row for row in rows if _is_railed(values[row])}
     other = (counters | {row for row in rows if _holds_codes(values[row])}) - railed
@@ -116,7 +116,7 @@ def _accelerometer(samples: Array, spreads: dict[int, float]) -> set[int]:
             gravities = [*_GRAVITY, *_GRAVITY_IN_COUNTS]
         else:  # offsets may add up to anything, so this holds only where the others have none
             furthest = max(reach for row, reach in reaches.items() if row not in axes)
-            gravities = [one for one in _GRAVITY_IN_COUNTS if one > 10 * furthest]
+            gravities = [gravity for gravity in _GRAVITY_IN_COUNTS if gravity > 10 * furthest]
         size = np.linalg.norm(samples[:, axes], axis=1)
         near = [np.mean(np.abs(size / gravity - 1) < 0.15) > 0.8 for gravity in gravities]
         if any(near):

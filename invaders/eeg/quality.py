@@ -90,7 +90,7 @@ def assess(samples: Array, rate_hz: float) -> tuple[Quality, ...]:
     aliases_hz = [abs(mains_hz - rate_hz * round(mains_hz / rate_hz)) for mains_hz in _MAINS_HZ]
     hum = np.max([seconds.typical((alias_hz - 2, alias_hz + 2)) for alias_hz in aliases_hz], axis=0)
     drift = seconds.drift()
-    usual_hum, usual_drift = (median(one[live]) if live.any() else 0.0 for one in (hum, drift))
+    usual_hum, usual_drift = (median(measure[live]) if live.any() else 0.0 for measure in (hum, drift))
 
     slow_waves = np.mean(seconds.typical(_SLOW_HZ)[live] / amplitude[live]) if live.any() else 0.0
     only_hiss = hiss[live].all() and slow_waves < _SLOW_WAVES

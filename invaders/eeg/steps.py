@@ -76,7 +76,7 @@ class LiveClock:
         if mark and not self._held:
             self._suspect_s = self._suspicious_jump_s(mark)
         self._held.append((delivery, mark))
-        later_s = sum(one.jump_s for _, one in self._held[1:] if one)
+        later_s = sum(later.jump_s for _, later in self._held[1:] if later)
         if not self._suspect_s or abs(self._suspect_s + later_s) < abs(self._suspect_s) / 2:
             return self._release(0.0)
         if delivery.arrival_s - self._held[0][0].arrival_s < _HOLD_S:
@@ -89,7 +89,7 @@ class LiveClock:
             return None
         jump_s, pace_s = 0.0, 0.0
         if self._history:
-            previous = next((one for _, one in reversed(self._held) if one), self._history[-1])
+            previous = next((earlier for _, earlier in reversed(self._held) if earlier), self._history[-1])
             count, passed_s = self._count - previous.so_far, stamp_s - self._stamp_s
             pace_s = passed_s / count
             if self._history[-1].arrival_s - self._history[0].arrival_s >= _LEAST_HISTORY_S:
@@ -99,9 +99,9 @@ class LiveClock:
 
     def _period_s(self) -> float:
         """By the stamps if they are even, since lost samples lengthen what the arrivals show."""
-        paces_s = sorted(one.pace_s for one in itertools.islice(reversed(self._history), _PACES))
+        paces_s = sorted(mark.pace_s for mark in itertools.islice(reversed(self._history), _PACES))
         usual_s = paces_s[len(paces_s) // 2]
-        if 2 * sum(abs(one - usual_s) < _EVEN * usual_s for one in paces_s) > len(paces_s) > 2:
+        if 2 * sum(abs(pace_s - usual_s) < _EVEN * usual_s for pace_s in paces_s) > len(paces_s) > 2:
             return usual_s
         first, last = self._history[0], self._history[-1]
         return (last.arrival_s - first.arrival_s) / (last.so_far - first.so_far)
@@ -114,20 +114,20 @@ class LiveClock:
         if abs(jump_s) <= LEAST_STEP_S:
             return 0.0
         # Jitter goes both ways, while losses only go forward.
-        least_s = max(LEAST_STEP_S, -1.5 * float(np.quantile([one.jump_s for one in self._history], 0.02)))
+        least_s = max(LEAST_STEP_S, -1.5 * float(np.quantile([earlier.jump_s for earlier in self._history], 0.02)))
         moved_s = self._usual_lag_s() - mark.lag_s
         return jump_s if abs(jump_s) > least_s and _agree(jump_s, moved_s) else 0.0
 
     def _usual_lag_s(self) -> float:
-        return float(np.quantile([one.lag_s for one in self._history], _PROMPT))
+        return float(np.quantile([mark.lag_s for mark in self._history], _PROMPT))
 
     def _step_s(self) -> float:
         """By the stamps if they are smooth, and else by the arrivals. 0 if the two do not show the same."""
         jump_s = self._suspect_s
-        moved_s = self._usual_lag_s() - float(np.quantile([one.lag_s for _, one in self._held if one], _PROMPT))
+        moved_s = self._usual_lag_s() - float(np.quantile([mark.lag_s for _, mark in self._held if mark], _PROMPT))
         if not _agree(jump_s, moved_s):
             return 0.0
-        smooth = np.quantile([abs(one.jump_s) for one in self._history], 0.9) < _SMOOTH_S
+        smooth = np.quantile([abs(mark.jump_s) for mark in self._history], 0.9) < _SMOOTH_S
         # A loss adds to the jump, and a busy computer takes from the move.
         lost = jump_s - moved_s > (LEAST_STEP_S if jump_s > 0 else _BOTH_S)
         return jump_s if smooth and not lost else moved_s

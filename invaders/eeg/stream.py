@@ -50,8 +50,8 @@ def joined(chunks: Sequence[Chunk]) -> Chunk:
 
     Stamps from before a step are moved onto the clock that followed it.
     """
-    steps_s = np.cumsum([one.step_s for one in chunks])
-    stamps_s = [one.stamps_s + (steps_s[-1] - so_far_s) for one, so_far_s in zip(chunks, steps_s, strict=True)]
-    warning = " ".join(dict.fromkeys(one.warning for one in chunks if one.warning))
-    samples = np.concatenate([one.samples for one in chunks])
+    steps_s = np.cumsum([chunk.step_s for chunk in chunks])
+    stamps_s = [chunk.stamps_s + (steps_s[-1] - so_far_s) for chunk, so_far_s in zip(chunks, steps_s, strict=True)]
+    warning = " ".join(dict.fromkeys(chunk.warning for chunk in chunks if chunk.warning))
+    samples = np.concatenate([chunk.samples for chunk in chunks])
     return Chunk(samples, np.concatenate(stamps_s), chunks[-1].offset_s, float(steps_s[-1]), warning)

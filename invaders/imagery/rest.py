@@ -19,10 +19,10 @@ _SLOPE_S = 0.5
 
 def rates_at_rest(method: Method, calibration: Calibration, rests: Sequence[Sequence[Look]]) -> Array:
     """Triggers a minute at each of `CAUTIONS`; empty if too little of the rest is clean."""
-    heard = [_hear(method, calibration, rest) for rest in rests if rest]
-    if sum(clean.sum() for _, clean in heard) * method.step_s < LEAST_CLEAN_S:
+    scored = [_evidence_at_rest(method, calibration, rest) for rest in rests if rest]
+    if sum(clean.sum() for _, clean in scored) * method.step_s < LEAST_CLEAN_S:
         return np.empty(0)
-    evidence, clean = (np.concatenate(parts) for parts in zip(*heard, strict=True))
+    evidence, clean = (np.concatenate(parts) for parts in zip(*scored, strict=True))
     if method.published:
         # The paper's caution is a hold time, so its triggers can only be counted.
         counts = [len(Trigger(method, calibration.separation, caution).run(evidence, clean)) for caution in CAUTIONS]
@@ -55,7 +55,7 @@ def least_caution(rates: Array) -> float:
     return float(np.interp(-MOST_PER_MINUTE, -rates[around], CAUTIONS[around]))
 
 
-def _hear(method: Method, calibration: Calibration, rest: Sequence[Look]) -> tuple[Array, Mask]:
+def _evidence_at_rest(method: Method, calibration: Calibration, rest: Sequence[Look]) -> tuple[Array, Mask]:
     """The evidence of a switch that is turned on at the start of the rest, and where it counts."""
     monitor = ArtefactMonitor(calibration.guard, method.step_s)
     clean = np.array([np.any(look.guarded) if method.published else monitor.is_clean(look.guarded) for look in rest])

@@ -24,16 +24,16 @@ class AchievedTiming(msgspec.Struct, frozen=True, kw_only=True):
 
 
 def achieved_timing(timings: Sequence[FrameTiming]) -> AchievedTiming:
-    flash_ms, flash_sd_ms = _spread_ms([lit_s for one in timings for lit_s in one.lit_s])
-    interval_ms, interval_sd_ms = _spread_ms([interval_s for one in timings for interval_s in one.intervals_s])
+    flash_ms, flash_sd_ms = _spread_ms([lit_s for timing in timings for lit_s in timing.lit_s])
+    interval_ms, interval_sd_ms = _spread_ms([interval_s for timing in timings for interval_s in timing.intervals_s])
     return AchievedTiming(
-        refresh_hz=round(float(statistics.median(one.refresh_hz for one in timings)), 2) if timings else None,
+        refresh_hz=round(float(statistics.median(timing.refresh_hz for timing in timings)), 2) if timings else None,
         flash_ms=flash_ms,
         flash_sd_ms=flash_sd_ms,
         interval_ms=interval_ms,
         interval_sd_ms=interval_sd_ms,
-        frames=int(sum(one.frames for one in timings)),
-        dropped_frames=int(sum(one.dropped for one in timings)),
+        frames=int(sum(timing.frames for timing in timings)),
+        dropped_frames=int(sum(timing.dropped for timing in timings)),
     )
 
 

@@ -41,8 +41,8 @@ def is_session(path: Path) -> bool:
 def sessions_within(folder: Path) -> tuple[list[Path], list[str]]:
     """The sessions and other recorders' XDF files in and below a folder, and what could not be looked into."""
     found = search([folder])
-    sessions = [one for one in found.sessions if one not in found.unreachable and not one.name.startswith(".")]
-    whole = [one if is_session(one) else one / layout.RECORDING for one in sessions]
+    sessions = [path for path in found.sessions if path not in found.unreachable and not path.name.startswith(".")]
+    whole = [path if is_session(path) else path / layout.RECORDING for path in sessions]
     return sorted([*whole, *found.recordings]), found.problems
 
 
@@ -129,7 +129,7 @@ def _read_file(path: Path, stream: str | None, channels: str | None) -> Session:
     streams = XdfStreams(read_xdf(path), path)
     eeg = streams.eeg(stream)
     games, game_warnings = streams.game(eeg.longest, stream)
-    runs = [as_recording(one) for one in eeg.runs if len(one.stamps_s) > 1 or one is eeg.longest]
+    runs = [as_recording(run) for run in eeg.runs if len(run.stamps_s) > 1 or run is eeg.longest]
     # The decoder's grid of samples is fixed on the game's clock, so that is the clock to replay on.
     to_game_s = float(np.median(games[0].stamps_s - games[0].times_s))
     markers = _markers(games, to_game_s)
@@ -142,7 +142,7 @@ def _read_file(path: Path, stream: str | None, channels: str | None) -> Session:
 def _markers(streams: Sequence[XdfStream], to_game_s: float) -> tuple[Marker, ...]:
     return tuple(
         Marker(event, float(time_s) + to_game_s)
-        for stream in sorted(streams, key=lambda one: one.times_s[:1].tolist())
+        for stream in sorted(streams, key=lambda stream: stream.times_s[:1].tolist())
         for text, time_s in zip(stream.strings, stream.times_s, strict=False)
         if (event := from_marker(text)) and _on_the_grid(event) and np.isfinite(time_s)
     )

@@ -38,7 +38,7 @@ def power_map(pair: Pair) -> bytes:
     grid = figure.add_gridspec(len(BANDS_HZ), 1, left=0.04, right=1, bottom=0.075, top=0.97, hspace=0.03)
     for band, (t, p) in enumerate(zip(pair.area_t, pair.area_p, strict=True)):
         axes = figure.add_subplot(grid[band])
-        pictures = [one.paint(scale.to_rgba(t)[:, :3], p <= ALPHA) for one in views.values()]
+        pictures = [shown.paint(scale.to_rgba(t)[:, :3], p <= ALPHA) for shown in views.values()]
         _side_by_side(axes, views, pictures, titled=band == 0)
         axes.text(
             -0.012, 0.5, BAND_NAMES[band], transform=axes.transAxes, rotation=90, ha="right", va="center", size=11
@@ -56,11 +56,11 @@ def connection_map(pair: Pair) -> bytes:
     views = {name: view(name, inflated=False) for name in ("Left", "Top", "Back")}
     figure = Figure((_WIDTH_IN, 4.5), _DPI)
     axes = figure.add_axes((0, 0.08, 1, 0.85))
-    pictures = [1 - 0.55 * (1 - one.paint(np.ones((len(names), 3)))) for one in views.values()]
+    pictures = [1 - 0.55 * (1 - shown.paint(np.ones((len(names), 3)))) for shown in views.values()]
     offsets = _side_by_side(axes, views, pictures, titled=True)
     ends = sorted({area for connection in pair.connections for area in connection.areas})
-    for one, offset in zip(views.values(), offsets, strict=True):
-        places = dict(zip(ends, _apart(area_centres_mm()[ends] @ one.axes[:2].T + offset).tolist(), strict=True))
+    for shown, offset in zip(views.values(), offsets, strict=True):
+        places = dict(zip(ends, _apart(area_centres_mm()[ends] @ shown.axes[:2].T + offset).tolist(), strict=True))
         for connection in reversed(pair.connections):
             arc = FancyArrowPatch(
                 places[connection.areas[0]],
@@ -90,10 +90,10 @@ def connection_map(pair: Pair) -> bytes:
 
 def _side_by_side(axes: Axes, views: dict[str, View], pictures: Sequence[Array], *, titled: bool) -> list[Array]:
     """Draw the views at one scale. Gives how far each was moved, in millimetres."""
-    height = max(one.extent_mm[3] - one.extent_mm[2] for one in views.values())
+    height = max(shown.extent_mm[3] - shown.extent_mm[2] for shown in views.values())
     offsets, x = [], 0.0
-    for (name, one), picture in zip(views.items(), pictures, strict=True):
-        left, right, bottom, top = one.extent_mm
+    for (name, shown), picture in zip(views.items(), pictures, strict=True):
+        left, right, bottom, top = shown.extent_mm
         extent = (x, x + right - left, (bottom - top) / 2, (top - bottom) / 2)
         axes.imshow(np.rint(255 * picture).astype(np.uint8), extent=extent)
         if titled:

@@ -35,12 +35,12 @@ def describe(runs: TaskRuns, pairs: Sequence[Pair]) -> dict[str, Any]:
                 "power": {"t": pair.area_t.round(3).tolist(), "p": pair.area_p.tolist()},
                 "connections": [
                     {
-                        "areas": [names[area] for area in one.areas],
-                        "band_hz": BANDS_HZ[one.band],
-                        "t": round(one.t, 3),
-                        "p": one.p,
+                        "areas": [names[area] for area in connection.areas],
+                        "band_hz": BANDS_HZ[connection.band],
+                        "t": round(connection.t, 3),
+                        "p": connection.p,
                     }
-                    for one in pair.connections
+                    for connection in pair.connections
                 ],
             }
             for pair in pairs
@@ -73,5 +73,5 @@ def _section(pair: Pair) -> dict[str, Any]:
         "connections_jpeg": base64.b64encode(maps.connection_map(pair)).decode(),
         "strongest": list(zip(*np.unravel_index(order, pair.area_t.shape), strict=True)),
         "areas_passing": int((pair.area_p <= ALPHA).any(axis=0).sum()),
-        "connections_passing": sum(one.p <= ALPHA for one in pair.connections),
+        "connections_passing": sum(connection.p <= ALPHA for connection in pair.connections),
     }

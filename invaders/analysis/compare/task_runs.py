@@ -114,12 +114,12 @@ def _cut(run: Run, names: Mapping[str, str] | None) -> list[tuple[str, list[slic
     length, step = round(WINDOW_S * rate_hz), round(STEP_S * rate_hz)
     spoilt = ~np.isfinite(eeg.sum(axis=0))
     spans = []
-    for one in run.recording.annotations:
-        text = one.text.strip()
-        start, stop = (max(0, round(time_s * rate_hz)) for time_s in (one.onset_s, one.onset_s + one.duration_s))
+    for note in run.recording.annotations:
+        text = note.text.strip()
+        start, stop = (max(0, round(time_s * rate_hz)) for time_s in (note.onset_s, note.onset_s + note.duration_s))
         if _NOT_A_TASK.match(text) and text not in (names or ()):
             spoilt[start : max(stop, start + 1)] = True
-        elif (text in names if names else text) and one.duration_s * rate_hz >= length - 0.5:
+        elif (text in names if names else text) and note.duration_s * rate_hz >= length - 0.5:
             spans.append((max(0, min(start, stop - length)), stop, names[text] if names else text))
     # No sample may count for two trials. Two samples' grace at each end allows for rounded annotations.
     cover = np.zeros(len(spoilt), np.intp)

@@ -41,12 +41,12 @@ def collect(
     try:
         with tempfile.TemporaryDirectory(prefix="invaders-") as scratch, threadpool_limits(1):
             kept, held = _sift(recordings, base, Path(scratch), tell)
-            channels = base.manifest.channels if base else shared_channels([one.cleaned.labels for one in kept])
+            channels = base.manifest.channels if base else shared_channels([entry.cleaned.labels for entry in kept])
             if subjects := list(_subjects(kept, channels, base, tell)):
                 added = {digest for subject in subjects for digest in subject.person.recordings}
-                about = _completed(about, [one for one in kept if one.cleaned.digest in added], channels)
+                about = _completed(about, [entry for entry in kept if entry.cleaned.digest in added], channels)
                 database = build_database(subjects, channels, about, base)
-                openings = {one.cleaned.digest: one.opening for one in kept}
+                openings = {entry.cleaned.digest: entry.opening for entry in kept}
                 firsts = [openings[next(iter(subject.person.recordings))] for subject in subjects]
                 return database, dict(each_left_out(database, subjects, firsts, base))
     except OSError as error:
@@ -60,12 +60,12 @@ def collect(
 def _completed(about: About, added: Sequence[_Kept], channels: Sequence[str]) -> About:
     """`about`, with what the added recordings themselves say of their credit, terms and caveats."""
     credit, terms, caveats = about.credit, about.terms, about.caveats
-    if any(one.is_bigp3bci for one in added):
+    if any(entry.is_bigp3bci for entry in added):
         credit, terms = f"{credit} {bigp3bci.CREDIT}".strip(), f"{terms} {bigp3bci.TERMS}".strip()
         caveats += (bigp3bci.CAVEAT,)
-        if not about.terms and (others := sum(not one.is_bigp3bci for one in added)):
+        if not about.terms and (others := sum(not entry.is_bigp3bci for entry in added)):
             terms += f" No terms were given for the {others} other recording(s)."
-    if filled := sum(bool(one.cleaned.lacking(channels)) for one in added):
+    if filled := sum(bool(entry.cleaned.lacking(channels)) for entry in added):
         caveats += (f"In {filled} added recording(s), channels that the cap lacked are estimated from the rest.",)
     return About(credit, terms, caveats)
 
@@ -92,7 +92,7 @@ def _sift(
                 tell(f"Warning: {labelled.path}: {warning}")
             if numbers := contradicted(labelled, judge):
                 named = f"selection{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-                if len(numbers) == sum(not one.idle for one in labelled.selections):
+                if len(numbers) == sum(not selection.idle for selection in labelled.selections):
                     raise UnfitError(f"its EEG contradicts all its labels ({named})")
                 tell(f"Left out {named} of {labelled.path}: the EEG says that the target was not watched.")
                 cleaned = clean(without(labelled, numbers), scratch)
@@ -116,15 +116,15 @@ def _subjects(
     # The lower block of the non-target mean is the covariance of the EEG itself.
     covariance = base.arrays["paper/means"][0, len(channels) :, len(channels) :] if base else None
     people: dict[Path, list[_Kept]] = {}
-    for one in kept:
+    for entry in kept:
         try:
-            one.cleaned.on(channels, covariance)
+            entry.cleaned.on(channels, covariance)
         except UnfitError as reason:
-            tell(f"Left out {one.path}: {reason}.")
+            tell(f"Left out {entry.path}: {reason}.")
             continue
-        people.setdefault(one.person, []).append(one)
-        if lacking := one.cleaned.lacking(channels):
-            tell(f"Warning: {one.path}: {', '.join(lacking)} had no electrode, and will be estimated from the rest.")
+        people.setdefault(entry.person, []).append(entry)
+        if lacking := entry.cleaned.lacking(channels):
+            tell(f"Warning: {entry.path}: {', '.join(lacking)} had no electrode, and will be estimated from the rest.")
     names: list[str] = []
     for own in people.values():
         # Two data sets may lie in folders of one name.
@@ -135,4 +135,4 @@ def _subjects(
             tell(
                 f"Warning: {name} is already in the database, and now counts twice. Build anew to pool their sessions."
             )
-        yield pooled(name, [one.cleaned for one in own], channels, covariance)
+        yield pooled(name, [entry.cleaned for entry in own], channels, covariance)

@@ -23,14 +23,15 @@ def contradicted(labelled: LabelledRecording, database: Database) -> list[int]:
     if not match(labelled.cap.labels, database.manifest.channels):
         return []
     decoder = DefaultDecoder(database, labelled.cap.labels)
-    selections = [one for one in labelled.selections if one.target is not None]
-    doubted = [one for one in selections if _watched(one, labelled, decoder, learn=True) < 0.5]
+    selections = [selection for selection in labelled.selections if selection.target is not None]
+    doubted = [selection for selection in selections if _watched(selection, labelled, decoder, learn=True) < 0.5]
     # The first selections were judged on other people's responses alone, so each gets a second hearing.
-    return [one.number for one in doubted if _watched(one, labelled, decoder, learn=False) < _LEAST]
+    return [selection.number for selection in doubted if _watched(selection, labelled, decoder, learn=False) < _LEAST]
 
 
 def without(labelled: LabelledRecording, numbers: list[int]) -> LabelledRecording:
-    return replace(labelled, selections=tuple(one for one in labelled.selections if one.number not in numbers))
+    kept = tuple(selection for selection in labelled.selections if selection.number not in numbers)
+    return replace(labelled, selections=kept)
 
 
 def _watched(selection: Selection, labelled: LabelledRecording, decoder: DefaultDecoder, *, learn: bool) -> float:

@@ -3,6 +3,7 @@
 Clean EEG waits in a scratch folder and is read back a repetition at a time, so memory holds one recording at most.
 """
 
+import itertools
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -70,7 +71,9 @@ class Cleaned:
         pairs = self.pairs(channels)
         interpolation = Interpolation(covariance, list(pairs)) if covariance is not None and lacking else None
         columns = list(pairs.values())
-        sound = [_Mapped(self, one, columns, interpolation) for one in self.repetitions if one.usable[columns].all()]
+        sound = [
+            _Mapped(self, stored, columns, interpolation) for stored in self.repetitions if stored.usable[columns].all()
+        ]
         if 2 * len(sound) < len(self.repetitions):
             raise UnfitError(f"only {len(sound)} of its {len(self.repetitions)} repetitions have no bad electrode")
         return sound
@@ -111,14 +114,15 @@ def clean_repetitions(labelled: LabelledRecording) -> Iterator[tuple[Repetition,
     """Each repetition that falls on no gap, on all the cap's channels, with the labels of its flashes."""
     signal = Signal(labelled.cap)
     playback = Playback(labelled.recording, signal)
-    for recorded in (one for selection in labelled.selections if not selection.idle for one in selection.repetitions):
+    watched = (selection.repetitions for selection in labelled.selections if not selection.idle)
+    for recorded in itertools.chain.from_iterable(watched):
         flashes = playback.play(recorded)
         try:
             eeg = signal.segment(flashes[0].time_s - LEAD_S, flashes[-1].time_s + AFTER_S - 0.05)
         except GapError:
             continue
         if eeg:
-            yield Repetition(flashes, eeg), np.array([one.is_target for one in recorded])
+            yield Repetition(flashes, eeg), np.array([flash.is_target for flash in recorded])
 
 
 def clean(labelled: LabelledRecording, scratch: Path) -> Cleaned:
@@ -132,9 +136,9 @@ def clean(labelled: LabelledRecording, scratch: Path) -> Cleaned:
             )
             spreads.append(eeg.samples.std(axis=1))
             file.write(eeg.samples.tobytes())
-    if (targets := sum(int(one.is_target.sum()) for one in stored)) < _FEWEST_TARGETS:
+    if (targets := sum(int(repetition.is_target.sum()) for repetition in stored)) < _FEWEST_TARGETS:
         raise UnfitError(f"it has EEG for {targets} target flashes, and {_FEWEST_TARGETS} are needed")
-    labels, bad = labelled.cap.labels, np.mean([one.usable for one in stored], axis=0) < 0.5
+    labels, bad = labelled.cap.labels, np.mean([repetition.usable for repetition in stored], axis=0) < 0.5
     if 4 * bad.sum() > len(bad):
         raise UnfitError(f"it is ruined: {_bad_names(labels, bad)} bad in most repetitions (see `invaders check`)")
     spread = float(np.median(np.array(spreads)[:, ~bad]))
@@ -154,6 +158,6 @@ def pooled(
     name: str, recordings: Sequence[Cleaned], channels: Sequence[str], covariance: Array | None = None
 ) -> Subject:
     """One person, from recordings that can each serve `channels`."""
-    repetitions = [one for recording in recordings for one in recording.on(channels, covariance)]
+    repetitions = [mapped for recording in recordings for mapped in recording.on(channels, covariance)]
     files = {recording.digest: recording.name for recording in recordings}
-    return Subject(Person(name, files, sum(len(one.stored.flashes) for one in repetitions)), _OnDisk(repetitions))
+    return Subject(Person(name, files, sum(len(mapped.stored.flashes) for mapped in repetitions)), _OnDisk(repetitions))

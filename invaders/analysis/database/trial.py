@@ -36,14 +36,13 @@ class Opening:
 
 
 def opening_of(labelled: LabelledRecording, scratch: Path) -> Opening:
-    watched = [one for one in labelled.selections if one.repetitions and not one.idle]
+    watched = [selection for selection in labelled.selections if selection.repetitions and not selection.idle]
     kept: list[Selection] = []
     left = _REPETITIONS
-    for one in watched:
-        if left > 0 and (one.target is None or len(kept) < _LEVELS):
-            kept.append(
-                dataclasses.replace(one, repetitions=one.repetitions[: left if one.target is None else SHOTS_PER_LEVEL])
-            )
+    for selection in watched:
+        if left > 0 and (selection.target is None or len(kept) < _LEVELS):
+            most = left if selection.target is None else SHOTS_PER_LEVEL
+            kept.append(dataclasses.replace(selection, repetitions=selection.repetitions[:most]))
             left -= len(kept[-1].repetitions)
     data = labelled.recording.data
     edges_s = kept[0].repetitions[0][0].onset_s - BEFORE_S - 1, kept[-1].repetitions[-1][-1].onset_s + AFTER_S + 1
@@ -81,7 +80,7 @@ def each_left_out(
         name, held = subject.person.name, base.manifest.people if base else ()
         try:
             # Another session of theirs may be in the prototype.
-            if any(one.name == name for one in held):
+            if any(person.name == name for person in held):
                 yield name, None
             else:
                 yield name, score(opening.load(), pipelines(Settings(), _without(whole, name)))
@@ -90,9 +89,9 @@ def each_left_out(
 
 
 def _without(database: Database, name: str) -> Database:
-    others = np.array([one.name != name for one in database.manifest.people])
+    others = np.array([person.name != name for person in database.manifest.people])
     arrays = {key: array[others] if key.startswith("people/") else array for key, array in database.arrays.items()}
     for kind in ("paper", "aligned"):
         arrays[f"{kind}/means"] = np.array([geometry.mean(arrays[f"people/{kind}_means"][:, at]) for at in (0, 1)])
-    people = tuple(one for one in database.manifest.people if one.name != name)
+    people = tuple(person for person in database.manifest.people if person.name != name)
     return Database(msgspec.structs.replace(database.manifest, people=people), arrays)

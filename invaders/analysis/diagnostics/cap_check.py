@@ -42,7 +42,7 @@ def check_file(path: Path, stream: str | None, channels: str | None) -> CapCheck
     choice = XdfStreams(read_xdf(path), path).eeg(stream) if is_xdf(path) else None
     recording = as_recording(choice.longest) if choice else read_recording(path)
     cap = identify(recording.header, recording.data, channels, allow_slow=True)
-    notes = (*(choice.warnings if choice else ()), *(f"{path}: {one}" for one in recording.warnings))
+    notes = (*(choice.warnings if choice else ()), *(f"{path}: {warning}" for warning in recording.warnings))
     return _check(recording.header, cap, recording.data, notes)
 
 
@@ -50,8 +50,8 @@ def check_live(source: Source, channels: str | None) -> CapCheck:
     chunks: list[Chunk] = []
     notes: tuple[str, ...] = ()
     with contextlib.closing(SourceConnection(source, channels)) as connection:
-        connected, heard_s = None, 0.0
-        while heard_s < _LISTEN_S and not notes:
+        connected, received_s = None, 0.0
+        while received_s < _LISTEN_S and not notes:
             for message in connection.poll(0.1):
                 match message:
                     case Connected():
@@ -60,7 +60,7 @@ def check_live(source: Source, channels: str | None) -> CapCheck:
                         notes = (f"The stream was lost during the check. {message.message}",)
                     case Chunk() if connected:
                         chunks.append(message)
-                        heard_s += len(message.stamps_s) / connected.cap.rate_hz
+                        received_s += len(message.stamps_s) / connected.cap.rate_hz
     assert connected  # a link that never connects raises
     data = joined(chunks)
     return _check(connected.header, connected.cap, data, (*filter(None, [data.warning]), *notes))
@@ -78,18 +78,18 @@ def _check(header: Header, cap: Cap, data: Chunk, notes: tuple[str, ...]) -> Cap
         return CapCheck(header, cap, measure_rate(data.stamps_s), quality, tuple(warnings))
     if pauses := np.count_nonzero(np.diff(data.stamps_s) > max(_PAUSE_S, 3 / cap.rate_hz)):
         warnings.append(f"The stream breaks off for more than {_PAUSE_S:g} s ({pauses} in all).")
-    if bad := [name for name, one in zip(names, quality, strict=True) if one.grade == "bad"]:
+    if bad := [name for name, channel in zip(names, quality, strict=True) if channel.grade == "bad"]:
         verdict = "The cap is broken: " if 2 * len(bad) >= len(names) else ""
         cure = "Refit it before playing." if verdict else "The game plays on without a bad electrode."
         warnings.append(f"{verdict}{len(bad)} of {len(names)} electrodes bad ({', '.join(bad)}). {cure}")
-    for name, one, grades in zip(names, quality, zip(*history, strict=True), strict=True):
+    for name, channel, grades in zip(names, quality, zip(*history, strict=True), strict=True):
         share = np.mean([grade.grade == "bad" for grade in grades])
-        if one.grade != "bad" and share > _OFTEN:
+        if channel.grade != "bad" and share > _OFTEN:
             warnings.append(f"{name} is bad {share:.0%} of the time.")
     middle = starts[len(starts) // 2]
-    if all(one.reason == "noise" for one in quality if one.grade != "bad") and len(bad) < len(names):
+    if all(channel.reason == "noise" for channel in quality if channel.grade != "bad") and len(bad) < len(names):
         warnings.append("No electrode shows anything like EEG. Check the reference, and that the app sends raw EEG.")
-    elif 2 * sum(one.reason == "bridged" for one in quality) > max(len(names), 4):
+    elif 2 * sum(channel.reason == "bridged" for channel in quality) > max(len(names), 4):
         warnings.append("Most electrodes give one and the same signal. Check the reference and ground before the gel.")
     elif not bad and _too_large(header, cap, data.samples[middle : middle + length, cap.indices].T):
         warnings.append("The signal is far larger than EEG. Check the reference and ground, or else its unit is wrong.")

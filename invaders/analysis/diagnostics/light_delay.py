@@ -55,7 +55,8 @@ def light_delay(values: Array, times_s: Array, rate_hz: float, markers_s: Array)
         np.array([_halfway_s(values, times_s, at, width) for at in peaks[sign * rises[peaks] > 0.4 * height]])
         for sign in (1, -1)
     ]
-    if (onsets := _onsets([one for one in edges if 0 < len(one) < 4 * len(markers_s) + 100], inside_s)) is None:
+    plausible = [edges_s for edges_s in edges if 0 < len(edges_s) < 4 * len(markers_s) + 100]
+    if (onsets := _onsets(plausible, inside_s)) is None:
         return None
     edges_s, lag_s = onsets
     errors_s = _to_nearest(edges_s, inside_s + lag_s)
@@ -97,8 +98,8 @@ def _onsets(edges: list[Array], markers_s: Array) -> tuple[Array, float] | None:
     # A flash's end, and in a regular train its neighbours, follow the markers as well. Its onset is the earliest
     # edge that is also there after a pause, when no flash came before.
     _, _, lag_s, edges_s = min(
-        (one for one in candidates if one[0] >= 0.8 * best),
-        key=lambda one: (one[1] < 0.5, one[2] < -_AGREE_S and one[0] < best, one[2]),
+        (candidate for candidate in candidates if candidate[0] >= 0.8 * best),
+        key=lambda candidate: (candidate[1] < 0.5, candidate[2] < -_AGREE_S and candidate[0] < best, candidate[2]),
     )
     return edges_s, float(lag_s)
 

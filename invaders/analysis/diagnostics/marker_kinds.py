@@ -81,15 +81,15 @@ def fits_of(train: Train, measure: Callable[[Array], LightDelay | None]) -> list
     alone = {kind: found for kind in names if (found := fit([kind]))}
     for count in range(2, len(names) + 1):
         fit(names[:count])
-    for one in alone.values():
-        fit([kind for kind, other in alone.items() if abs(other.delay_s - one.delay_s) < _SAME_DELAY_S])
+    for single in alone.values():
+        fit([kind for kind, other in alone.items() if abs(other.delay_s - single.delay_s) < _SAME_DELAY_S])
     fit(list(alone))
-    return [one for one in tried.values() if one]
+    return [found for found in tried.values() if found]
 
 
 def contenders(fits: Sequence[Fit]) -> list[Fit]:
     """The best fit, then those of other markers that give other delays and are good enough to be the right ones."""
-    best, *rest = sorted(fits, key=lambda one: (-one.merit, float(one.light.delays_s.std())))
+    best, *rest = sorted(fits, key=lambda fit: (-fit.merit, float(fit.light.delays_s.std())))
     found = [best]
     for fit in rest:
         if fit.merit >= _RIVAL * best.merit and all(_disagree(fit, other) for other in found):

@@ -75,27 +75,31 @@ def time_file(path: Path, stream: str | None, markers: Sequence[str] = ()) -> Ti
     """From the marker streams of an XDF file, or the annotations of another. `markers` are kinds, or a stream."""
     if not is_xdf(path):
         recording = read_recording(path)
-        onsets_s = np.array([one.onset_s for one in recording.annotations])
-        train = train_of("annotations", onsets_s, [one.text for one in recording.annotations])
+        onsets_s = np.array([annotation.onset_s for annotation in recording.annotations])
+        train = train_of("annotations", onsets_s, [annotation.text for annotation in recording.annotations])
         return _best([_Sensor(recording.header.name, recording, _wanted([train], markers, path))], str(path))
     streams = XdfStreams(read_xdf(path), path)
-    signals = [one for one in streams.named(stream) if _is_signal(one)]
+    signals = [source for source in streams.named(stream) if _is_signal(source)]
     if not signals:
         named = f' named "{stream}"' if stream else ""
         raise InvadersError(f"{path} has no signal{named} of {_SLOWEST_HZ:g} Hz or more. Record the sensor's stream.")
-    marker_streams = [one for one in streams.named(None) if len(one.stamps_s) > 1 and not _is_signal(one)]
+    marker_streams = [source for source in streams.named(None) if len(source.stamps_s) > 1 and not _is_signal(source)]
     # The shift of a foreign clock is estimated too roughly for this, unless both streams share it.
-    shifts_s = {one.foreign_shift_s for one in signals}
-    if marker_streams and not (marker_streams := [one for one in marker_streams if one.foreign_shift_s in shifts_s]):
+    shifts_s = {signal.foreign_shift_s for signal in signals}
+    if marker_streams and not (
+        marker_streams := [source for source in marker_streams if source.foreign_shift_s in shifts_s]
+    ):
         raise InvadersError(
             f"In {path} the signal and the markers are stamped on different clocks, which the file does not relate. "
             "Run `invaders timing` on the live stream, or on a session that the game recorded."
         )
-    trains = _wanted([_train(streams.key(one), one) for one in marker_streams], markers, path)
+    trains = _wanted([_train(streams.key(source), source) for source in marker_streams], markers, path)
     sensors = []
     for signal in signals:
-        games = {streams.key(one) for one in streams.closest_games(signal)}
-        own = [one for one in trains if markers or one.stream in games or not one.stream.startswith(MARKER_STREAM)]
+        games = {streams.key(game) for game in streams.closest_games(signal)}
+        own = [
+            train for train in trains if markers or train.stream in games or not train.stream.startswith(MARKER_STREAM)
+        ]
         sensors.append(_Sensor(streams.key(signal), as_recording(signal), own))
     return _best(sensors, str(path))
 
@@ -132,7 +136,9 @@ def time_live(source: Source, markers_for: Callable[[Sender], Markers], flashes:
         raise InvadersError(f'"{header.name}" sends nothing. Check that the headset is on.')
     if not flashes_s:
         raise InvadersError("No flash was heard. While this command listens, play with `invaders --photodiode`.")
-    data = Chunk(np.concatenate([one.samples for one in chunks]), np.concatenate([one.stamps_s for one in chunks]))
+    data = Chunk(
+        np.concatenate([chunk.samples for chunk in chunks]), np.concatenate([chunk.stamps_s for chunk in chunks])
+    )
     trains = [Train(MARKER_STREAM, {"flash": np.array(flashes_s)})]
     return _best([_Sensor(header.name, Recording(header, data, warnings=tuple(notes)), trains)], f'"{header.name}"')
 
@@ -161,7 +167,7 @@ def _train(key: str, stream: XdfStream) -> Train:
 def _wanted(trains: Sequence[Train], markers: Sequence[str], path: Path) -> Sequence[Train]:
     kinds = {kind for train in trains for kind in train.kinds}
     keys = {train.stream for train in trains}
-    if unknown := [one for one in markers if one not in kinds | keys]:
+    if unknown := [name for name in markers if name not in kinds | keys]:
         held = "; ".join(f'"{train.stream}" has {_quoted(list(train.kinds))}' for train in trains)
         raise InvadersError(
             printable(f"{path} has no markers {_quoted(unknown)}. Give --markers one of these: {held}.")
@@ -201,9 +207,10 @@ def _best(sensors: Sequence[_Sensor], origin: str) -> Timing:
     # The sensor leaks into other channels, more faintly.
     edges = max(fits[0].light.edges for _, _, fits in found)
     sensor, index, fits = max(
-        (one for one in found if one[2][0].light.edges >= 0.9 * edges), key=lambda one: one[2][0].light.clarity
+        (candidate for candidate in found if candidate[2][0].light.edges >= 0.9 * edges),
+        key=lambda candidate: candidate[2][0].light.clarity,
     )
-    others = {one.key: one for one, _, _ in found if one is not sensor}
+    others = {other.key: other for other, _, _ in found if other is not sensor}
     timing = _timing(sensor, index, fits, list(others.values()), origin)
     is_ours = timing.markers.startswith(MARKER_STREAM)
     if not is_ours and (other_s := other_delay_s(fits[0], measures[sensor.key, index])) is not None:
@@ -222,8 +229,8 @@ def _timing(sensor: _Sensor, index: int, fits: Sequence[Fit], others: Sequence[_
     header, (fit, *rivals) = sensor.recording.header, fits
     if rivals:
         listed = "; ".join(
-            f'{1000 * one.delay_s:.0f} ms after {_quoted(list(one.train.kinds))} of "{one.train.stream}"'
-            for one in fits
+            f'{1000 * option.delay_s:.0f} ms after {_quoted(list(option.train.kinds))} of "{option.train.stream}"'
+            for option in fits
         )
         raise InvadersError(
             printable(
@@ -231,7 +238,7 @@ def _timing(sensor: _Sensor, index: int, fits: Sequence[Fit], others: Sequence[_
                 "Give --markers the kind, or the stream, that is sent as a flash is shown."
             )
         )
-    if namesakes := [one.key for one in others if _is_namesake(sensor.recording, one.recording)]:
+    if namesakes := [other.key for other in others if _is_namesake(sensor.recording, other.recording)]:
         raise InvadersError(
             printable(
                 f"Namesakes in {origin} each have a sensor. Give --stream one of {_quoted([sensor.key, *namesakes])}."
@@ -239,7 +246,7 @@ def _timing(sensor: _Sensor, index: int, fits: Sequence[Fit], others: Sequence[_
         )
     notes = list(sensor.recording.warnings)
     if others:
-        keys = _quoted([one.key for one in others])
+        keys = _quoted([other.key for other in others])
         notes.append(printable(f'This is the delay of "{sensor.key}". There is a sensor in {keys} too: see --stream.'))
     whole = next(train for train in sensor.trains if train.stream == fit.train.stream)
     kinds = tuple(fit.train.kinds) if len(fit.train.kinds) < len(whole.kinds) else ()

@@ -40,8 +40,8 @@ def read_run(path: Path, channels: str | None = None, imagery: tuple[str, ...] =
     """A recording whose annotations named in `imagery` are the trials, if it has any. All else is rest."""
     recording = read_recording(path)
     cap = identify(recording.header, recording.data, channels)
-    trials = [one for one in recording.annotations if one.text.strip() in imagery]
-    if any(one.duration_s <= 0 for one in trials):
+    trials = [annotation for annotation in recording.annotations if annotation.text.strip() in imagery]
+    if any(trial.duration_s <= 0 for trial in trials):
         raise InvadersError(f"An imagery annotation of {path} has no duration. Give each one the length of its trial.")
-    spans_s = sorted((one.onset_s, one.onset_s + one.duration_s) for one in trials)
+    spans_s = sorted((trial.onset_s, trial.onset_s + trial.duration_s) for trial in trials)
     return Run(path, recording, cap, np.array(spans_s).reshape(-1, 2))

@@ -43,7 +43,7 @@ class Fit:
 
 def label_warnings(labelled: LabelledRecording, delay_s: float = 0.0) -> list[str]:
     """What is wrong between the labels and the EEG. `delay_s` is one that the user knows of."""
-    runs = [run for one in labelled.selections for run in one.repetitions if not one.idle]
+    runs = [run for selection in labelled.selections for run in selection.repetitions if not selection.idle]
     flashes = [flash for run in runs for flash in run]
     targets = sum(flash.is_target for flash in flashes)
     if len(runs) < 4 or not 0 < targets < len(flashes):

@@ -66,7 +66,7 @@ class SwitchStage:
         self._columns: list[int] = []
         self._method: Method | None = None
         self._windows: Windows | None = None
-        self._unheard: deque[Array] = deque()  # the latest windows, if the switch was off for them
+        self._skipped: deque[Array] = deque()  # the latest windows, if the switch was off for them
         self._refusal: SwitchStatus | None = None
         self._training_data: TrainingData | None = None
         self._learnt: Learnt | None = None
@@ -76,17 +76,17 @@ class SwitchStage:
     def handle(self, message: Message) -> list[SwitchReport]:
         match message:
             case Chunk():
-                return self._hear(message)
+                return self._add_chunk(message)
             case Connected(cap=cap):
                 self._connect(cap)
                 return [self._status()]
             case Listen(on=on):
-                if on and self._unheard:
+                if on and self._skipped:
                     self._catch_up()
                 self._listening = on
             case BeginTraining():
                 self._training_data, self._switch = TrainingData(), None
-                self._unheard.clear()
+                self._skipped.clear()
                 return [self._status()]
             case Rest() | Trial() | Practise() if self._training_data:
                 self._train(self._training_data, message)
@@ -117,12 +117,12 @@ class SwitchStage:
         labels, self._columns = list(columns), list(columns.values())
         same_cap, self._labels = labels == self._labels, labels
         self._method = self._windows = self._refusal = None
-        self._unheard.clear()
+        self._skipped.clear()
         try:
             if covers_motor_cortex(labels):
                 self._method = method = choose_method(self._name, labels, cap.rate_hz)
                 self._windows = Windows(len(labels), round(method.detector.window_s * cap.rate_hz), method.step)
-                self._unheard = deque(maxlen=round(SETTLE_S / method.step_s))
+                self._skipped = deque(maxlen=round(SETTLE_S / method.step_s))
             else:
                 self._refusal = _NO_MOTOR_ELECTRODES
                 if self._name == "network":
@@ -150,8 +150,8 @@ class SwitchStage:
     def _catch_up(self) -> None:
         """Start afresh, and take the level of rest from the moments before, so that the player need not wait."""
         self._start(self._learnt)
-        while self._method and self._switch and self._unheard:
-            self._switch.update(look_at(self._method, self._unheard.popleft()))
+        while self._method and self._switch and self._skipped:
+            self._switch.update(look_at(self._method, self._skipped.popleft()))
 
     def _status(self) -> SwitchStatus:
         if self._refusal:
@@ -164,7 +164,7 @@ class SwitchStage:
             return SwitchStatus("ready" if result.better_than_chance else "untrained", result=result)
         return SwitchStatus("untrained", "other_cap" if self._memory else None)
 
-    def _hear(self, chunk: Chunk) -> list[SwitchReport]:
+    def _add_chunk(self, chunk: Chunk) -> list[SwitchReport]:
         if not (self._method and self._windows):
             return []
         reports: list[SwitchReport] = []
@@ -172,9 +172,9 @@ class SwitchStage:
         for window in self._windows.slide(chunk.samples[:, self._columns].T):
             wanted = self._training_data or (self._listening and self._switch)
             if not (wanted or (self._switch and self._strange_s is not None)):
-                self._unheard.append(window.copy())
+                self._skipped.append(window.copy())
                 continue
-            self._unheard.clear()
+            self._skipped.clear()
             look = look_at(self._method, window)
             reading = SwitchReading(**vars(self._switch.update(look))) if self._switch else SwitchReading(0.0, False)
             if self._training_data:

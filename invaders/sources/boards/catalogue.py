@@ -130,7 +130,7 @@ class BoardChoice:
 
 def choose_board(name: str, port: str | None = None, address: str | None = None) -> BoardChoice:
     """Refuses a port or an address that the board does not take, since BrainFlow would open whichever it found."""
-    spellings = {_plain(one): one for one in boards()}
+    spellings = {_plain(known): known for known in boards()}
     if _plain(name) not in spellings:
         raise InvadersError(
             f"There is no board {excerpt(name)}. The nearest is {nearest(name, boards())}, "

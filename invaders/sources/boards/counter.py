@@ -56,7 +56,7 @@ class PacketCounter:
         ends = np.flatnonzero(np.diff(numbers, append=np.inf))
         lengths = np.diff(ends, prepend=-1)
         whole = len(numbers) - (lengths[-1] if lengths[-1] < size else 0)
-        self._held = tuple(one[whole:] for one in delivery)
+        self._held = tuple(column[whole:] for column in delivery)
         last = np.repeat(ends, lengths)
         stamps_s = np.maximum(stamps_s, stamps_s[last] - (last - np.arange(len(last))) / self._rate_hz)
         return samples[:whole], numbers[:whole], stamps_s[:whole]

@@ -29,18 +29,18 @@ def serial_ports() -> list[SerialPort]:
     """Those on USB first. None is opened."""
     return [
         SerialPort(
-            one.device,
-            "" if one.description == "n/a" else printable(one.description),
-            f"{one.vid}:{one.pid}:{one.serial_number}" * (len(one.serial_number or "") >= _SHORTEST_SERIAL_NUMBER),
+            port.device,
+            "" if port.description == "n/a" else printable(port.description),
+            f"{port.vid}:{port.pid}:{port.serial_number}" * (len(port.serial_number or "") >= _SHORTEST_SERIAL_NUMBER),
         )
-        for one in sorted(list_ports.comports(), key=lambda one: (one.vid is None, one))
+        for port in sorted(list_ports.comports(), key=lambda port: (port.vid is None, port))
         # Linux lists sockets that the computer may not even have.
-        if not re.fullmatch(r"/dev/ttyS\d+", one.device)
+        if not re.fullmatch(r"/dev/ttyS\d+", port.device)
     ]
 
 
 def ports_found() -> str:
-    listed = [f"{one.device} ({one.description})" if one.description else one.device for one in serial_ports()]
+    listed = [f"{port.device} ({port.description})" if port.description else port.device for port in serial_ports()]
     return f"Found: {', '.join(listed)}." if listed else "No serial port was found."
 
 
@@ -62,7 +62,7 @@ class Port:
 
     def is_there(self) -> bool:
         if sys.platform == "win32":
-            return self.device in [one.device for one in serial_ports()]
+            return self.device in [port.device for port in serial_ports()]
         return os.path.exists(self.device)  # noqa: PTH110 (it never raises)
 
     def check(self) -> None:
@@ -74,7 +74,7 @@ class Port:
         """Keep other programs out until `release`, or raise with the reason why the board cannot be opened."""
         if self._usb_id:
             # Its old name may by now be that of the partner's dongle.
-            if not (found := [one.device for one in serial_ports() if one.usb_id == self._usb_id]):
+            if not (found := [port.device for port in serial_ports() if port.usb_id == self._usb_id]):
                 raise self._absent()
             self.device = found[0]
         self.check()
@@ -84,7 +84,7 @@ class Port:
             self.release()
             raise self._refusal(error, stream_name) from error
         self._was_there, real = True, os.path.realpath(self.device)
-        self._usb_id = next((one.usb_id for one in serial_ports() if one.device in (self.device, real)), "")
+        self._usb_id = next((port.usb_id for port in serial_ports() if port.device in (self.device, real)), "")
 
     def release(self) -> None:
         self._held.close()
@@ -147,7 +147,7 @@ def _users(device: str) -> list[str]:
     real, users = os.path.realpath(device), []
     for process in Path("/proc").glob("[0-9]*") if sys.platform == "linux" else ():
         with contextlib.suppress(OSError):
-            files = {str(one.readlink()) for one in (process / "fd").iterdir() if one.is_symlink()}
+            files = {str(link.readlink()) for link in (process / "fd").iterdir() if link.is_symlink()}
             # Whoever makes a virtual port, as socat does, holds both of its ends.
             is_maker = real.startswith("/dev/pts/") and files & {"/dev/ptmx", "/dev/pts/ptmx"}
             if real in files and not is_maker:

@@ -90,8 +90,8 @@ def read_events(path: Path, duration_s: float) -> tuple[RecordedFlash, ...]:
     flashes.sort(key=lambda flash: flash.onset_s)
     _check_times(flashes, duration_s, path)
     for column, given in (
-        ("group", lambda one: bool(one.aliens)),
-        ("selection", lambda one: one.selection is not None),
+        ("group", lambda flash: bool(flash.aliens)),
+        ("selection", lambda flash: flash.selection is not None),
     ):
         if 0 < sum(map(given, flashes)) < len(flashes):
             bare = next(itertools.filterfalse(given, flashes))
@@ -177,7 +177,7 @@ def _flash(cells: dict[str, str], line: int) -> RecordedFlash | None:
     aliens: tuple[int, ...] = ()
     if "aliens" in given:
         aliens = tuple(
-            sorted({_whole("aliens", one, 0, ALIENS - 1) for one in re.findall(r"[^][\s,;]+", given["aliens"])})
+            sorted({_whole("aliens", word, 0, ALIENS - 1) for word in re.findall(r"[^][\s,;]+", given["aliens"])})
         )
     elif "group" in given:
         aliens = ROWS_AND_COLUMNS[_whole("group", given["group"], 1, len(ROWS_AND_COLUMNS)) - 1].aliens

@@ -87,10 +87,10 @@ def read_labelled(path: Path, channels: str | None = None) -> LabelledRecording:
     try:
         table, flashes, warnings = _flashes_of(path, recording)
     except InvadersError as error:
-        raise type(error)(" ".join([str(error), *(f"Also, {path}: {one}" for one in recording.warnings)])) from error
+        raise type(error)(" ".join([str(error), *(f"Also, {path}: {note}" for note in recording.warnings)])) from error
     selections = selections_of(flashes, str(table))
     warnings = [*recording.warnings, *warnings]
-    if left := len(flashes) - sum(len(one) for selection in selections for one in selection.repetitions):
+    if left := len(flashes) - sum(len(repetition) for selection in selections for repetition in selection.repetitions):
         warnings.append(f"{left} flashes of {table.name} are left out, since a selection ends in mid-repetition.")
     if flashes[0].aliens and flashes[0].selection is None:
         warnings.append(f"{table.name} has groups but no selection column, so no level can be played.")
@@ -169,7 +169,7 @@ def _selection(number: int, flashes: list[RecordedFlash], origin: str) -> Select
                     f"{repetition[0].onset_s:g} s in selection {number}. A repetition flashes each of {_FLASHES} "
                     "groups once: add the missing row, or remove the repetition's rows."
                 )
-    whole = tuple(one for one in repetitions if len(one) == _FLASHES)
+    whole = tuple(repetition for repetition in repetitions if len(repetition) == _FLASHES)
     if odd := next((flash for flash in flashes if flash.idle != flashes[0].idle), None):
         raise InvadersError(
             f"{_place(origin, odd)}: selection {number} has both idle and watched flashes. Give each kind a "
@@ -177,7 +177,7 @@ def _selection(number: int, flashes: list[RecordedFlash], origin: str) -> Select
         )
     if flashes[0].idle:
         return Selection(number, None, whole)
-    if all(sum(not flash.is_target for flash in one) == 2 for one in whole):
+    if all(sum(not flash.is_target for flash in repetition) == 2 for repetition in whole):
         raise InvadersError(
             f"{_place(origin, flashes[0])}: in selection {number}, all but two flashes of each repetition are marked "
             "target. Target and nontarget seem to be swapped: exchange them."

@@ -40,23 +40,25 @@ def marked_flashes(path: Path, recording: Recording) -> tuple[tuple[RecordedFlas
         may_be_our_grid = file.grids <= {(str(SIDE), str(SIDE))}
     else:
         stimuli = _named(recording.annotations)
-    if stimuli and not any(one.is_target for one in stimuli):
+    if stimuli and not any(stimulus.is_target for stimulus in stimuli):
         raise NoFlashesError(
             f"{path} marks no flash as a target, as in free spelling. Give a run of copy spelling, or put an events "
             "table beside it."
         )
     if not stimuli and kind == "text" and (codes := _oddball_codes(recording.annotations)):
-        stimuli = [_Stimulus(one.onset_s, 0, one.text == codes[1]) for one in recording.annotations]
+        stimuli = [_Stimulus(marker.onset_s, 0, marker.text == codes[1]) for marker in recording.annotations]
         warnings.append(
             f"with no events table, the rarer marker, {excerpt(codes[1])}, is taken as the target and "
             f"{excerpt(codes[0])} as the non-target. If that is wrong, put a table beside it."
         )
-    if len({one.is_target for one in stimuli}) < 2:
+    if len({stimulus.is_target for stimulus in stimuli}) < 2:
         return (), []
     # A symbol that was spelt freely has no target.
-    stretches = [one for one in _split(stimuli, _REST_S) if len(one) < _GROUPS or any(each.is_target for each in one)]
+    stretches = [
+        part for part in _split(stimuli, _REST_S) if len(part) < _GROUPS or any(each.is_target for each in part)
+    ]
     on_grid = list(_on_grid(stretches)) if may_be_our_grid else []
-    flashes = [RecordedFlash(one.onset_s, one.is_target) for stretch in stretches for one in stretch]
+    flashes = [RecordedFlash(flash.onset_s, flash.is_target) for stretch in stretches for flash in stretch]
     if len(on_grid) > 0.8 * len(flashes):
         flashes = on_grid
     if left := len(stimuli) - len(flashes):
@@ -68,14 +70,14 @@ def _named(annotations: Sequence[Annotation]) -> list[_Stimulus]:
     """Of markers such as `Target`, `Stimulus/S33285` or `OVTK_StimulationId_Label_0A`."""
     labels: dict[float, bool] = {}
     groups: list[tuple[float, int]] = []
-    for one in sorted(annotations, key=lambda one: one.onset_s):
-        word = re.sub(r"^(ovtkstimulationid|s(?=\d))", "", folded(one.text.rpartition("/")[2]).replace("_", ""))
+    for marker in sorted(annotations, key=lambda marker: marker.onset_s):
+        word = re.sub(r"^(ovtkstimulationid|s(?=\d))", "", folded(marker.text.rpartition("/")[2]).replace("_", ""))
         if word in _IS_TARGET:
-            labels[one.onset_s] = _IS_TARGET[word]
+            labels[marker.onset_s] = _IS_TARGET[word]
         elif re.fullmatch(r"label[0-9a-f]{2}", word):
-            groups.append((one.onset_s, int(word[-2:], 16)))
+            groups.append((marker.onset_s, int(word[-2:], 16)))
         elif re.fullmatch(r"\d{5}", word) and 0 < int(word) - _LABEL_00 < _LABELS:
-            groups.append((one.onset_s, int(word) - _LABEL_00))
+            groups.append((marker.onset_s, int(word) - _LABEL_00))
 
     def group_at(onset_s: float) -> int:
         first, last = (bisect.bisect(groups, (onset_s + side * _SAME_FLASH_S, 0)) for side in (-1, 1))
@@ -86,7 +88,7 @@ def _named(annotations: Sequence[Annotation]) -> list[_Stimulus]:
 
 def _oddball_codes(annotations: Sequence[Annotation]) -> list[str]:
     """The common marker and the rare one, if there are just those two."""
-    counts = Counter(one.text for one in annotations).most_common()
+    counts = Counter(marker.text for marker in annotations).most_common()
     is_oddball = len(counts) == 2 and _FEWEST_TARGETS <= counts[1][1] <= counts[0][1] / 2
     return [code for code, _ in counts] if is_oddball else []
 
@@ -98,18 +100,18 @@ def _split(stimuli: Sequence[_Stimulus], pause_s: float) -> Iterator[Sequence[_S
 
 def _on_grid(stretches: Sequence[Sequence[_Stimulus]]) -> Iterator[RecordedFlash]:
     """Each repetition of six rows and six columns. A rest or another target begins a selection."""
-    if any(one.code > _GROUPS for stretch in stretches for one in stretch):
+    if any(flash.code > _GROUPS for stretch in stretches for flash in stretch):
         return
     selection = 0
     for stretch in stretches:
         watched, start = None, 0
         while len(repetition := stretch[start : start + _GROUPS]) == _GROUPS:
-            targets = sorted(one.code for one in repetition if one.is_target)
-            is_whole = {one.code for one in repetition} == set(range(1, _GROUPS + 1))
+            targets = sorted(flash.code for flash in repetition if flash.is_target)
+            is_whole = {flash.code for flash in repetition} == set(range(1, _GROUPS + 1))
             if not (is_whole and len(targets) == 2 and targets[0] <= SIDE < targets[1]):
                 start += 1
                 continue
             selection += targets != watched
             watched, start = targets, start + _GROUPS
-            for one in repetition:
-                yield RecordedFlash(one.onset_s, one.is_target, ROWS_AND_COLUMNS[one.code - 1].aliens, selection)
+            for flash in repetition:
+                yield RecordedFlash(flash.onset_s, flash.is_target, ROWS_AND_COLUMNS[flash.code - 1].aliens, selection)

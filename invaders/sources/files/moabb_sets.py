@@ -105,8 +105,8 @@ class MoabbSet:
             pieces.append(samples + np.nan_to_num(pieces[-1][-1] - samples[0]) if pieces else samples)
             # MOABB moves each annotation to the start of the data set's epoch.
             shift_s = start_s + delay_s - self._data_set.interval[0]
-            marked = (one for one in run.annotations if one.text in ("Target", "NonTarget"))
-            flashes += [RecordedFlash(one.onset_s + shift_s, one.text == "Target") for one in marked]
+            marked = (marker for marker in run.annotations if marker.text in ("Target", "NonTarget"))
+            flashes += [RecordedFlash(marker.onset_s + shift_s, marker.text == "Target") for marker in marked]
             start_s += run.duration_s
         samples = np.concatenate(pieces)
         recording = Recording(run.header, Chunk(samples, np.arange(len(samples)) / run.header.rate_hz))

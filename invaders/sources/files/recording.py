@@ -123,10 +123,12 @@ def _with_triggers(recording: Recording) -> Recording:
     # Where there are several, one usually sums the others.
     if not (pulses := max((_pulses(recording.data, at) for at in channels), key=len, default=[])):
         return recording
-    noted_s = sorted(one.onset_s for one in recording.annotations if not one.text.upper().startswith(("BAD", "EDGE")))
+    noted_s = sorted(
+        note.onset_s for note in recording.annotations if not note.text.upper().startswith(("BAD", "EDGE"))
+    )
     if not noted_s:
         return dataclasses.replace(recording, annotations=(*recording.annotations, *pulses), marker_channels=channels)
-    onsets_s, within_s = np.array([one.onset_s for one in pulses]), 1.5 / recording.header.rate_hz
+    onsets_s, within_s = np.array([pulse.onset_s for pulse in pulses]), 1.5 / recording.header.rate_hz
     is_noted = np.searchsorted(noted_s, onsets_s + within_s) > np.searchsorted(noted_s, onsets_s - within_s)
     return dataclasses.replace(recording, marker_channels=channels if is_noted.mean() > 0.5 else ())
 
@@ -148,8 +150,8 @@ def recording_of(raw: Any, name: str, warnings: tuple[str, ...] = ()) -> Recordi
     samples *= np.array([[1.0 if kind == "stim" else 1e6] for kind in types])
     header = Header(name, tuple(raw.ch_names), raw.info["sfreq"], channel_types=types)
     annotations = tuple(
-        Annotation(float(one["onset"]) - raw.first_time, float(one["duration"]), str(one["description"]))
-        for one in raw.annotations
+        Annotation(float(note["onset"]) - raw.first_time, float(note["duration"]), str(note["description"]))
+        for note in raw.annotations
     )
     data = Chunk(samples.T, np.arange(raw.n_times) / header.rate_hz)
     return Recording(header, data, annotations, warnings, float(raw.first_time))
@@ -171,7 +173,7 @@ def _check_kind(path: Path) -> None:
         if not (start := _start(path)):
             raise InvadersError(f"{path} is empty. Copy or export the recording again.")
         # MNE goes by the name, and would read 24-bit samples as 16-bit noise.
-        true_suffix = next((one for mark, one in _SUFFIX_BY_START.items() if start.startswith(mark)), suffix)
+        true_suffix = next((ending for mark, ending in _SUFFIX_BY_START.items() if start.startswith(mark)), suffix)
         if true_suffix != suffix and FORMATS[suffix] != "text":
             raise InvadersError(f"{path} is in {FORMATS[true_suffix]} format. Rename it to end in {true_suffix}.")
     if not (path.is_file() and is_recording(path)):

@@ -66,7 +66,7 @@ def nominal_rate(stamps_s: Array) -> float:
         return measured_hz
     # Stamps are least sure at the start, so the later half is asked first.
     for rate_hz in (*(_typical_rate(stamps_s[at:], measured_hz) for at in (len(stamps_s) // 2, 0)), measured_hz):
-        usual_hz = min(_USUAL_RATES_HZ, key=lambda one: abs(one - rate_hz))
+        usual_hz = min(_USUAL_RATES_HZ, key=lambda known_hz: abs(known_hz - rate_hz))
         if abs(rate_hz / usual_hz - 1) < 0.01:
             return float(usual_hz)
     return measured_hz
@@ -227,4 +227,4 @@ def _timeline(steps: Array, restarts: Indices, rate_hz: float) -> tuple[Array, l
 
 
 def _listed(times_s: Array) -> str:
-    return ", ".join(f"{one:.3f} s" for one in times_s[:5]) + (" and later" if len(times_s) > 5 else "")
+    return ", ".join(f"{time_s:.3f} s" for time_s in times_s[:5]) + (" and later" if len(times_s) > 5 else "")

@@ -49,7 +49,7 @@ def head_of(text: str) -> Head | None:
         # Below their names, columns that are filled only now and then may be empty in the first row.
         is_named = sum(map(bool, names)) >= len(cells) - 1
         if len(numbers) >= sum(not is_named or cell.lower() not in ("", "nan") for cell in cells) / 2:
-            rows = (tuple(_split(one, separator)) for one in lines[at : at + _FIRST_ROWS])
+            rows = (tuple(_split(row, separator)) for row in lines[at : at + _FIRST_ROWS])
             return Head("\n".join(lines[:at]), tuple(names), at, separator, tuple(filter(any, rows)))
     return None
 
@@ -65,7 +65,7 @@ def _names(lines: list[str], separator: str, fewest: int, most: int) -> list[str
 def _separator(line: str) -> str:
     line = line[:100_000].strip(" ")
     outside = _QUOTED.sub("", line) or line
-    separator = next((one for one in _SEPARATORS if one in outside), ",")
+    separator = next((mark for mark in _SEPARATORS if mark in outside), ",")
     return "," if separator == ", " and _DECIMAL_POINT.search(outside) else separator
 
 

@@ -75,7 +75,7 @@ def _groups(lit: Mask, places: list[tuple[int, int]]) -> Indices:
     if set(places) == set(np.ndindex(SIDE, SIDE)):
         aliens = np.array([SIDE * row + column for row, column in places])
         numbers = {group.aliens: group.number for group in ROWS_AND_COLUMNS}
-        groups = np.array([numbers.get(tuple(sorted(aliens[one].tolist())), 0) for one in lit], int)
+        groups = np.array([numbers.get(tuple(sorted(aliens[flash].tolist())), 0) for flash in lit], int)
         if groups.all():
             return groups
     return np.zeros(len(lit), int)

@@ -110,7 +110,8 @@ def _first_numbers(head: Head, column: int) -> Array:
 def _unix_unit(values: Array) -> float:
     """The units in a second if most of the values are Unix times, or else 0."""
     return next(
-        (one for one in _PER_SECOND if np.mean((values > _UNIX_S[0] * one) & (values < _UNIX_S[1] * one)) >= 0.5), 0.0
+        (unit for unit in _PER_SECOND if np.mean((values > _UNIX_S[0] * unit) & (values < _UNIX_S[1] * unit)) >= 0.5),
+        0.0,
     )
 
 
@@ -163,7 +164,7 @@ def _openbci(head: Head, table: SampleTable) -> Columns:
         stamps += _named(head, "timestamp_formatted")
     else:
         # Before version 5 the columns have no names: a counter, the EEG, up to six others, and perhaps the time.
-        row = max(head.rows, key=lambda one: sum(map(bool, one)))
+        row = max(head.rows, key=lambda cells: sum(map(bool, cells)))
         filled = [at for at, cell in enumerate(row) if cell]
         stamps = [at for at in filled[-2:] if _unix_unit(_first_numbers(head, at))]
         stamps += [at for at in filled if ":" in row[at]]
@@ -173,7 +174,7 @@ def _openbci(head: Head, table: SampleTable) -> Columns:
         other = {at: f"Aux {at - count}" for at in range(count + 1, width)}
     # A spreadsheet may have spoilt one of two columns of stamps. A file from an SD card has no true ones.
     columns_s = (_seconds(table, at) for at in stamps if "SD Convert" not in head.notes)
-    stamps_s = next((one for one in columns_s if len(np.unique(one)) > len(one) / 1000 + 1), None)
+    stamps_s = next((column_s for column_s in columns_s if len(np.unique(column_s)) > len(column_s) / 1000 + 1), None)
     board = {4: " Ganglion", 8: " Cyton", 16: " Cyton Daisy"}.get(len(eeg), "")
     return Columns(eeg, other, stamps_s, 0, _markers(table, markers), stated("Sample Rate"), f"OpenBCI{board}")
 
@@ -279,7 +280,7 @@ def _openvibe(head: Head, table: SampleTable) -> Columns:
             f"{table.path} holds epochs that overlap, not continuous EEG. In OpenViBE, connect the CSV file writer "
             "to the signal before it is cut into epochs."
         )
-    codes, dates = ({} if not (at := _named(head, one)) else table.marks(at[0]) for one in ("event_id", "event_date"))
+    codes, dates = ({} if not (at := _named(head, name)) else table.marks(at[0]) for name in ("event_id", "event_date"))
     markers = []
     for row, listed in codes.items():
         times = dates[row].split(":") if row in dates else ["0"] * (1 + listed.count(":"))
@@ -296,7 +297,9 @@ def _mind_monitor(head: Head, table: SampleTable) -> Columns:
     stamps_s = _seconds(table, _named(head, "time_?stamp")[0])
     is_sample = np.isfinite(table.numbers(min(eeg)) + stamps_s) if eeg else np.zeros(len(table), bool)
     rows = np.minimum(np.cumsum(is_sample) - is_sample, is_sample.sum() - 1)
-    pressed = [one for one in _markers(table, _named(head, "elements")) if one.text.lower().startswith("/marker/")]
+    pressed = [
+        marker for marker in _markers(table, _named(head, "elements")) if marker.text.lower().startswith("/marker/")
+    ]
     table.keep(is_sample)
     stamps_s = stamps_s[is_sample]
     if nominal_rate(stamps_s) < 100:
@@ -304,5 +307,5 @@ def _mind_monitor(head: Head, table: SampleTable) -> Columns:
             f"{table.path} is from Mind Monitor, and does not hold every sample of the raw EEG with its time. Set "
             "Mind Monitor's recording interval to Constant, record again, and use the file as it was recorded."
         )
-    markers = [Marker(int(rows[one.row]), one.text.rpartition("/")[2]) for one in pressed]
+    markers = [Marker(int(rows[marker.row]), marker.text.rpartition("/")[2]) for marker in pressed]
     return Columns(eeg, {}, stamps_s, None, markers, device="Muse")

@@ -70,6 +70,6 @@ def read_text_recording(path: Path) -> TextRecording:
         times.rate_hz,
         channel_types=tuple("eeg" if at in columns.eeg else "misc" for at in channels),
     )
-    markers = sorted({(float(times.times_s[one.row]) + one.later_s, one.text) for one in columns.markers})
+    markers = sorted({(float(times.times_s[marker.row]) + marker.later_s, marker.text) for marker in columns.markers})
     data = Chunk(samples[times.kept], times.times_s[times.kept])
     return TextRecording(header, data, markers, columns.warnings + times.warnings)

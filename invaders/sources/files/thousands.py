@@ -38,7 +38,7 @@ def with_decimal_points(body: str, separator: str, path: Path, first_line: int) 
         return body
     start = body[:_SAMPLE_CHARACTERS].rpartition("\n")[0]
     decimal = [mark for mark in ".," if _is_decimal(mark, start)]
-    for mark in (one for one in ".," if one in body):
+    for mark in (sign for sign in ".," if sign in body):
         group = rf"\{mark}\d{{3}}"
         if decimal and mark not in decimal:
             body = _without(mark, body)

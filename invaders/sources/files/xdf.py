@@ -60,7 +60,7 @@ class XdfStream:
         clocks = list(zip(np.split(self.offset_times_s, resets), np.split(self.offsets_s, resets), strict=True))
         times_s = []
         for number, run in enumerate(np.split(stamps_s, np.flatnonzero(np.diff(stamps_s) < -_RESET_S) + 1)):
-            nearest = min(range(len(clocks)), key=lambda one: (_apart_s(run, clocks[one][0]), abs(one - number)))
+            nearest = min(range(len(clocks)), key=lambda clock: (_apart_s(run, clocks[clock][0]), abs(clock - number)))
             times_s.append(run + _offsets_at(run, *clocks[nearest]))
         return np.concatenate(times_s)
 
@@ -102,19 +102,19 @@ def read_xdf(path: Path) -> list[XdfStream]:
     except (ValueError, KeyError, IndexError, TypeError, SyntaxError, struct.error) as error:
         raise InvadersError(f"{path} is damaged and cannot be read as XDF: {error}. Use another copy.") from error
     streams: list[XdfStream] = []
-    for one in loaded:
-        header, stamps_s = headers[one["info"]["stream_id"]], np.asarray(one["time_stamps"], np.float64)
+    for parsed in loaded:
+        header, stamps_s = headers[parsed["info"]["stream_id"]], np.asarray(parsed["time_stamps"], np.float64)
         is_text = header.channel_format == "string"
         stream = XdfStream(
             header,
             stamps_s,
-            np.empty((len(stamps_s), 0)) if is_text else np.asarray(one["time_series"], np.float64),
-            tuple(sample[0] for sample in one["time_series"] if sample) if is_text else (),
-            np.array(one["clock_times"], np.float64),
-            np.array(one["clock_values"], np.float64),
+            np.empty((len(stamps_s), 0)) if is_text else np.asarray(parsed["time_series"], np.float64),
+            tuple(sample[0] for sample in parsed["time_series"] if sample) if is_text else (),
+            np.array(parsed["clock_times"], np.float64),
+            np.array(parsed["clock_values"], np.float64),
             damaged=read < len(content),
         )
-        shift_s = _foreign_shift_s(stream, counts_at_offsets[one["info"]["stream_id"]])
+        shift_s = _foreign_shift_s(stream, counts_at_offsets[parsed["info"]["stream_id"]])
         streams.append(dataclasses.replace(stream, foreign_shift_s=shift_s))
     return _sharing_shifts(streams)
 
@@ -215,10 +215,13 @@ def _foreign_shift_s(stream: XdfStream, counts_at_offsets: list[int]) -> float:
 
 def _sharing_shifts(streams: list[XdfStream]) -> list[XdfStream]:
     """Streams on one foreign clock, such as a program's EEG and markers, must stay exactly in step."""
-    foreign = sorted((one for one in streams if one.foreign_shift_s), key=lambda one: -len(one.stamps_s))
+    foreign = sorted((stream for stream in streams if stream.foreign_shift_s), key=lambda stream: -len(stream.stamps_s))
 
     def shared_s(stream: XdfStream) -> float:
-        alike = (one for one in foreign if abs(one.foreign_shift_s - stream.foreign_shift_s) < _SAME_CLOCK_S)
+        alike = (other for other in foreign if abs(other.foreign_shift_s - stream.foreign_shift_s) < _SAME_CLOCK_S)
         return next(alike, stream).foreign_shift_s
 
-    return [dataclasses.replace(one, foreign_shift_s=shared_s(one)) if one.foreign_shift_s else one for one in streams]
+    return [
+        dataclasses.replace(stream, foreign_shift_s=shared_s(stream)) if stream.foreign_shift_s else stream
+        for stream in streams
+    ]

@@ -22,7 +22,7 @@ class Choice(NamedTuple):
 
     @property
     def longest(self) -> XdfStream:
-        return max(self.runs, key=lambda one: len(one.stamps_s))
+        return max(self.runs, key=lambda run: len(run.stamps_s))
 
 
 class XdfStreams:
@@ -30,41 +30,47 @@ class XdfStreams:
 
     def __init__(self, streams: Sequence[XdfStream], origin: Path) -> None:
         self._origin = origin
-        self._streams = {Sender.of(one.header, number): one for number, one in enumerate(streams, 1)}
-        times = {sender: one.times_s for sender, one in self._streams.items()}
-        self._spans = {sender: (float(one.min()), float(one.max())) for sender, one in times.items() if len(one)}
+        self._streams = {Sender.of(stream.header, number): stream for number, stream in enumerate(streams, 1)}
+        times = {sender: stream.times_s for sender, stream in self._streams.items()}
+        self._spans = {
+            sender: (float(times_s.min()), float(times_s.max())) for sender, times_s in times.items() if len(times_s)
+        }
         self._games = [
-            GameStream.of(one.header, sender.number)
-            for sender, one in self._streams.items()
-            if sender.name == MARKER_STREAM and one.strings
+            GameStream.of(stream.header, sender.number)
+            for sender, stream in self._streams.items()
+            if sender.name == MARKER_STREAM and stream.strings
         ]
 
     def sender(self, stream: XdfStream) -> Sender:
-        return next(sender for sender, one in self._streams.items() if one is stream)
+        return next(sender for sender, other in self._streams.items() if other is stream)
 
     def key(self, stream: XdfStream) -> str:
         return self.sender(stream).key(list(self._streams))
 
     def named(self, key: str | None) -> list[XdfStream]:
-        return [self._streams[one] for one in self._meant(key, list(self._streams)) or (() if key else self._streams)]
+        return [
+            self._streams[sender] for sender in self._meant(key, list(self._streams)) or (() if key else self._streams)
+        ]
 
     def eeg(self, key: str | None = None) -> Choice:
         """The headset that is most like EEG. Namesakes are refused, unless a game says which it played with."""
-        signals = [sender for sender, one in self._streams.items() if one.samples.size]
+        signals = [sender for sender, stream in self._streams.items() if stream.samples.size]
         named = self._meant(key, signals)
-        if not signals or (key and not named and not self._meant(key, [one.sender for one in self._games])):
-            held = ", ".join(f'"{one.header.name}" ({len(one.stamps_s)} samples)' for one in self._streams.values())
+        if not signals or (key and not named and not self._meant(key, [game.sender for game in self._games])):
+            held = ", ".join(
+                f'"{stream.header.name}" ({len(stream.stamps_s)} samples)' for stream in self._streams.values()
+            )
             wanted = "EEG" if key is None else f'signal named "{key}"'
             raise InvadersError(printable(f"{self._origin} has no {wanted}. It holds {held or 'no stream'}."))
-        likeness = {one: eeg_likeness(self._streams[one].header) for one in named or signals}
-        ranked = sorted(likeness, key=lambda one: (-likeness[one], -self._streams[one].samples.size))
+        likeness = {sender: eeg_likeness(self._streams[sender].header) for sender in named or signals}
+        ranked = sorted(likeness, key=lambda sender: (-likeness[sender], -self._streams[sender].samples.size))
         best, headsets = ranked[0], list[list[Sender]]()
-        for one in ranked:
-            is_rival = likeness[one] == likeness[best] or (likeness[one] and one.is_other_device(best))
-            if is_rival and not any(one in runs for runs in headsets):
-                headsets.append(self._runs(one, signals))
-        games = self._meant(key, [one.sender for one in self._games]) or [one.sender for one in self._games]
-        played = [runs for runs in headsets if any(one.names(runs[0]) for one in self._games if one.sender in games)]
+        for sender in ranked:
+            is_rival = likeness[sender] == likeness[best] or (likeness[sender] and sender.is_other_device(best))
+            if is_rival and not any(sender in runs for runs in headsets):
+                headsets.append(self._runs(sender, signals))
+        games = self._meant(key, [game.sender for game in self._games]) or [game.sender for game in self._games]
+        played = [runs for runs in headsets if any(game.names(runs[0]) for game in self._games if game.sender in games)]
         chosen, *others = played or headsets
         if namesakes := [runs for runs in others if runs[0].name == chosen[0].name]:
             raise InvadersError(
@@ -77,7 +83,7 @@ class XdfStreams:
                 f"{self._listed([chosen], '')} is used. The file holds other EEG too, which --stream chooses: "
                 f"{self._listed(rest, ' and ')}."
             )
-        if len({one.source_id for one in chosen}) > 1 and chosen[0].host:
+        if len({run.source_id for run in chosen}) > 1 and chosen[0].host:
             warnings.append(
                 f'"{printable(chosen[0].name)}" stops, and goes on under another source id. It is taken for one '
                 "headset whose app was started again."
@@ -88,14 +94,14 @@ class XdfStreams:
         """The marker streams that have the best claim to go with a signal. They may be of several games."""
         headset = self.sender(signal)
         closeness = {game.sender: game.closeness(headset) for game in self._games}
-        best = [one for one in closeness if closeness[one] == max(closeness.values())]
+        best = [sender for sender in closeness if closeness[sender] == max(closeness.values())]
         # A game that is started again may be given its stream in another way.
         best += [
             game.sender
             for game in self._games
             if game.headsets is None
             and game.sender not in best
-            and all(game.sender.host == one.host and not self._overlap(game.sender, one) for one in best)
+            and all(game.sender.host == other.host and not self._overlap(game.sender, other) for other in best)
         ]
         return self._in_order(best)
 
@@ -112,11 +118,11 @@ class XdfStreams:
             both = printable(f"{self.key(eeg)},{chosen[0].key(list(self._streams))}")
             raise InvadersError(
                 f"{self._origin} holds the markers of {len(chosen)} games, and does not say which was played with "
-                f"this EEG: {self._listed([[one] for one in chosen], ' or ')}. Give the headset and the game, as in "
+                f"this EEG: {self._listed([[game] for game in chosen], ' or ')}. Give the headset and the game, as in "
                 f'--stream "{both}".'
             )
         warnings = []
-        if not given and (rest := [[one] for one in every if one not in chosen]):
+        if not given and (rest := [[game] for game in every if game not in chosen]):
             warnings.append(f"The markers of another game are left out: {self._listed(rest, ' and ')}.")
         headset = self.sender(eeg)
         if any(game.headsets is not None and not game.names(headset) for game in self._games if game.sender in chosen):
@@ -125,19 +131,22 @@ class XdfStreams:
 
     def _meant(self, key: str | None, senders: list[Sender]) -> list[Sender]:
         parts = [] if not key else [key] if meant_by(key, list(self._streams)) else key.rsplit(",", 1)
-        return [one for part in parts for one in meant_by(part.strip() if len(parts) > 1 else part, senders)]
+        return [sender for part in parts for sender in meant_by(part.strip() if len(parts) > 1 else part, senders)]
 
     def _runs(self, first: Sender, signals: Sequence[Sender]) -> list[Sender]:
         """A stream, and those that took its place before or after an outage."""
-        alike = [one for one in signals if (one.name, one.type) == (first.name, first.type) and one != first]
-        alike = [one for one in alike if not one.is_other_device(first)]
-        runs = [first, *(one for one in alike if one.uid == first.uid != "" and not self._mostly_overlap(one, first))]
-        rest = [one for one in alike if one not in runs]
+        alike = [other for other in signals if (other.name, other.type) == (first.name, first.type) and other != first]
+        alike = [other for other in alike if not other.is_other_device(first)]
+        runs = [
+            first,
+            *(other for other in alike if other.uid == first.uid != "" and not self._mostly_overlap(other, first)),
+        ]
+        rest = [other for other in alike if other not in runs]
         # Where two headsets ran at once, only an id that one of them alone has tells whose a later stream is.
         crowd = [pair for pair in itertools.combinations([first, *rest], 2) if self._overlap(*pair)]
         if any(a.source_id == b.source_id == first.source_id for a, b in crowd):
             return runs
-        return runs + [one for one in rest if not crowd or one.source_id == first.source_id]
+        return runs + [other for other in rest if not crowd or other.source_id == first.source_id]
 
     def _shared_s(self, first: Sender, second: Sender) -> float:
         (a_start, a_end), (b_start, b_end) = self._spans[first], self._spans[second]
@@ -151,7 +160,7 @@ class XdfStreams:
         return self._shared_s(first, second) > max(_OVERLAP_S, *(self._shared_s(x, x) / 2 for x in (first, second)))
 
     def _in_order(self, senders: Sequence[Sender]) -> list[XdfStream]:
-        return [self._streams[one] for one in sorted(senders, key=self._spans.__getitem__)]
+        return [self._streams[sender] for sender in sorted(senders, key=self._spans.__getitem__)]
 
     def _listed(self, groups: Sequence[Sequence[Sender]], between: str) -> str:
         start_s = min(first_s for first_s, _ in self._spans.values())
@@ -160,5 +169,5 @@ class XdfStreams:
             stream, (first_s, last_s) = self._streams[runs[0]], self._spans[runs[0]]
             shape = f"{stream.samples.shape[1]} ch" if stream.samples.size else f"{len(stream.strings)} markers"
             span = f"from {first_s - start_s:.0f} to {last_s - start_s:.0f} s"
-            texts.append(described(runs[0], [one for one in self._streams if one not in runs[1:]], shape, span))
+            texts.append(described(runs[0], [other for other in self._streams if other not in runs[1:]], shape, span))
         return between.join(texts)

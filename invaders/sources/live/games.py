@@ -18,7 +18,7 @@ class GameStream(NamedTuple):
     @classmethod
     def of(cls, header: Header, number: int = 0) -> "GameStream":
         listed = ElementTree.fromstring(header.xml or "<info/>").find("desc/headsets")
-        headsets = None if listed is None else tuple(one.text or "" for one in listed.findall("stream"))
+        headsets = None if listed is None else tuple(stream.text or "" for stream in listed.findall("stream"))
         return cls(Sender.of(header, number), headsets)
 
     def names(self, headset: Sender) -> bool:

@@ -92,22 +92,26 @@ class LslSource:
             # A query by name would take quotes in it for XPath, and stop at the first of several streams.
             found = {sender_of(info): info for info in pylsl.resolve_streams(RESOLVE_S)}
             named = meant_by(self._name, list(found))
-            likeness = {one: eeg_likeness(brief_header(found[one])) for one in named if _is_signal(found[one])}
+            likeness = {
+                sender: eeg_likeness(brief_header(found[sender])) for sender in named if _is_signal(found[sender])
+            }
             # A headset's motion stream may be up a moment before its EEG.
             if any(likeness.values()) or now_s() > deadline_s:
                 break
         if not likeness:
             raise SourceLostError(_absence(self._name, bool(named), found))
         best = max(likeness, key=likeness.__getitem__)
-        rivals = [one for one, like in likeness.items() if like == likeness[best] or (like and not _one_app(one, best))]
-        if len(rivals) > 1 and all(_one_app(one, best) for one in rivals):
+        rivals = [
+            rival for rival, like in likeness.items() if like == likeness[best] or (like and not _one_app(rival, best))
+        ]
+        if len(rivals) > 1 and all(_one_app(rival, best) for rival in rivals):
             # An app that hung may still announce its old outlet beside the new one.
-            sending = [one for one in rivals if _sends(found[one])]
+            sending = [rival for rival in rivals if _sends(found[rival])]
             if len(sending) == 1:
                 rivals = sending
                 self._warn("has a silent namesake")
         if len(rivals) > 1:
-            listed = " or ".join(sorted(described(one, list(found), _shape(found[one])) for one in rivals))
+            listed = " or ".join(sorted(described(rival, list(found), _shape(found[rival])) for rival in rivals))
             raise InvadersError(f'{len(rivals)} streams are named "{self._name}". Choose one: {listed}.')
         return found[rivals[0]], list(_like(rivals[0], found))
 
@@ -115,10 +119,10 @@ class LslSource:
         found = self._namesakes(own.sender) if self._search() else {}
         live = list(found)
         if candidates := own.among(live):
-            return found[min(candidates, key=lambda one: self._tried.get(one.uid, 0.0))], live
+            return found[min(candidates, key=lambda sender: self._tried.get(sender.uid, 0.0))], live
         gone = f'"{own.sender.name}" is gone. Start its LSL app again.'
         if others := own.others(live):
-            hosts = printable(", ".join(sorted({one.host for one in others})))
+            hosts = printable(", ".join(sorted({other.host for other in others})))
             raise NamesakeError(
                 f"{gone} A stream of that name is live on {hosts}, but it may be on somebody else's head. "
                 "If it is the player's, open the cap check to say so.",
@@ -134,10 +138,10 @@ class LslSource:
 def _like(sender: Sender, found: dict[Sender, pylsl.StreamInfo]) -> dict[Sender, pylsl.StreamInfo]:
     """The streams that could pass for this one. An app may send impedances under the same name and type."""
     return {
-        one: info
-        for one, info in found.items()
-        if (one.name, one.type) == (sender.name, sender.type)
-        and (one.uid == sender.uid or (_is_signal(info) and _is_fast(info)))
+        other: info
+        for other, info in found.items()
+        if (other.name, other.type) == (sender.name, sender.type)
+        and (other.uid == sender.uid or (_is_signal(info) and _is_fast(info)))
     }
 
 
@@ -165,7 +169,9 @@ def _shape(info: pylsl.StreamInfo) -> str:
 
 def _absence(name: str, is_text: bool, found: dict[Sender, pylsl.StreamInfo]) -> str:
     cause = f'"{name}" carries markers, not EEG.' if is_text else f'No LSL stream is named "{name}".'
-    listed = sorted(f'"{one.key(list(found))}" ({_shape(info)})' for one, info in found.items() if _is_signal(info))
+    listed = sorted(
+        f'"{sender.key(list(found))}" ({_shape(info)})' for sender, info in found.items() if _is_signal(info)
+    )
     if not listed:
         return f"{cause} No signal was found at all: start the headset's LSL app, on this computer or this network."
     return printable(f"{cause} Found: {', '.join(listed)}. Give one of these, or start the headset's LSL app.")

@@ -85,7 +85,7 @@ class MarkerInlet:
             return
         if len(best) > 1:
             self._inlet = None
-            listed = " and ".join(sorted(described(one, list(found)) for one in best))
+            listed = " and ".join(sorted(described(game, list(found)) for game in best))
             self._say(
                 f'{len(best)} games could be that of "{self._headset.name}", so none is followed: {listed}. '
                 "Close one, or start each with its own --stream."

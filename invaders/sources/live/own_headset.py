@@ -12,7 +12,7 @@ class NamesakeError(SourceLostError):
 
     def __init__(self, message: str, namesakes: Sequence[Sender]) -> None:
         super().__init__(message)
-        self.namesakes = tuple(sorted(namesakes, key=lambda one: (one.host, one.created_s)))
+        self.namesakes = tuple(sorted(namesakes, key=lambda sender: (sender.host, sender.created_s)))
 
 
 class OwnHeadset:
@@ -28,7 +28,9 @@ class OwnHeadset:
 
     def is_sending_beside(self, live: Sequence[Sender]) -> None:
         """What is live while the player's headset sends is another headset."""
-        beside = {one.uid: one for one in live if one.uid not in self._outlets and one.host == self.sender.host}
+        beside = {
+            sender.uid: sender for sender in live if sender.uid not in self._outlets and sender.host == self.sender.host
+        }
         self._strangers |= beside
         self._most_strangers = max(self._most_strangers, len(beside))
 
@@ -49,15 +51,19 @@ class OwnHeadset:
 
     def among(self, live: Sequence[Sender]) -> list[Sender]:
         """Its outlets. An app that hung may still announce the old one beside the new."""
-        if unseen := [one for one in self.others(live) if one.uid not in self._strangers and self._began_beside(one)]:
-            self.is_sending_beside([*unseen, *(one for one in live if one.uid in self._strangers)])
-        old = [one for one in live if one.uid in self._outlets]
-        new = [one for one in self.others(live) if one.uid not in self._strangers and self._may_be(one, live)]
-        new = [one for one in new if self._has_its_id(one)] or new
+        if unseen := [
+            sender for sender in self.others(live) if sender.uid not in self._strangers and self._began_beside(sender)
+        ]:
+            self.is_sending_beside([*unseen, *(sender for sender in live if sender.uid in self._strangers)])
+        old = [sender for sender in live if sender.uid in self._outlets]
+        new = [
+            sender for sender in self.others(live) if sender.uid not in self._strangers and self._may_be(sender, live)
+        ]
+        new = [sender for sender in new if self._has_its_id(sender)] or new
         return old + new if len(new) == 1 else old
 
     def others(self, live: Sequence[Sender]) -> list[Sender]:
-        return [one for one in live if one.uid not in self._outlets]
+        return [sender for sender in live if sender.uid not in self._outlets]
 
     def _has_its_id(self, sender: Sender) -> bool:
         return sender.source_id == self.sender.source_id != ""
@@ -68,11 +74,11 @@ class OwnHeadset:
     def _may_be(self, sender: Sender, live: Sequence[Sender]) -> bool:
         if sender.is_other_device(self.sender):
             return False
-        a_stranger_s = sender.source_id in {one.source_id for one in self._strangers.values()} - {""}
+        a_stranger_s = sender.source_id in {other.source_id for other in self._strangers.values()} - {""}
         if self._has_its_id(sender) != a_stranger_s:
             return not a_stranger_s
         # Its app still runs, so an outlet with another id is not that app started again.
-        if sender.source_id != self.sender.source_id and any(one.uid in self._outlets for one in live):
+        if sender.source_id != self.sender.source_id and any(other.uid in self._outlets for other in live):
             return False
         # If a neighbour's is missing too, this may be theirs.
-        return sum(one.uid in self._strangers for one in live) >= self._most_strangers
+        return sum(other.uid in self._strangers for other in live) >= self._most_strangers

@@ -42,17 +42,18 @@ class Sender:
 
     def is_other_device(self, other: "Sender") -> bool:
         """Whether the two are surely not one headset whose app was started again."""
-        own, others = (_HARDWARE.findall(one.source_id.upper()) for one in (self, other))
+        own, others = (_HARDWARE.findall(sender.source_id.upper()) for sender in (self, other))
         return self.host != other.host or bool(own and others and own != others)
 
     def place_in_time(self, among: Sequence["Sender"]) -> int:
         """1 for the first of its computer's namesakes to start, and so on. 0 if it has none there."""
-        twins = [one for one in among if (one.name, one.type, one.host) == (self.name, self.type, self.host)]
-        return 1 + sum(one.created_s < self.created_s for one in twins) if len(twins) > 1 and self.created_s else 0
+        twins = [other for other in among if (other.name, other.type, other.host) == (self.name, self.type, self.host)]
+        return 1 + sum(twin.created_s < self.created_s for twin in twins) if len(twins) > 1 and self.created_s else 0
 
 
 def meant_by(key: str, senders: Sequence[Sender]) -> list[Sender]:
-    return [one for one in senders if key in one.keys] or [one for one in senders if one.is_spelt(key)]
+    exact = [sender for sender in senders if key in sender.keys]
+    return exact or [sender for sender in senders if sender.is_spelt(key)]
 
 
 def described(sender: Sender, among: Sequence[Sender], *more: str) -> str:

@@ -43,7 +43,7 @@ def survey_streams(channels: str | None = None) -> list[StreamSighting]:
 def obvious(sightings: Sequence[StreamSighting]) -> StreamSighting | None:
     """The one stream that is more like live EEG than any other, if there is one."""
     highest = max(map(_likeness, sightings), default=0)
-    best = [one for one in sightings if _likeness(one) == highest]
+    best = [sighting for sighting in sightings if _likeness(sighting) == highest]
     # A namesake that is silent may be the player's own headset, switched off.
     return best[0] if highest and len(best) == 1 and not namesakes(best[0], sightings) else None
 
@@ -51,7 +51,11 @@ def obvious(sightings: Sequence[StreamSighting]) -> StreamSighting | None:
 def namesakes(sighting: StreamSighting, sightings: Sequence[StreamSighting]) -> list[StreamSighting]:
     """The other streams of its name that may be a headset too."""
     name = sighting.header.name
-    return [one for one in sightings if one is not sighting and one.header.name == name and eeg_likeness(one.header)]
+    return [
+        other
+        for other in sightings
+        if other is not sighting and other.header.name == name and eeg_likeness(other.header)
+    ]
 
 
 def _rank(sighting: StreamSighting) -> tuple[int, bool, bool, str, str, float]:

@@ -21,7 +21,7 @@ def write_shortcut(path: Path, program: Path, arguments: str, icon: Path, descri
 
     def call(interface: ctypes.c_void_p, place: int, *values: object) -> None:
         methods = ctypes.cast(interface, ctypes.POINTER(ctypes.POINTER(ctypes.c_void_p))).contents
-        kinds = [{str: ctypes.c_wchar_p, int: ctypes.c_int}.get(type(one), ctypes.c_void_p) for one in values]
+        kinds = [{str: ctypes.c_wchar_p, int: ctypes.c_int}.get(type(value), ctypes.c_void_p) for value in values]
         ctypes.WINFUNCTYPE(ctypes.HRESULT, ctypes.c_void_p, *kinds)(methods[place])(interface, *values)
 
     ole, link, file = ctypes.OleDLL("ole32"), ctypes.c_void_p(), ctypes.c_void_p()

@@ -69,5 +69,5 @@ def _nearest(path: Path) -> Path:
 def _folders_in(folder: Path) -> list[str]:
     names = []
     with contextlib.suppress(OSError), os.scandir(folder) as entries:
-        names = [one.name for one in entries if os.path.isdir(one)]  # noqa: PTH112 (it never raises)
+        names = [entry.name for entry in entries if os.path.isdir(entry)]  # noqa: PTH112 (it never raises)
     return sorted((name for name in names if not (name.startswith(".") or is_session_name(name))), key=str.casefold)

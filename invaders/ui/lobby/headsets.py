@@ -133,7 +133,8 @@ class HeadsetChoice:
             nonlocal rows, search
             if search.done():
                 rows = [
-                    Row(one.device, one.device, partial(take, one.device), one.description) for one in search.result()
+                    Row(port.device, port.device, partial(take, port.device), port.description)
+                    for port in search.result()
                 ]
                 search = in_background(partial(look, _LOOK_AGAIN_S))
             return rows

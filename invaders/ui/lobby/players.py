@@ -25,7 +25,7 @@ def choose_players(choices: Choices, done: Callable[[], None]) -> None:
 
     def switch_recording(seat: int, _: int) -> None:
         """Each player's wish is their own."""
-        first, second = (one.record != (place == seat) for place, one in enumerate(seats(app.settings)))
+        first, second = (own.record != (place == seat) for place, own in enumerate(seats(app.settings)))
         choices.change(partner_record=second)
         if seat == 0:
             choices.keep(record=first)
@@ -55,7 +55,7 @@ def choose_players(choices: Choices, done: Callable[[], None]) -> None:
 def _choose(choices: Choices, seat: int, done: Callable[[], None]) -> None:
     app, words = choices.app, choices.app.words
     everybody = seats(app.settings)
-    others = [one.player for place, one in enumerate(everybody) if place != seat and one.player]
+    others = [own.player for place, own in enumerate(everybody) if place != seat and own.player]
 
     def is_free(name: str) -> bool:
         return not any(is_same_name(name, other) for other in others)
@@ -73,7 +73,7 @@ def _choose(choices: Choices, seat: int, done: Callable[[], None]) -> None:
         app.push(TextEntry(app, "name", take_typed, app.pop, _MOST_CHARACTERS))
 
     kept = words("players.kept" if everybody[seat].record else "players.unrecorded")
-    known = [one.name for one in all_players()[0] if is_free(one.name) and not is_participant(one)]
+    known = [player.name for player in all_players()[0] if is_free(player.name) and not is_participant(player)]
     rows = [
         Row("guest", words("players.guest"), partial(take, None), note=words("players.guest_note")),
         Row("new", words("players.new"), type_name, note=kept),

@@ -33,10 +33,10 @@ class SetUp:
         everybody, most = seats(settings), 18 if settings.team else 26
 
         def names() -> str:
-            return " + ".join(shortened(one.player or self._app.words("players.guest"), most) for one in everybody)
+            return " + ".join(shortened(seat.player or self._app.words("players.guest"), most) for seat in everybody)
 
         def headsets() -> str:
-            first, *rest = (shortened(self._headset(one), most) for one in everybody)
+            first, *rest = (shortened(self._headset(seat), most) for seat in everybody)
             return f"2 \N{MULTIPLICATION SIGN} {first}" if rest == [first] else " + ".join((first, *rest))
 
         items = []
@@ -98,7 +98,7 @@ class SetUp:
             self._choices.change(**asdict(settings))
             self._settled(go_on)
 
-        if app.settings.team and all(one.has_headset for one in seats(app.settings)):
+        if app.settings.team and all(seat.has_headset for seat in seats(app.settings)):
             app.push(WhichHead(app, app.settings, take, partial(self._settled, self._done)))
         else:
             self._settled(go_on)

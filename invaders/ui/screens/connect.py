@@ -48,13 +48,13 @@ class Connect(Listing):
         if not self._search.done():
             return
         # The outlet of a board outlasts its connection.
-        found = [one for one in self._search.result() if one.heard or SOURCE_ID_PREFIX not in one.sender.source_id]
+        found = [seen for seen in self._search.result() if seen.heard or SOURCE_ID_PREFIX not in seen.sender.source_id]
         self._search = in_background(self._survey)
-        self.sightings = {one.sender.uid: one for one in found}
-        self._listed = [self._row(one, found) for one in found] or [Row(_WAIT, "")]
+        self.sightings = {sighting.sender.uid: sighting for sighting in found}
+        self._listed = [self._row(sighting, found) for sighting in found] or [Row(_WAIT, "")]
         super().update(passed_s)
         if not self.chosen_by_hand:
-            free = [one for one in found if not self._is_taken(one)]
+            free = [sighting for sighting in found if not self._is_taken(sighting)]
             self.light(best.sender.uid if (best := obvious(free) or next(iter(free), None)) else None)
 
     def _is_taken(self, sighting: StreamSighting) -> bool:
@@ -88,14 +88,14 @@ class Connect(Listing):
         at = (left + 20, top + height / 2)
         canvas.text(note, at, 19, GOLD, align="left", width=width - 40, height=height - 10, middle=True)
 
-    def draw_row(self, canvas: Canvas, box: Box, one: Row, *, lit: bool) -> None:
+    def draw_row(self, canvas: Canvas, box: Box, item: Row, *, lit: bool) -> None:
         if not self.sightings:
             return
-        sighting = self.sightings[one.key]
+        sighting = self.sightings[item.key]
         words, header = self.app.words, sighting.header
         canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
-        strong, weak = (NIGHT, NIGHT) if lit else (DIM if sighting.problem or not one.act else WHITE, DIM)
-        canvas.text(one.title, (160, box[1] + 17), 22, strong, align="left", width=560, height=30, middle=True)
+        strong, weak = (NIGHT, NIGHT) if lit else (DIM if sighting.problem or not item.act else WHITE, DIM)
+        canvas.text(item.title, (160, box[1] + 17), 22, strong, align="left", width=560, height=30, middle=True)
         # Two headsets of one make differ only in where they come from.
         where = origin(words, sighting.sender, [other.sender for other in self.sightings.values()])
         canvas.text(where, (160, box[1] + 31), 16, strong, align="left", width=960, height=21)

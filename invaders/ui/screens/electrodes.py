@@ -130,7 +130,7 @@ class Electrodes(MenuScreen):
 
     def _name(self, name: str | None) -> None:
         """An electrode is on one channel at most."""
-        self.names = [None if one == name else one for one in self.names]
+        self.names = [None if other == name else other for other in self.names]
         self.names[self.channel] = name
         self.chosen = 0
         self._go_to(next((index for index in self._eeg if index > self.channel), self.channel))

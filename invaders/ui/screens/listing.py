@@ -112,20 +112,20 @@ class Listing(Screen):
     def draw_note(self, canvas: Canvas, box: Box, note: str) -> None:
         canvas.text(note, (MIDDLE, box[1] + 12), 21, CYAN, width=WIDTH, height=box[3] - 12)
 
-    def draw_row(self, canvas: Canvas, box: Box, one: Row, *, lit: bool) -> None:
+    def draw_row(self, canvas: Canvas, box: Box, item: Row, *, lit: bool) -> None:
         left, top, width, height = box
         middle, right = top + height / 2, left + width - 20
         canvas.panel(box, CYAN if lit else PANEL, None if lit else EDGE)
-        colour = NIGHT if lit else WHITE if one.act or one.turn else DIM
-        room = _VALUE_LEFT - left - 30 if one.value else width - 40
+        colour = NIGHT if lit else WHITE if item.act or item.turn else DIM
+        room = _VALUE_LEFT - left - 30 if item.value else width - 40
         size = 24 if height > 52 else 21
-        canvas.text(one.title, (left + 20, middle), size, colour, align="left", width=room, height=height, middle=True)
-        if one.turn:
+        canvas.text(item.title, (left + 20, middle), size, colour, align="left", width=room, height=height, middle=True)
+        if item.turn:
             for x, way in ((_VALUE_LEFT + 6, -1), (right - 6, 1)):
                 canvas.area([(x - 5 * way, middle - 8), (x + 5 * way, middle), (x - 5 * way, middle + 8)], colour)
-        if one.value:
+        if item.value:
             at, room = ((_VALUE_LEFT + right) / 2, middle), right - _VALUE_LEFT - 40
-            canvas.text(one.value, at, size - 1, colour, width=room, height=height, middle=True)
+            canvas.text(item.value, at, size - 1, colour, width=room, height=height, middle=True)
 
     @property
     def _pages(self) -> int:
@@ -174,9 +174,9 @@ class Listing(Screen):
                     self._pick(item)
                 return
 
-    def _turn(self, one: Row, way: int) -> None:
-        if one.turn:
-            one.turn(way)
+    def _turn(self, item: Row, way: int) -> None:
+        if item.turn:
+            item.turn(way)
             self.app.sound.play("move")
             self.update(0.0)
 

@@ -69,7 +69,7 @@ class TextEntry(MenuScreen):
         return self.app.words(f"entry.{sign}") if len(sign) > 1 else sign.upper() if self._capitals else sign
 
     def _set(self, text: str) -> None:
-        printable = "".join(one if one.isprintable() else " " for one in unicodedata.normalize("NFC", text))
+        printable = "".join(letter if letter.isprintable() else " " for letter in unicodedata.normalize("NFC", text))
         self.text, self.refusal, self.chosen = printable[: self._most], "", 0
 
     def _finish(self) -> None:
