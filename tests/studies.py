@@ -49,14 +49,14 @@ def hurried(steer=None, refresh_hz=30.0, *, drawn=True):
         yield driver
 
 
-def sit(protocol, code, folder, *, blocks=None, cut=False, brain=None, simulated=False, spoiled=(), amended=False):
+def sit(protocol, code, folder, *, blocks=None, cut=False, brain=None, simulated=False, spoiled=(), **options):
     """Plays so many of a participant's blocks, and then half of another if `cut`. Returns their sessions' folders.
 
-    `brain` makes one from a block's seed and condition.
+    `brain` makes one from a block's seed and condition. `options` are those of `ParticipantRun`.
     """
     brain = brain or (lambda seed, _: SimulatedBrain(seed, 3.0, LABELS, 128.0))
     folders, database = [], load_database(GENERIC_DATABASE)
-    with contextlib.closing(ParticipantRun(read_protocol(protocol), code, folder, amended=amended)) as sitting:
+    with contextlib.closing(ParticipantRun(read_protocol(protocol), code, folder, **options)) as sitting:
         while not sitting.over and (cut or len(folders) != blocks):
             start, whole = sitting.start(), len(folders) != blocks
             settings, described = msgspec.structs.asdict(sitting.settings), start.described
@@ -64,6 +64,7 @@ def sit(protocol, code, folder, *, blocks=None, cut=False, brain=None, simulated
             slot = decoder_slot(settings["decoder"], database)
             window = Rehearsal(**settings, pseudonym=start.player.pseudonym, memory=start.recall(slot), block=start)
             window.connect(brain(settings["seed"], described.condition), simulated=simulated)
+            sitting.begin()
             window.emit(BlockStarted(described.number, described.condition))
             game = Game(settings["levels"] if whole else 1, settings["seed"], procedure=start.procedure)
             window.play(game, spoiled=spoiled)

@@ -97,4 +97,5 @@ def labelled_session(session: Session) -> LabelledRecording:
     # Another recorder's file names no player, so each counts as a person.
     origin = Origin(labelled.digest, session.pseudonym or f"x{labelled.digest[:8]}", session.simulated)
     free = ("Only its classic levels are used: in free aim the target is not known.",) * bool(session.picks)
-    return dataclasses.replace(labelled, warnings=(*session.warnings, *free), origin=origin)
+    cut_off = bool(session.block and not session.played.finished_blocks)
+    return dataclasses.replace(labelled, warnings=(*session.warnings, *free), origin=origin, cut_off=cut_off)

@@ -34,6 +34,7 @@ def study(
     protocol: Annotated[Path, typer.Argument(callback=one_match, help="A TOML file of blocks.")],
     participant: Annotated[str, _option("The lab's code for this person: letters and digits.", metavar="CODE")],
     folder: Annotated[Path, _option("The study's folder, the same for every participant.", "--out", metavar="DIR")],
+    visit: Annotated[int | None, _option("Which of this participant's visits it is, from 1.", metavar="N")] = None,
     rehearse: Annotated[bool, _option("Play one level of each block, with short rests.", "--rehearse")] = False,
     amended: Annotated[bool, _option("Go on although the protocol has changed.", "--amended")] = False,
     seed: Annotated[int | None, _option("In place of the protocol's seed, for a new participant.")] = None,
@@ -57,18 +58,28 @@ def study(
         if not settings.has_headset:
             keep_lsl_on_loopback()
         say("There is no display, so nobody can see this study.")
-    with closing(ParticipantRun(planned, code, typed_path(folder).absolute(), amended=amended)) as sitting:
-        enrolment = sitting.enrolment
-        say(f"{code} is participant {enrolment.number} of {planned.name}: {', '.join(enrolment.conditions)}.")
-        if enrolment.sittings > 1:
-            say(f"Resuming at block {sitting.done + 1}.")
+    with closing(ParticipantRun(planned, code, typed_path(folder).absolute(), visit=visit, amended=amended)) as sitting:
+        _introduce(sitting)
         try:
             _run(sitting)
         finally:
             if sitting.done and not sitting.over:
-                say(f"Stopped after block {sitting.done} of {len(enrolment.order)}. The same command resumes there.")
+                say(f"Stopped after block {sitting.done} of {len(planned.blocks)}. The same command resumes there.")
     if sitting.over:
         say(f"{code} has played every block. The sessions are in {printable(str(sitting.folder))}")
+
+
+def _introduce(sitting: "ParticipantRun") -> None:
+    enrolment, number = sitting.enrolment, sitting.visit_number
+    study = sitting.protocol.name + f", visit {number}" * (number > 1)
+    say(f"{enrolment.code} is participant {enrolment.number} of {study}: {', '.join(sitting.visit.conditions)}.")
+    for earlier, visit in enumerate(enrolment.visits[: number - 1], 1):
+        if not visit.over:
+            warn(
+                f"{enrolment.code} finished only {len(visit.finished)} of {len(visit.order)} blocks in visit {earlier}."
+            )
+    if sitting.visit.sittings > 1:
+        say(f"Resuming at block {sitting.done + 1}.")
 
 
 def _run(sitting: "ParticipantRun") -> None:

@@ -44,6 +44,9 @@ Pseudonym: TypeAlias = Annotated[str, msgspec.Meta(pattern=rf"^{_PSEUDONYM}\Z")]
 CODE = "[A-Za-z0-9]{1,32}"
 Code: TypeAlias = Annotated[str, msgspec.Meta(pattern=rf"^{CODE}\Z")]
 
+# What a block's decoder starts from: nothing, the earlier blocks of its visit, or those of earlier visits too.
+StartingMemory: TypeAlias = Literal["fresh", "continued", "remembered"]
+
 
 class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
     """The part of a study that a session is."""
@@ -59,7 +62,7 @@ class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
     condition: str
     repetitions: int | None
     feedback: bool
-    memory: Literal["fresh", "continued"]
+    memory: StartingMemory
     instructions: str | None
     authors: tuple[str, ...]
     licence: str | None

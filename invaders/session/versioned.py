@@ -3,8 +3,9 @@
 import io
 import zipfile
 import zlib
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import msgspec
 import numpy as np
@@ -17,6 +18,8 @@ MEMORY_VERSION = 1
 _ARRAY = "memory/"
 
 _Document = TypeVar("_Document")
+# By version, the function that turns a document of that version into one of the next.
+Migrations: TypeAlias = Mapping[int, Callable[[dict[str, Any]], dict[str, Any]]]
 
 
 class NewerFormatError(InvadersError):
@@ -34,19 +37,28 @@ def _refuse_newer(path: Path, version: int, known: int) -> None:
         )
 
 
-def decode_versioned(content: str | bytes, path: Path, kind: type[_Document], known: int) -> _Document:
+def decode_versioned(
+    content: str | bytes, path: Path, kind: type[_Document], known: int, migrations: Migrations | None = None
+) -> _Document:
     """Raises ValueError if `content` is damaged."""
-    _refuse_newer(path, msgspec.json.decode(content, type=_Versioned).version, known)
-    return msgspec.json.decode(content, type=kind)
+    _refuse_newer(path, version := msgspec.json.decode(content, type=_Versioned).version, known)
+    if not (steps := [step for old, step in sorted((migrations or {}).items()) if old >= version]):
+        return msgspec.json.decode(content, type=kind)
+    document = msgspec.json.decode(content)
+    for step in steps:
+        document = step(document)
+    return msgspec.convert(document | {"version": known}, kind)
 
 
 def json_bytes(document: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(document)) + b"\n"
 
 
-def read_versioned(path: Path, kind: type[_Document], known: int, cure: str) -> _Document:
+def read_versioned(
+    path: Path, kind: type[_Document], known: int, cure: str, migrations: Migrations | None = None
+) -> _Document:
     try:
-        return decode_versioned(read_text(path), path, kind, known)
+        return decode_versioned(read_text(path), path, kind, known, migrations)
     except ValueError as error:
         raise InvadersError(f"{path} is damaged: {in_plain_words(error)}. {cure}") from error
 

@@ -15,12 +15,16 @@ def williams_square(size: int) -> list[list[int]]:
     return rows + [row[::-1] for row in rows] * (size % 2) if size > 1 else [first]
 
 
-def order_for(protocol: Protocol, enrolment: int, seed: int) -> tuple[int, ...]:
-    """Indices of its blocks, for the participant with this number, from 1, and this seed."""
+def order_for(protocol: Protocol, enrolment: int, seed: int, visit: int = 1) -> tuple[int, ...]:
+    """Indices of its blocks, for the participant with this number, from 1, and this seed.
+
+    Each further visit takes the next row of the square. So every visit is balanced over the participants, and a
+    participant meets every order before any comes again.
+    """
     moving = [index for index, block in enumerate(protocol.blocks) if not block.keeps_its_place]
     if protocol.order == "random":
-        random.Random(f"order {seed}").shuffle(moving)
+        random.Random(f"order {seed}" + f" visit {visit}" * (visit > 1)).shuffle(moving)
     elif protocol.order == "balanced":
         rows = williams_square(len(moving))
-        moving = [moving[item] for item in rows[(enrolment - 1) % len(rows)]]
+        moving = [moving[item] for item in rows[(enrolment - 1 + visit - 1) % len(rows)]]
     return tuple(index if block.keeps_its_place else moving.pop(0) for index, block in enumerate(protocol.blocks))

@@ -39,12 +39,17 @@ def code_of(typed: str) -> str:
 
 
 class ParticipantRun:
-    """It enrols the participant, or finds them. Close it."""
+    """It enrols the participant, or finds them, and begins or resumes one of their visits. Close it."""
 
-    def __init__(self, protocol: Protocol, code: str, folder: Path, *, amended: bool = False) -> None:
+    def __init__(
+        self, protocol: Protocol, code: str, folder: Path, *, visit: int | None = None, amended: bool = False
+    ) -> None:
+        """`visit` counts from 1, and may be left out until the participant has had a second one."""
         self.protocol = protocol
         self.folder = folder
+        self.visit_number = visit or 1
         _check_roster_is_there(folder)
+        _check_visit((roster.read_roster(folder) or roster.Roster()).find(code), code, visit, folder)
         with roster.changing(folder) as enrolled:
             if enrolled.participants:
                 _check_unchanged(enrolled.design, protocol.design, folder, amended=amended)
@@ -53,35 +58,44 @@ class ParticipantRun:
             enrolled.table = register.encoded(_seen_from(folder, table)) if table else None
             enrolled.protocol = register.encoded(_seen_from(folder, protocol.path))
             enrolled.participant_columns = protocol.participant_columns
-            self.enrolment = enrolled.find(code) or _enrol(protocol, code, enrolled)
+            self.enrolment = enrolment = enrolled.find(code) or _enrol(protocol, code, enrolled)
+            if self.visit_number > len(enrolment.visits):
+                enrolment.visits.append(_new_visit(protocol, enrolment.number, enrolment.seed, self.visit_number))
             self._check_can_go_on(code)
-            self._lock = filelock.FileLock(folder / f".{self.enrolment.pseudonym}.lock", timeout=0)
+            self._lock = filelock.FileLock(folder / f".{enrolment.pseudonym}.lock", timeout=0)
             try:
                 self._lock.acquire()
             except filelock.Timeout:
                 raise InvadersError(f"{code} is playing in another window. Close it, or check the code.") from None
-            self.enrolment.sittings += 1
-        self._player = participant_named(protocol.name, code, self.enrolment.pseudonym, rehearsal=enrolled.is_rehearsal)
+            self.visit.sittings += 1
+        self._earlier_sessions = self._sessions() if self.visit_number > 1 else set()
+        self._player = participant_named(protocol.name, code, enrolment.pseudonym, rehearsal=enrolled.is_rehearsal)
+
+    @property
+    def visit(self) -> roster.Visit:
+        return self.enrolment.visits[self.visit_number - 1]
 
     @property
     def done(self) -> int:
-        """How many blocks have been played to their end, in this sitting and before."""
-        return len(self.enrolment.finished)
+        """How many blocks of this visit have been played to their end, in this sitting and before."""
+        return len(self.visit.finished)
 
     @property
     def over(self) -> bool:
-        return self.done == len(self.enrolment.order)
+        return self.visit.over
 
     @property
     def block(self) -> Block:
-        return self.protocol.blocks[self.enrolment.order[self.done]]
+        return self.protocol.blocks[self.visit.order[self.done]]
 
     @property
     def settings(self) -> Settings:
-        """Of the next block."""
+        """Of the next block. It has new targets at each visit, and each time that it is begun again."""
         own = self.block.settings
-        drawn = random.Random(f"block {self.enrolment.seed} {self.done}").randrange(_SEEDS)
-        seed = drawn if own.seed is None else own.seed
+        visit, tries = self.visit_number, self.visit.tries
+        occasion = f" visit {visit}, try {tries + 1}" if visit > 1 or tries else ""
+        whose = f"block {self.enrolment.seed} {self.done}" if own.seed is None else f"everybody {own.seed}"
+        seed = random.Random(whose + occasion).randrange(_SEEDS) if own.seed is None or occasion else own.seed
         return replace(own, seed=seed, out=str(self.folder), simulate=not own.has_headset)
 
     def start(self) -> BlockStart:
@@ -93,9 +107,9 @@ class ParticipantRun:
             participant=enrolment.code,
             enrolment=enrolment.number,
             seed=enrolment.seed,
-            order=enrolment.conditions,
+            order=self.visit.conditions,
             number=self.done + 1,
-            sitting=enrolment.sittings,
+            sitting=self.visit.sittings,
             condition=block.condition,
             repetitions=block.repetitions,
             feedback=block.feedback,
@@ -103,67 +117,105 @@ class ParticipantRun:
             instructions=block.instructions,
             authors=protocol.authors,
             licence=protocol.licence,
+            visit=self.visit_number,
             practice=block.is_practice,
         )
-        earlier = [self.folder / name for name in reversed(enrolment.finished)] * (block.memory == "continued")
-        return BlockStart(described, self._player, protocol.text, tuple(earlier))
+        return BlockStart(described, self._player, protocol.text, self._learnt_in(block.memory))
+
+    def begin(self) -> None:
+        """The participant is about to see the next block's first target."""
+        self._save(replace(self.visit, tries=self.visit.tries + 1))
 
     def finish(self, session: Path, learnt: Mapping[str, Memory]) -> None:
         """The block has been played to its end, and its session is closed."""
         for slot, memory in learnt.items():
             keep_learnt(session, slot, memory)
-        self._save(replace(self.enrolment, finished=[*self.enrolment.finished, session.name]))
+        self._save(replace(self.visit, finished=[*self.visit.finished, session.name], tries=0))
 
     def resume(self) -> None:
-        """After a fault, the block is played again as it would be on another day."""
-        self._save(replace(self.enrolment, sittings=self.enrolment.sittings + 1))
+        """After a fault, the block is played again as it would be after starting the program again."""
+        self._save(replace(self.visit, sittings=self.visit.sittings + 1))
 
-    def _save(self, enrolment: roster.Enrolment) -> None:
+    def _save(self, visit: roster.Visit) -> None:
         with roster.changing(self.folder) as enrolled:
-            if not (stored := enrolled.find(enrolment.code)):
-                raise InvadersError(f"{enrolment.code} has been taken out of {self.folder / roster.NAME}.")
-            enrolled.participants[enrolled.participants.index(stored)] = enrolment
-        self.enrolment = enrolment
+            stored = enrolled.find(self.enrolment.code)
+            if not stored or stored.pseudonym != self.enrolment.pseudonym:
+                raise InvadersError(f"{self.enrolment.code} has been taken out of {self.folder / roster.NAME}.")
+            stored.visits[self.visit_number - 1 : self.visit_number] = [visit]
+        self.enrolment = stored
 
     def close(self) -> None:
-        """A sitting with no EEG, as when the headset was not found, uses up no place in the order."""
-        pseudonym = self.enrolment.pseudonym
+        """A sitting with no EEG, as when the headset was not found, uses up no place in the order and no visit."""
         with contextlib.suppress(InvadersError):
-            if self.enrolment.sittings == 1 and not self.done and not any(self.folder.glob(f"*-{pseudonym}*")):
-                roster.strike_off(self.folder, pseudonym)
+            if self.visit.sittings == 1 and not self.done and self._sessions() <= self._earlier_sessions:
+                self._take_back_visit()
         self._lock.release()
         with contextlib.suppress(OSError):
             Path(self._lock.lock_file).unlink()
 
+    def _take_back_visit(self) -> None:
+        if self.visit_number == 1:
+            roster.strike_off(self.folder, self.enrolment.pseudonym)
+            return
+        with roster.changing(self.folder) as enrolled:
+            if stored := enrolled.find(self.enrolment.code):
+                del stored.visits[self.visit_number - 1 :]
+
+    def _sessions(self) -> set[Path]:
+        return set(self.folder.glob(f"*-{self.enrolment.pseudonym}*"))
+
+    def _learnt_in(self, memory: layout.StartingMemory) -> tuple[Path, ...]:
+        """The sessions whose learning a block with this `memory` may take up, the latest first."""
+        visits = {"fresh": [], "continued": [self.visit], "remembered": self.enrolment.visits[: self.visit_number]}
+        return tuple(self.folder / name for visit in reversed(visits[memory]) for name in reversed(visit.finished))
+
     def _check_can_go_on(self, code: str) -> None:
-        enrolment, blocks = self.enrolment, self.protocol.blocks
+        enrolment, visit, blocks = self.enrolment, self.visit, self.protocol.blocks
         if enrolment.code != code:
             raise InvadersError(
                 f"{enrolment.code} is in this study, and {code} differs only in capitals. Check the code."
             )
         if self.over:
-            raise InvadersError(f"{code} has played every block of this study. Give a new participant a new code.")
-        conditions = tuple(blocks[index].condition for index in enrolment.order if index < len(blocks))
-        if conditions != enrolment.conditions or len(blocks) != len(conditions):
+            latest = len(enrolment.visits)
+            raise InvadersError(
+                f"{code} has played every block of visit {self.visit_number}. If they have come back, give "
+                f"--visit {latest + enrolment.visits[-1].over}. Give a new participant a new code."
+            )
+        conditions = tuple(blocks[index].condition for index in visit.order if index < len(blocks))
+        if conditions != visit.conditions or len(blocks) != len(conditions):
             raise InvadersError(f"{code} began with other blocks, so cannot go on. Let them finish the old protocol.")
-        if any(blocks[index].memory == "continued" for index in enrolment.order[self.done :]):
-            for name in (name for name in enrolment.finished if not (self.folder / name).is_dir()):
-                raise InvadersError(
-                    f"{code}'s decoder continues from {self.folder / name}, which is gone. Put it back."
-                )
+        for memory in {blocks[index].memory for index in visit.order[self.done :]}:
+            for gone in (session for session in self._learnt_in(memory) if not session.is_dir()):
+                raise InvadersError(f"{code}'s decoder continues from {gone}, which is gone. Put it back.")
+
+
+def _check_visit(enrolment: roster.Enrolment | None, code: str, visit: int | None, folder: Path) -> None:
+    """A slip in the code or the number would file a day's EEG under the wrong person or visit."""
+    begun = len(enrolment.visits) if enrolment else 0
+    if visit is None and begun > 1:
+        raise InvadersError(f"{code} has begun {begun} visits. Say which one this is, with --visit.")
+    if visit is not None and visit < 1:
+        raise InvadersError(f"--visit cannot be {visit}. Visits are counted from 1.")
+    if visit is not None and visit > begun + 1:
+        raise InvadersError(
+            f"{code} has had no visit {visit - 1} in {folder}, so this cannot be visit {visit}. "
+            f"Check the code and the folder, or give --visit {begun + 1}."
+        )
 
 
 def _enrol(protocol: Protocol, code: str, enrolled: roster.Roster) -> roster.Enrolment:
     taken = {one.number for one in enrolled.participants}
     number = next(number for number in itertools.count(1) if number not in taken)
     drawing = secrets.SystemRandom() if protocol.seed is None else random.Random(f"{protocol.seed} {code}")
-    order = order_for(protocol, number, seed := drawing.randrange(_SEEDS))
-    conditions = tuple(protocol.blocks[index].condition for index in order)
-    enrolment = roster.Enrolment(
-        code=code, number=number, pseudonym=layout.new_pseudonym(), seed=seed, order=order, conditions=conditions
-    )
+    first = _new_visit(protocol, number, seed := drawing.randrange(_SEEDS), 1)
+    enrolment = roster.Enrolment(code=code, number=number, pseudonym=layout.new_pseudonym(), seed=seed, visits=[first])
     enrolled.participants.append(enrolment)
     return enrolment
+
+
+def _new_visit(protocol: Protocol, enrolment: int, seed: int, number: int) -> roster.Visit:
+    order = order_for(protocol, enrolment, seed, number)
+    return roster.Visit(order=order, conditions=tuple(protocol.blocks[index].condition for index in order))
 
 
 def _check_roster_is_there(folder: Path) -> None:

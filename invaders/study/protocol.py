@@ -1,12 +1,13 @@
 """A study's protocol, read from its TOML file. docs/studies.md lists the keys."""
 
+import functools
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, get_args
 
 import msgspec
 from msgspec import Meta
@@ -22,11 +23,14 @@ from invaders.errors import InvadersError
 from invaders.game.levels import load_levels
 from invaders.game.waves import load_waves
 from invaders.p300.database import load_database
+from invaders.session.layout import StartingMemory
 from invaders.textfile import excerpt, folded, nearest, parse_toml, read_text, read_toml
 
 Order: TypeAlias = Literal["fixed", "random", "balanced"]
 # All that a participant would notice of a protocol, and nothing of how it was typed.
 Design: TypeAlias = dict[str, str]
+
+MOST_BLOCKS = 1000
 
 _OF_THE_DESIGN, _OF_THE_SET_UP = settings_with(study="design"), settings_with(study="set-up")
 _OF_THE_LAB = settings_with(study="run") + settings_with(study="protocol")
@@ -47,7 +51,7 @@ class _Conduct(msgspec.Struct, frozen=True):
     condition: str
     repetitions: Annotated[int, Meta(ge=1, le=30)] | None = None
     feedback: bool = True
-    memory: Literal["fresh", "continued"] = "fresh"
+    memory: StartingMemory = "fresh"
     instructions: str | None = None
     rest_s: Annotated[float, Meta(ge=0, le=3600)] = 0.0
     pinned: bool = False  # it keeps its place, whatever the order
@@ -100,10 +104,11 @@ def read_protocol(path: Path, flags: Mapping[str, object] | None = None, *, rehe
     file.values(_Conduct, 0)
     study_seed = file.settings(0, {}, only=("seed",)).seed
     design = {"name": header.name, "order": header.order, "seed": str(study_seed), "rehearsal": str(rehearse)}
-    blocks = []
+    blocks, content_of = [], functools.cache(_content_of)
     for number in range(1, len(file.tables)):
         block = _block(file, number, flags)
-        design |= {f"{key} of block {number}": value for key, value in _design_of(file, number, block).items()}
+        own = _design_of(file, number, block, content_of)
+        design |= {f"{key} of block {number}": value for key, value in own.items()}
         if rehearse:
             short = msgspec.structs.replace(block.settings, levels=1)
             block = msgspec.structs.replace(block, settings=short, rest_s=min(block.rest_s, _REHEARSED_REST_S))
@@ -142,11 +147,17 @@ class _File:
         self.text = read_text(path, strict=False)
         parsed = parse_toml(path, names=(*_OF_THE_STUDY, *_OF_A_BLOCK), texts=texts, escapes=False)
         self.unclear = unclear_lines(parsed, ("block", "blocks"))
+        self._lines = _lines_of_keys(self.text)
         top = self._known(parsed.values, 0)
         blocks = top.pop("block", [])
         blocks = [blocks] if isinstance(blocks, dict) else blocks
         if not (blocks and isinstance(blocks, list) and all(isinstance(block, dict) for block in blocks)):
             raise InvadersError(f"{path} holds no block. Begin each one with a line that reads [[block]].")
+        if len(blocks) > MOST_BLOCKS:
+            raise InvadersError(
+                f"{path} has {len(blocks):,} blocks, and a protocol may have up to {MOST_BLOCKS:,}. "
+                "Give each block more levels, or spread the blocks over several visits with --visit."
+            )
         self.tables = [top, *(self._known(block, number) for number, block in enumerate(blocks, 1))]
 
     def place(self, key: str, number: int = 0) -> str:
@@ -155,12 +166,7 @@ class _File:
         return f"{key} ({self._line(key, number)})"
 
     def _line(self, key: str, number: int) -> str:
-        within, found = 0, ""
-        for at, line in enumerate(self.text.split("\n"), 1):
-            within += bool(re.match(r"\s*\[+\s*blocks?\s*]", line, re.I))
-            typed = folded(line.partition("=")[0])
-            if within == number and "=" in line and "#" not in line.partition("=")[0] and _spelt(typed) == key:
-                found = f", line {at}"
+        found = f", line {self._lines[number, key]}" if (number, key) in self._lines else ""
         return f"{self.path}{found}" + f", block {number}" * bool(number)
 
     def _known(self, table: dict[str, Any], number: int) -> dict[str, Any]:
@@ -203,6 +209,17 @@ class _File:
         )
 
 
+def _lines_of_keys(text: str) -> dict[tuple[int, str], int]:
+    """The last line that sets each key, by the number of its table and its name."""
+    number, lines = 0, {}
+    for at, line in enumerate(text.split("\n"), 1):
+        number += bool(re.match(r"\s*\[+\s*blocks?\s*]", line, re.I))
+        typed, equals, _ = line.partition("=")
+        if equals and "#" not in typed:
+            lines[number, _spelt(folded(typed))] = at
+    return lines
+
+
 def _spelt(key: str) -> str:
     return _SPELLINGS.get(key, key)
 
@@ -214,6 +231,8 @@ def _why_not(key: str, number: int, valid: tuple[str, ...] | list[str]) -> str:
         return f"{key} holds for the whole study. Move it above the first [[block]]."
     if key == "condition":
         return "a condition belongs to a block. Put a line that reads [[block]] above it."
+    if key in ("visit", "visits"):
+        return "every visit follows the same protocol. Remove the line, and say which visit it is with --visit."
     if key in Settings.__struct_fields__:
         return (
             f"a study has no {key}. It is for one participant at a time, with no menus, and is always recorded in "
@@ -226,7 +245,7 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
     own = file.values(_Conduct, number)
     if "condition" not in own:
         raise InvadersError(f'{file.path}: block {number} has no condition. Add a line such as condition = "slow".')
-    if folded(str(file.tables[number].get("decoder"))) in ("fresh", "continued"):
+    if folded(str(file.tables[number].get("decoder"))) in get_args(StartingMemory):
         raise InvadersError(f"{file.place('decoder', number)} says which decoder. For how it starts, write memory.")
     settings, shared = file.settings(number, flags), file.values(_Conduct, 0)
     if settings.mode and MODES[settings.mode].free_aim:
@@ -253,7 +272,7 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
     return block
 
 
-def _design_of(file: _File, number: int, block: Block) -> Design:
+def _design_of(file: _File, number: int, block: Block, content_of: Callable[[str, str], str]) -> Design:
     """It reads every file that the block names, so none is found wanting with a participant under the cap."""
     conduct, usual = (
         msgspec.structs.asdict(block),
@@ -263,13 +282,16 @@ def _design_of(file: _File, number: int, block: Block) -> Design:
     for key in (*_OF_THE_DESIGN, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
         if (value := getattr(block.settings, key)) == getattr(usual.settings, key):
             continue
-        if key == "db":
-            value = f"a database with the hash {load_database(Path(value)).digest[:12]}"
-        elif key in ("level_file", "wave_file"):
-            (load_levels if key == "level_file" else load_waves)(Path(value))
-            value = f"a file with the hash {_digest(read_toml(Path(value)))[:12]}"
-        design[key] = str(value)
+        design[key] = content_of(key, value) if key in ("db", "level_file", "wave_file") else str(value)
     return design
+
+
+def _content_of(key: str, path: str) -> str:
+    """Check the file that a setting names, and describe it by what it holds."""
+    if key == "db":
+        return f"a database with the hash {load_database(Path(path)).digest[:12]}"
+    (load_levels if key == "level_file" else load_waves)(Path(path))
+    return f"a file with the hash {_digest(read_toml(Path(path)))[:12]}"
 
 
 def _digest(content: object) -> str:

@@ -4,6 +4,7 @@ import contextlib
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Annotated, Any
 
 import filelock
 import msgspec
@@ -14,10 +15,25 @@ from invaders.session import layout
 from invaders.session.players import Player, places_of
 from invaders.session.versioned import json_bytes, read_versioned
 
-FORMAT_VERSION = 1
+# Version 2 brought visits. What a roster of version 1 says of a participant is their first visit.
+FORMAT_VERSION = 2
 NAME = layout.ROSTER
 
 _LOCK_S = 10.0
+
+
+class Visit(msgspec.Struct, kw_only=True):
+    """One pass through the protocol, usually on a day of its own."""
+
+    order: tuple[int, ...]  # indices of the protocol's blocks
+    conditions: tuple[str, ...]  # in that order
+    sittings: int = 0
+    finished: list[str] = []  # the session folder of each block that was played to its end
+    tries: int = 0  # how often the next block has been begun and not finished
+
+    @property
+    def over(self) -> bool:
+        return len(self.finished) == len(self.order)
 
 
 class Enrolment(msgspec.Struct, kw_only=True):
@@ -25,10 +41,12 @@ class Enrolment(msgspec.Struct, kw_only=True):
     number: int  # from 1
     pseudonym: layout.Pseudonym
     seed: int
-    order: tuple[int, ...]  # indices of the protocol's blocks
-    conditions: tuple[str, ...]  # in that order
-    sittings: int = 0
-    finished: list[str] = []  # the session folder of each block that was played to its end
+    visits: Annotated[list[Visit], msgspec.Meta(min_length=1)]
+
+    @property
+    def finished(self) -> list[str]:
+        """The sessions of the finished blocks of every visit."""
+        return [name for visit in self.visits for name in visit.finished]
 
 
 class Roster(msgspec.Struct, kw_only=True):
@@ -50,7 +68,15 @@ class Roster(msgspec.Struct, kw_only=True):
 
 def read_roster(folder: Path) -> Roster | None:
     cure = "Restore it from a backup, or go on in another folder, where the order starts again."
-    return read_versioned(folder / NAME, Roster, FORMAT_VERSION, cure) if os.path.isfile(folder / NAME) else None  # noqa: PTH113
+    if not os.path.isfile(folder / NAME):  # noqa: PTH113
+        return None
+    return read_versioned(folder / NAME, Roster, FORMAT_VERSION, cure, migrations={1: _with_visits})
+
+
+def _with_visits(document: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 did not note whether the next block had been begun, so any sitting may have begun it."""
+    people = msgspec.convert(document.get("participants", []), list[dict[str, Any]])
+    return document | {"participants": [one | {"visits": [one | {"tries": one.get("sittings", 0)}]} for one in people]}
 
 
 @contextlib.contextmanager

@@ -81,7 +81,7 @@ class StudyFlow:
 
     def _brief(self) -> None:
         app, sitting, block = self.app, self._sitting, self._sitting.block
-        heading = app.words("study.block", number=sitting.done + 1, blocks=len(sitting.enrolment.order))
+        heading = app.words("study.block", number=sitting.done + 1, blocks=len(sitting.visit.order))
         body = block.instructions or app.words(f"study.{app.settings.mode}")
         items = [Item("continue", self._play), Item("cap_check", self._show_cap)]
         app.show(Briefing(app, heading, body, items, self._ask_to_stop))
@@ -90,6 +90,7 @@ class StudyFlow:
         app, settings, described = self.app, self.app.settings, self._start.described
         app.quit()
         self._has_had_eeg |= self._team.live
+        self._sitting.begin()
         self._tell(f"Block {described.number} of {len(described.order)}: {described.condition}")
         app.emit(BlockStarted(described.number, described.condition))
         waves = load_waves(Path(settings.wave_file) if settings.wave_file else None)
@@ -141,6 +142,7 @@ class StudyFlow:
         def try_again() -> None:
             self.failure = None
             self._sitting.resume()
+            self._take_settings()
             self._connect()
             self._check_cap()
 

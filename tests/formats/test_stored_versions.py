@@ -241,4 +241,7 @@ def test_a_study_resumes_and_its_protocol_does_not_seem_changed(path, tmp_path):
     with contextlib.closing(ParticipantRun(protocol, "007", folder)) as sitting:
         assert (sitting.done, sitting.block.condition) == (1, "80 ms")
     with contextlib.closing(ParticipantRun(protocol, "008", folder)) as sitting:
-        assert sitting.enrolment.conditions == ("80 ms", "110 ms", "50 ms")
+        assert sitting.visit.conditions == ("80 ms", "110 ms", "50 ms")
+    with contextlib.closing(ParticipantRun(protocol, "007", folder, visit=2)) as sitting:
+        assert [len(visit.finished) for visit in sitting.enrolment.visits] == [1, 0]
+        assert sitting.visit.conditions == ("80 ms", "110 ms", "50 ms")

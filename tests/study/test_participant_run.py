@@ -1,16 +1,18 @@
 import re
 import shutil
 from contextlib import closing, nullcontext
+from pathlib import Path
 from unittest import mock
 
 import pytest
 
 from invaders.errors import InvadersError
 from invaders.session.players import all_players
+from invaders.session.reading import read_session
 from invaders.study.participant_run import ParticipantRun, code_of
 from invaders.study.protocol import read_protocol
 from invaders.study.roster import read_roster
-from tests.in_process import invoke, refused
+from tests.in_process import invoke, invoke_json, refused
 from tests.studies import sit
 
 TEXT = """name = "pace"
@@ -31,7 +33,10 @@ def protocol(tmp_path):
 
 
 def enrolled(folder):
-    return {one.code: (one.number, "".join(one.conditions)) for one in read_roster(folder).participants}
+    return {
+        one.code: (one.number, " ".join("".join(visit.conditions) for visit in one.visits))
+        for one in read_roster(folder).participants
+    }
 
 
 def test_orders_follow_enrolment_and_a_false_start_takes_none(protocol, tmp_path):
@@ -39,6 +44,95 @@ def test_orders_follow_enrolment_and_a_false_start_takes_none(protocol, tmp_path
     sit(protocol, "typo", tmp_path / "data", blocks=0)
     sit(protocol, "7", tmp_path / "data", blocks=1)
     assert enrolled(tmp_path / "data") == {"007": (1, "ab"), "7": (2, "ba")}
+
+
+def test_a_second_visit_has_the_next_order_and_is_forgotten_with_the_first(protocol, tmp_path):
+    data = tmp_path / "data"
+    with pytest.raises(InvadersError, match="P1 has had no visit 1"):
+        sit(protocol, "P1", data, visit=2)
+    assert not data.exists()
+    first = sit(protocol, "P1", data)
+    sit(protocol, "P1", data, visit=2, blocks=0)
+    assert enrolled(data) == {"P1": (1, "ab")}
+    for visit, said in ((None, "give --visit 2"), (3, "no visit 2"), (0, "counted from 1")):
+        with pytest.raises(InvadersError, match=said):
+            sit(protocol, "P1", data, visit=visit)
+    second = sit(protocol, "P1", data, visit=2, blocks=1)
+    with pytest.raises(InvadersError, match="Say which one this is"):
+        sit(protocol, "P1", data)
+    second += sit(protocol, "P1", data, visit=2)
+    blocks = [read_session(folder).block for folder in first + second]
+    assert [(one.visit, one.sitting, one.condition) for one in blocks] == [
+        (1, 1, "a"),
+        (1, 1, "b"),
+        (2, 1, "b"),
+        (2, 2, "a"),
+    ]
+    invoke("forget", "P1", "--yes")
+    assert (enrolled(data), list(data.glob("*/"))) == ({}, [])
+
+
+@pytest.mark.parametrize(
+    ("memory", "sources"), [("fresh", [[], []]), ("continued", [[], [2]]), ("remembered", [[1, 0], [2, 1, 0]])]
+)
+def test_the_protocol_says_whether_the_decoder_remembers_an_earlier_visit(protocol, tmp_path, memory, sources):
+    protocol.write_text(f'memory = "{memory}"\n{TEXT}')
+    sessions, continued = [tmp_path / "data" / name for name in "wxyz"], []
+    for visit in (1, 2):
+        with closing(ParticipantRun(read_protocol(protocol), "P1", tmp_path / "data", visit=visit)) as sitting:
+            for session in sessions[2 * visit - 2 : 2 * visit]:
+                continued.append([sessions.index(one) for one in sitting.start().continues])
+                session.mkdir()
+                sitting.finish(session, {})
+    assert continued[2:] == sources
+
+
+@pytest.mark.parametrize("own_seed", ["", "seed = 5\n"])
+def test_a_block_has_new_targets_when_it_is_begun_again_or_at_another_visit(protocol, tmp_path, own_seed):
+    protocol.write_text(f'seed = 1\n[[block]]\ncondition = "a"\n{own_seed}')
+    seeds = []
+    for visit, begun in ((1, False), (1, True), (1, True), (1, False), (2, False)):
+        with closing(ParticipantRun(read_protocol(protocol), "P1", tmp_path, visit=visit)) as sitting:
+            (tmp_path / f"{len(seeds)}-{sitting.enrolment.pseudonym}").mkdir()
+            seeds.append(sitting.settings.seed)
+            if begun:
+                sitting.begin()
+    assert seeds[0] == seeds[1]
+    assert len(set(seeds)) == 4
+    assert (seeds[0] == 5) == bool(own_seed)
+
+
+def test_a_run_that_was_cut_off_is_scored_only_if_it_is_given_alone(protocol, tmp_path):
+    [cut] = sit(protocol, "P1", data := tmp_path / "data", blocks=0, cut=True)
+    sit(protocol, "P1", data, blocks=1)
+    invoke("export", data, "--out", tmp_path / "bids")
+    for given, mark in ((data, f"{cut.name}/"), (tmp_path / "bids", "acq-sitting1")):
+        results = invoke_json("evaluate", given)["recordings"]
+        assert sorted(bool(one["games"]) for one in results) == [False, True]
+        [left_out] = (one for one in results if not one["games"])
+        assert mark in Path(left_out["file"]).as_posix()
+        assert "cut off" in left_out["warnings"][0]
+    [alone] = invoke_json("evaluate", cut)["recordings"]
+    assert alone["games"]
+    assert any("cut off" in warning for warning in alone["warnings"])
+
+
+def test_an_export_that_numbered_its_sittings_takes_no_second_visit(protocol, tmp_path):
+    [first] = sit(protocol, "P1", data := tmp_path / "data", blocks=1)
+    [second] = sit(protocol, "P1", data, visit=2, blocks=1)
+    invoke("export", first, "--out", root := tmp_path / "bids")
+    (root / "sub-P1/ses-01").rename(root / "sub-P1/ses-02")
+    before = {file: file.read_bytes() for file in root.rglob("*.*")}
+    assert "Export the study to a new folder" in refused("export", second, "--out", root)
+    assert {file: file.read_bytes() for file in root.rglob("*.*")} == before
+
+
+def test_a_protocol_has_a_stated_limit_of_blocks(protocol):
+    protocol.write_text('[[block]]\ncondition = "a"\n' * 1000)
+    assert len(read_protocol(protocol).blocks) == 1000
+    protocol.write_text('[[block]]\ncondition = "a"\n' * 1001)
+    with pytest.raises(InvadersError, match="has 1,001 blocks, and a protocol may have up to 1,000"):
+        read_protocol(protocol)
 
 
 def test_a_changed_protocol_is_refused_by_what_changed(protocol, tmp_path):

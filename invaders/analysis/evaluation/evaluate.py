@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -72,8 +73,12 @@ class FreeEvaluation:
 def evaluate_all(
     paths: Sequence[Path], settings: Settings, database: Database, jobs: int, optional: Collection[Path] = ()
 ) -> Iterator[Evaluation]:
-    """The recordings' results, in the order given. One in `optional` that has no flashes gets only a warning."""
-    return _run([delayed(evaluate)(path, settings, database, optional=path in optional) for path in paths], jobs)
+    """The recordings' results, in the order given. One in `optional` that has no flashes gets only a warning.
+
+    So does a study's block that was cut off, unless it is the only recording.
+    """
+    one = partial(evaluate, settings=settings, database=database, alone=len(paths) == 1)
+    return _run([delayed(one)(path, optional=path in optional) for path in paths], jobs)
 
 
 def evaluate_all_free(
@@ -81,7 +86,8 @@ def evaluate_all_free(
 ) -> Iterator[FreeEvaluation]:
     """As `evaluate_all`, with free aim."""
     require_free_aim(settings.decoder)
-    return _run([delayed(_evaluate_free)(path, settings, database, path in optional) for path in paths], jobs)
+    one = partial(_evaluate_free, settings=settings, database=database, alone=len(paths) == 1)
+    return _run([delayed(one)(path, optional=path in optional) for path in paths], jobs)
 
 
 def _run(tasks: Sequence[object], jobs: int) -> Iterator[Any]:
@@ -93,13 +99,24 @@ def pipelines(settings: Settings, database: Database) -> NewPipeline:
     return lambda cap: Pipeline(cap, decoder_for(settings, database, cap), settings.adapt)
 
 
-def _evaluate_free(path: Path, settings: Settings, database: Database, optional: bool) -> FreeEvaluation:
+def _read_to_score(path: Path, settings: Settings, *, optional: bool, alone: bool) -> LabelledRecording | str:
+    """The recording, or a warning that says why it is left out."""
     try:
         labelled = read_any(path, settings.channels)
     except NoFlashesError as error:
         if not optional:
             raise
-        return FreeEvaluation(path, [], [f"not scored. {error}"])
+        return f"not scored. {error}"
+    if labelled.cut_off and not alone:
+        return "not scored, because this block of a study was cut off. To score it all the same, give it alone."
+    return labelled
+
+
+def _evaluate_free(
+    path: Path, settings: Settings, database: Database, *, optional: bool, alone: bool
+) -> FreeEvaluation:
+    if isinstance(labelled := _read_to_score(path, settings, optional=optional, alone=alone), str):
+        return FreeEvaluation(path, [], [labelled])
     with threadpool_limits(1):
         try:
             games = play_free_games(labelled, pipelines(settings, database))
@@ -113,13 +130,11 @@ def _evaluate_free(path: Path, settings: Settings, database: Database, optional:
     return FreeEvaluation(labelled.path, games, warnings)
 
 
-def evaluate(path: Path, settings: Settings, database: Database, *, optional: bool = False) -> Evaluation:
-    try:
-        labelled = read_any(path, settings.channels)
-    except NoFlashesError as error:
-        if not optional:
-            raise
-        return Evaluation(path, None, [], [f"not scored. {error}"])
+def evaluate(
+    path: Path, settings: Settings, database: Database, *, optional: bool = False, alone: bool = True
+) -> Evaluation:
+    if isinstance(labelled := _read_to_score(path, settings, optional=optional, alone=alone), str):
+        return Evaluation(path, None, [], [labelled])
     result = score(labelled, pipelines(settings, database))
     result.warnings[:0] = warnings_of(labelled, settings, database)
     return result
@@ -160,6 +175,8 @@ def warnings_of(labelled: LabelledRecording, settings: Settings, database: Datab
         warnings.append(f"another recording of {labelled.person_name} is in the database, {cure}")
     if labelled.origin and labelled.origin.simulated:
         warnings.append("its EEG is simulated, so its score says nothing about people.")
+    if labelled.cut_off:
+        warnings.append("this block of a study was cut off, so the study's report leaves it out.")
     if labelled.path.is_dir():
         warnings += _unlike_live(labelled.path, settings)
     return warnings

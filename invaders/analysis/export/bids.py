@@ -69,6 +69,11 @@ class _Earlier:
     def folder(self) -> Path:
         return self.sidecar.parents[1]
 
+    @property
+    def acquisition(self) -> str | None:
+        found = re.search(r"_acq-([A-Za-z0-9]+)_", self.sidecar.name)
+        return found[1] if found else None
+
     def lacks_some_of(self, even: EvenSession) -> bool:
         try:
             return bool(
@@ -89,16 +94,19 @@ def export_session(session: Session, root: Path) -> Exported:
         if earlier and not earlier.lacks_some_of(even):
             return Exported(earlier.sidecar.with_suffix(".vhdr"), new=False)
         if earlier:
-            folder = earlier.folder
+            folder, acquisition = earlier.folder, earlier.acquisition
             if not block:
                 origin = msgspec.structs.replace(origin, pseudonym=folder.parent.name.removeprefix("sub-"))
             notes.append(f"{folder} held only the start of this session, and has been replaced.")
         else:
             folder = _free_place(session, origin, root)
+            acquisition = _acquisition(session, folder)
         row = participants.row_for(folder.parent.name, root / participants.NAME)
         with _scratch(root) as draft:
             sidecar = _sidecar(session, even, origin)
-            written = _write(even, sidecar, draft / folder.relative_to(root), block.number if block else None)
+            written = _write(
+                even, sidecar, draft / folder.relative_to(root), block.number if block else None, acquisition
+            )
             if not (root / DESCRIPTION).exists():
                 _begin_data_set(draft, root, folder.parent.name, block.study if block else "Brain Invaders sessions")
             if block:
@@ -126,7 +134,7 @@ def export_session(session: Session, root: Path) -> Exported:
 
 
 def _free_place(session: Session, origin: Origin, root: Path) -> Path:
-    """The `ses-` folder for a new session. A study's sitting is one such folder, and each block is a run in it."""
+    """The `ses-` folder for a new session. A visit of a study is one such folder, and each block is a run in it."""
     if not (block := session.block):
         free = (root / f"sub-{origin.pseudonym}" / f"ses-{count:02}" for count in itertools.count(1))
         return next(one for one in free if not one.exists())
@@ -138,12 +146,38 @@ def _free_place(session: Session, origin: Origin, root: Path) -> Path:
                 f"{namesake} is a participant of another study than {session.path}, and two people must not share a "
                 "label. Export each study to a folder of its own."
             )
-    free = (subject / f"ses-{count:02}" for count in itertools.count(block.sitting))
-    return next(one for one in free if not any(one.glob(f"eeg/*_task-{TASK}_run-{block.number:02}_eeg.json")))
+    for sidecar in subject.glob(f"ses-*/eeg/*_task-{TASK}_*eeg.json") if block.visit > 1 else ():
+        if (visit := _visit_of(sidecar)) and sidecar.parents[1].name != f"ses-{visit:02}":
+            raise InvadersError(
+                f"{sidecar.parents[1]} holds a part of visit {visit}, because an earlier release gave each sitting a "
+                f"number of its own. Visit {block.visit} cannot be added beside it. Export the study to a new folder."
+            )
+    return subject / f"ses-{block.visit:02}"
+
+
+def _visit_of(sidecar: Path) -> int | None:
+    try:
+        return int(json.loads(read_text(sidecar, strict=False))[ORIGIN_KEY]["Block"].get("visit", 1))
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return None
+
+
+def _acquisition(session: Session, folder: Path) -> str | None:
+    """The `acq-` label that tells two runs of one block apart. The run that was played to its end needs none."""
+    if not (block := session.block):
+        return None
+
+    def is_free(label: str | None) -> bool:
+        entity = f"_acq-{label}" if label else ""
+        return not any(folder.glob(f"eeg/*_task-{TASK}{entity}_run-{block.number:02}_eeg.json"))
+
+    plain: list[str | None] = [None] if session.played.finished_blocks else []
+    by_sitting = (f"sitting{block.sitting}" + f"copy{count}" * (count > 1) for count in itertools.count(1))
+    return next(filter(is_free, itertools.chain(plain, by_sitting)))
 
 
 def _add_run(draft: Path, folder: Path) -> None:
-    """The sidecar, by which a run is known to be there, comes last. Files that a sitting's runs share are kept."""
+    """The sidecar, by which a run is known to be there, comes last. Files that a visit's runs share are kept."""
     folder.mkdir(exist_ok=True)
     for file in sorted(draft.iterdir(), key=lambda file: file.name.endswith("_eeg.json")):
         if _is_of_one_run(file) or not os.path.lexists(folder / file.name):
@@ -169,7 +203,7 @@ def _start_digest(session: Session) -> str:
     first = session.stretches[0].data
     if session.description:
         when = f"{session.description.folder_name} {float(first.stamps_s[0])}"
-        # A block that is played again has the same seed, so a simulated brain begins with the same sample.
+        # Earlier releases played a block again with the same seed, so a simulated brain began with the same sample.
         when += f" {session.block.sitting}" if session.block else ""
     else:
         when = " ".join(f"{time_s:.0f}" for _, time_s in session.events[:1])
@@ -232,9 +266,11 @@ def _texts() -> dict[str, Any]:
     return json.loads((ASSETS / "bids.json").read_text(encoding="utf-8"))
 
 
-def _write(even: EvenSession, sidecar: dict[str, Any], folder: Path, run: int | None) -> Path:
+def _write(even: EvenSession, sidecar: dict[str, Any], folder: Path, run: int | None, acquisition: str | None) -> Path:
     subject, session = folder.parent.name.removeprefix("sub-"), folder.name.removeprefix("ses-")
-    path = mne_bids.BIDSPath(subject, session, TASK, run=run and f"{run:02}", datatype="eeg", root=folder.parents[1])
+    path = mne_bids.BIDSPath(
+        subject, session, TASK, acquisition, run=run and f"{run:02}", datatype="eeg", root=folder.parents[1]
+    )
     # The warnings are about converting to BrainVision, which is what is asked for.
     with warnings.catch_warnings(action="ignore"):
         path = mne_bids.write_raw_bids(even.raw, path, allow_preload=True, format="BrainVision", verbose="error")
@@ -242,6 +278,9 @@ def _write(even: EvenSession, sidecar: dict[str, Any], folder: Path, run: int | 
     # It would list one run of several, and holds nothing else.
     for scans in folder.glob("*_scans.tsv") if run else ():
         scans.unlink()
+    # The electrodes' positions hold for the whole visit, and BIDS allows only one such file to apply to a run.
+    for shared in [file for file in recording.parent.iterdir() if acquisition and not _is_of_one_run(file)]:
+        shared.replace(shared.with_name(shared.name.replace(f"_acq-{acquisition}", "")))
     described = json.loads(recording.with_suffix(".json").read_text(encoding="utf-8-sig")) | sidecar
     # mne-bids names the maker of the file format, not of the headset.
     described["Manufacturer"] = "n/a"

@@ -62,6 +62,7 @@ class LabelledRecording:
     warnings: tuple[str, ...] = ()
     origin: Origin | None = None
     is_bigp3bci: bool = False
+    cut_off: bool = False  # it is a block of a study that was not played to its end
 
     @property
     def person(self) -> Path:
@@ -96,9 +97,10 @@ def read_labelled(path: Path, channels: str | None = None) -> LabelledRecording:
         warnings.append(f"{table.name} has groups but no selection column, so no level can be played.")
     cap = identify(recording.header, recording.data, channels)
     origin = origin_of(path)
+    cut_off = bool(origin) and _was_cut_off(path)
     digest = origin.digest if origin else file_digest(path)
     return LabelledRecording(
-        path, digest, recording, cap, selections, tuple(warnings), origin, bigp3bci.is_bigp3bci(path)
+        path, digest, recording, cap, selections, tuple(warnings), origin, bigp3bci.is_bigp3bci(path), cut_off
     )
 
 
@@ -128,6 +130,12 @@ def origin_of(path: Path) -> Origin | None:
         return msgspec.convert(described, Origin)
     except (msgspec.DecodeError, KeyError, TypeError) as error:
         raise InvadersError(f"{sidecar} is damaged: {in_plain_words(error)}. Export the session again.") from error
+
+
+def _was_cut_off(exported: Path) -> bool:
+    sidecar = read_text(exported.with_name(stem_of(exported) + ".json"), strict=False)
+    block = msgspec.json.decode(sidecar)[ORIGIN_KEY].get("Block")
+    return isinstance(block, dict) and block.get("finished") is False
 
 
 def selections_of(flashes: Sequence[RecordedFlash], origin: str) -> tuple[Selection, ...]:

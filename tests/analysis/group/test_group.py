@@ -150,14 +150,16 @@ def test_epochs_have_their_conditions(study, capsys):
     assert set(read_epochs(next(study.glob("backup/*"))).metadata.condition) == {HOSTILE}
 
 
-def test_a_resumed_study_is_exported_by_sitting_and_block_and_only_once(study, tmp_path):
+def test_a_resumed_study_is_exported_by_visit_and_block_and_only_once(study, tmp_path):
     root = tmp_path / "bids"
     said = invoke("export", study, "--out", root, "--author", "Lab A", "--author", "Lab B", "--licence", "CC0").stderr
     assert "Block 2 of 007 was cut off" in said
     assert "has no row for P2, P3" in said
     runs = sorted(file.name.replace("_task-braininvaders", "") for file in root.glob("sub-007/*/eeg/*.vhdr"))
-    assert runs == [f"sub-007_ses-0{sitting}_run-0{run}_eeg.vhdr" for sitting, run in ((1, 1), (1, 2), (2, 2))]
-    rows = csv.DictReader(next(root.glob("sub-007/ses-02/eeg/*events.tsv")).read_text().splitlines(), delimiter="\t")
+    assert runs == [f"sub-007_ses-01_{run}_eeg.vhdr" for run in ("acq-sitting1_run-02", "run-01", "run-02")]
+    rows = csv.DictReader(
+        next(root.glob("sub-007/ses-01/eeg/*invaders_run-02_events.tsv")).read_text().splitlines(), delimiter="\t"
+    )
     assert {row["condition"] for row in rows if row["trial_type"] == "target"} == {"'" + HOSTILE}
     assert "sub-007\t31.5\t'@home\n" in (root / "participants.tsv").read_text()
     assert '"Lab B"' in (root / "dataset_description.json").read_text()
