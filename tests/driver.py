@@ -9,6 +9,7 @@ from unittest import mock
 import pygame
 
 from invaders.config.kept import Kept
+from invaders.config.modes import MODES
 from invaders.config.settings import Settings
 from invaders.config.settings_file import given_names
 from invaders.engine.decoding.thread import DecoderThread
@@ -22,6 +23,7 @@ from invaders.ui.display.pacing import Pacer
 from invaders.ui.display.window import start_video
 from invaders.ui.lobby.choices import Choices, with_kept
 from invaders.ui.screens.play import Play
+from invaders.ui.screens.title import Title
 from invaders.ui.widgets.menu import MenuScreen
 
 
@@ -88,7 +90,23 @@ class Driver:
         for key in keys:
             self.post(pygame.KEYDOWN, key=pygame.key.key_code(key), unicode=key if len(key) == 1 else "")
 
+    def title_keys(self):
+        """The items of the title screen, after those of the pages that lie one step from it."""
+        front, keys = [item.key for item in self.top.items], []
+        for page in (key for key in front if key in ("games", "set_up")):
+            self.click(page)
+            keys += [item.key for item in self.top.items]
+            self.press("escape")
+        return keys + front
+
+    def _turn_to(self, item):
+        """Open the title screen's page that has this item."""
+        front = [one.key for one in self.top.items] if isinstance(self.top, Title) else []
+        if "set_up" in front and item not in front:
+            self.click("games" if item in MODES else "set_up")
+
     def pick(self, item):
+        self._turn_to(item)
         for _ in self.top.items:
             if self.top.items[self.top.chosen].key == item:
                 return self.press("return")
@@ -102,6 +120,7 @@ class Driver:
         self.post(pygame.MOUSEBUTTONDOWN, pos=Canvas(self.app.window.surface).pixel(place), button=pygame.BUTTON_LEFT)
 
     def click(self, item):
+        self._turn_to(item)
         index = [one.key for one in self.top.items].index(item)
         left, top, width, height = self.top.boxes[index]
         self.click_at((left + width / 2, top + height / 2))

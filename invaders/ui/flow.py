@@ -128,8 +128,22 @@ class Flow:
             helps.append(lobby.watch())
         else:
             helps.append(Item("train", over(lambda: Training(app, self._player, app.pop)), by_switch=False))
-        rows = [games, lobby.set_up.items(), helps, lobby.last_row()]
-        app.show(Title(app, rows, lobby.ask_to_quit, check_cap, self._choices.kept.mode))
+        last = self._choices.kept.mode if self._choices.kept.mode in modes else modes[0]
+        if app.settings.menu != "keyboard":
+            # Each choice by brain takes many seconds, so everything stays on one page.
+            rows = [games, lobby.set_up.items(), helps, lobby.extras() + lobby.last_row()]
+            app.show(Title(app, rows, lobby.ask_to_quit, check_cap, last))
+            return
+
+        def page(key: str, *rows: list[Item]) -> Item:
+            return Item(key, lambda: app.push(Title(app, [*rows[:-1], [*rows[-1], Item("back", app.pop)]], app.pop)))
+
+        pages = [page("games", games, [])] * (len(modes) > 1) + [
+            page("set_up", lobby.set_up.items(), helps, lobby.extras())
+        ]
+        play = Item("start", partial(self._start, last))
+        rows = [[play], pages + lobby.last_row()]
+        app.show(Title(app, rows, lobby.ask_to_quit, check_cap, plays=last, set_up=lobby.set_up.items()))
 
     @property
     def _ever_live(self) -> bool:

@@ -76,6 +76,6 @@ def test_a_session_that_was_not_saved_is_remembered_after_the_next_one_is(databa
     settings = Settings(simulate=True)
     choices = Choices(mock.Mock(settings=settings), Kept.ignored(settings))
     with mock.patch.object(SessionWriter, "flush", side_effect=OSError(errno.ENOSPC, "No space left on device")):
-        choices.connect(settings, database).session.close()
-    choices.connect(settings, database).session.close()
+        choices.connect(settings, database).close()
+    choices.connect(settings, database).close()
     assert choices.unsaved() == ["The session was not saved to the end: no space left on device."]

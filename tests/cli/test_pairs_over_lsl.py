@@ -93,7 +93,7 @@ def test_a_partner_has_their_own_settings_and_no_wish_not_to_be_recorded_is_lost
     assert seats(load_settings(file, partner_board="synthetic"))[1].channels is None
     assert [one.record for one in seats(load_settings(team="versus", record=False))] == [False, False]
     file.write_text('team = "versus"\npartner_record = ""')
-    with pytest.raises(InvadersError, match="recording"):
+    with pytest.raises(InvadersError, match=r"partner_record .* Give true or false"):
         load_settings(file)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pygame
 import pytest
 
+from invaders.config.modes import MODES
 from invaders.engine.decoding.messages import Posterior
 from invaders.game.events import FieldChanged, Flashed, GameOver, LevelStarted, Shot, WaveOver, WaveStarted, to_marker
 from invaders.p300.decoder import Belief
@@ -33,7 +34,11 @@ def waves(tmp_path, *rows):
 def test_the_title_offers_invasion_first_and_no_free_aim_to_the_paper_decoder(database, decoder, first):
     with playing(database, simulate=True, record=False, mode=None, decoder=decoder) as game:
         game.press("return")
-        assert [item.key for item in game.top.items][: len(first) + 1] == [*first, "alone"]
+        assert [key for key in game.title_keys() if key in (*MODES, "start")][: len(first)] == first
+        assert len(game.top.items) <= 5
+        game.press("return")
+        game.until(lambda: game.app.player)
+        assert game.flow._mode == ("classic" if decoder == "paper" else "invasion")
 
 
 def test_pick_holds_fire_while_the_player_looks_away_then_shoots_what_they_watch(database):

@@ -37,7 +37,7 @@ def to_the_games(game):
 
 
 def keys(game):
-    return [item.key for item in game.top.items]
+    return game.title_keys()
 
 
 def finish_work(game):
@@ -51,7 +51,7 @@ def test_the_second_start_is_two_presses_from_the_flashes_of_the_last_game_and_i
         game.pick("new")
         game.type("  Zoë  O'Neil-Q ")
         game.press("return")
-        assert "Playing: Zoë O'Neil-Q" in said_by(game.app.frame)
+        assert any("Playing: Zoë O'Neil-Q" in text for text in said_by(game.app.frame))
         assert game.app.player is None
         for item in ("classic", "skip"):
             game.pick(item)
@@ -92,7 +92,7 @@ def test_settings_hold_at_once_are_kept_and_give_way_to_flags(database, home, tm
         assert game.app.player is None
     (folder,) = (tmp_path / "my EEG").iterdir()
     played = read_session(folder).description.settings
-    assert (played.interval_ms, played.levels, played.language, played.screen_inches) == (150, 3, "fr", 27)
+    assert (played.interval_ms, played.levels, played.language, played.screen_inches) == (125, 3, "fr", 27)
     with launched(database) as game:
         settings = game.app.settings
         assert (settings.record, settings.flash_ms, game.app.words.language) == (False, 80, "fr")

@@ -88,8 +88,10 @@ def together(database, tmp_path_factory):
         mock.patch.dict(os.environ, INVADERS_HOME=str(place / "home")),
         pair(database, "together", levels=2, **names) as game,
     ):
-        play_level(game, True, True)
+        look(game, *[game.match.game.level.target] * 2)
+        game.until(lambda: game.events(Shot))
         said = said_by(game.app.frame)
+        play_level(game, True, True)
         play_level(game, False, True)
     return SimpleNamespace(out=place / "out", home=place / "home", shots=game.events(Shot), said=said)
 

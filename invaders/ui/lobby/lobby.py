@@ -41,18 +41,16 @@ class Lobby:
             by_hand("keyboard", partial(self.set_up.simulate, self._back)),
             self.watch(),
         ]
-        self._app.show(Title(self._app, [sources, self.last_row()], self.ask_to_quit))
+        self._app.show(Title(self._app, [sources, self.extras() + self.last_row()], self.ask_to_quit))
 
     def watch(self) -> Item:
         return by_hand("watch", lambda: self._app.push(Showcase(self._app, self._database, self._back)))
 
+    def extras(self) -> list[Item]:
+        return [by_hand("settings", partial(self._preferences.show, self._back)), by_hand("more", self._show_extras)]
+
     def last_row(self) -> list[Item]:
-        return [
-            by_hand("settings", partial(self._preferences.show, self._back)),
-            by_hand("more", self._show_extras),
-            Item("language", self._preferences.switch_language, by_switch=False),
-            Item("quit", self.ask_to_quit),
-        ]
+        return [Item("language", self._preferences.switch_language, by_switch=False), Item("quit", self.ask_to_quit)]
 
     def ask_to_quit(self) -> None:
         self._app.push(Confirm(self._app, "quit", self._app.quit))

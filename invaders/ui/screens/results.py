@@ -19,7 +19,7 @@ _MOST_BARS = 18
 class Results(MenuScreen):
     def __init__(self, app: App, played: Play, items: Sequence[Item], back: Callable[[], None]) -> None:
         super().__init__(app, items, row(len(items), 606), back)
-        self._match, self._summary = played.match, played.view.summary
+        self._match, self._view = played.match, played.view
         self._player = played.match.team.players[0]
 
     def draw(self, canvas: Canvas) -> None:
@@ -35,7 +35,8 @@ class Results(MenuScreen):
         canvas.panel((40, 156, 590, 434))
         canvas.text(words("results.p300_simulated" if self._player.simulated else "results.p300"), (335, 168), 28, CYAN)
         draw_response(canvas, (70, 218, 530, 280), self._player.response, words)
-        canvas.text(words("results.p300_body"), (335, 510), 18, DIM, width=540, height=74)
+        if self._player.response and self._player.signal != "none":
+            canvas.text(words("results.p300_body"), (335, 510), 22, width=540, height=74)
 
         canvas.panel((650, 156, 590, 434))
         if isinstance(match, ClassicMatch):
@@ -43,6 +44,9 @@ class Results(MenuScreen):
         elif isinstance(match, FreeAimMatch):
             self._draw_picks(canvas, match)
         self.draw_menu(canvas)
+
+    def _summary(self) -> str:
+        return "  ·  ".join([self._view.summary(), *[self.app.words("results.assisted")] * self._match.assisted])
 
     def _draw_picks(self, canvas: Canvas, match: FreeAimMatch) -> None:
         words, picks = self.app.words, match.picks[-_MOST_BARS:]

@@ -22,8 +22,14 @@ class Title(MenuScreen):
         back: Callable[[], None],
         cap_check: Callable[[], None] | None = None,
         first: str | None = None,
+        *,
+        plays: str | None = None,
+        set_up: Sequence[Item] = (),
     ) -> None:
-        """The first row is what a visitor came for. `first` is the key of the item to light."""
+        """The first row is what a visitor came for. `first` is the key of the item to light.
+
+        `plays` is the mode that the item "start" begins. The texts of `set_up` say who plays, and with which headset.
+        """
         rows = [one for one in rows if one]
         boxes = _row(len(rows[0]), 330, 58)
         for place, items in enumerate(rows[1:]):
@@ -31,6 +37,8 @@ class Title(MenuScreen):
         super().__init__(app, [item for items in rows for item in items], boxes, back)
         self.chosen = next((index for index, item in enumerate(self.items) if item.key == first), 0)
         self._cap_check = cap_check
+        self._plays = plays
+        self._set_up = set_up
 
     def handle(self, given: Input) -> None:
         if given.action is Action.CAP_CHECK and self._cap_check:
@@ -45,7 +53,14 @@ class Title(MenuScreen):
         canvas.text(app.words("title.tagline"), (MIDDLE, 280), 26, DIM)
         draw_menu_aliens(canvas, _ALIENS, app.time_s)
         self.draw_menu(canvas)
-        if (key := self.items[self.chosen].key) in (*MODES, "headset", "keyboard", "watch"):
+        key = self.items[self.chosen].key
+        canvas.text(
+            "  ·  ".join(item.text(app.words) for item in self._set_up), (MIDDLE, 540), 20, DIM, width=_WIDTH, height=30
+        )
+        if key == "start" and self._plays:
+            line = app.words("pair.said", name=app.words(f"menu.{self._plays}"), what=app.words(f"title.{self._plays}"))
+            canvas.text(line, (MIDDLE, 404), 20, CYAN, width=_WIDTH, height=32)
+        elif key in (*MODES, "headset", "keyboard", "watch"):
             canvas.text(app.words(f"title.{key}"), (MIDDLE, 404), 20, CYAN, width=_WIDTH, height=32)
         if not self.by_brain:
             canvas.text(app.words("hint.menu", fullscreen=FULLSCREEN_KEYS), (MIDDLE, 682), 17, DIM)

@@ -211,7 +211,7 @@ class InvasionView(View):
         draw_tally(canvas, words, words("free.wave"), str(self._wave.wave), None if team == "versus" else self.score)
         if team == "versus":
             draw_scores(canvas, words, names_of(words, self.app.team), self._scores)
-        elif team:
+        elif team and not self._creeping:
             draw_shares(canvas, words, names_of(words, self.app.team), self._struck)
         canvas.text(words("free.time"), (1252, 170), 18, DIM, align="right")
 
