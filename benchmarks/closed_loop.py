@@ -1,48 +1,40 @@
 """Free aim in closed loop, on stand-ins made from the recorded people. Its figures are a simulation.
 
-python -m benchmarks.closed_loop [rows]         Right picks a minute among 36, with steered flashes or rows and columns
-python -m benchmarks.closed_loop nothing        Shots at nothing, after a warm-up
-python -m benchmarks.closed_loop assisted       The weak heads with as few aliens as their warm-up calls for
-python -m benchmarks.closed_loop heads          The stand-ins, with their electrodes and AUC
+python -m benchmarks.closed_loop            Each head warms up, picks among 36, and then watches nothing
+python -m benchmarks.closed_loop rows       The same with rows and columns
+python -m benchmarks.closed_loop assisted   Each weak head warms up, plays invasion, and then watches nothing
+python -m benchmarks.closed_loop heads      The stand-ins, with their electrodes and AUC
 """
 
 import dataclasses
-import itertools
 import json
+import math
 import random
 import sys
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 from benchmarks import people
 from invaders.analysis.evaluation.stand_in import fit_strength, opening_auc
-from invaders.eeg.stream import Cap, Chunk
-from invaders.engine.decoding.messages import Posterior
-from invaders.engine.decoding.pipeline import Pipeline
-from invaders.game import assistance
-from invaders.game.flashes import FlashTiming, SpacedOrder
-from invaders.game.frames import SHOT_S, STILL_S
-from invaders.game.free_aim import sure_of
-from invaders.game.grid import ALIENS, SIDE
-from invaders.game.invasion import GAME_S
-from invaders.p300.decoder import Flash
-from invaders.p300.default import DefaultDecoder
-from invaders.p300.steering import Steering
-from invaders.p300.strength import grade
-from invaders.session.journal import FlashShown
+from invaders.config.settings import Settings
+from invaders.engine.decoding.thread import DecoderThread
+from invaders.engine.games.invasion import InvasionMatch
+from invaders.engine.games.pick import PickMatch
+from invaders.engine.games.task import Context
+from invaders.engine.games.warm_up import WarmUp
+from invaders.engine.players.team import connect_team
+from invaders.game.events import Shot
+from invaders.game.waves import load_waves
 from invaders.sources.simulated.recorded_brain import RecordedBrain
 
 CONSUMER_CAP = sorted(people.P300.glob("epocx/*.edf"))
 WEAK_AUC = (0.65, 0.80)
 # A person is cut down to the first of these that their cap has and that gives a weak AUC.
 FEW_ELECTRODES = (("P3", "P4"), ("Fz", "Cz"), ("PO7", "PO8"), ("Cz", "Pz", "Oz"), ("Pz",), ("Fz",), people.SMALL_CAP)
-REFRESH_HZ = 60
-EVERYONE = frozenset(range(ALIENS))
-CUES, CUE_S = 3, 20.0
-SHORT_GAME_S, IDLE_S = 120.0, 270.0
-FIRST_KILL_S, FIRST_KILLS = 30.0, 4
+WEAK_GAME_S, LAB_GAME_S, IDLE_S = 180.0, 120.0, 270.0
 
 
 @dataclass(frozen=True)
@@ -87,140 +79,126 @@ def lab_heads():
     return people.each(head_of, [(path, False) for path in people.SAME_LAB])
 
 
-class Player:
-    """A stand-in in front of the flashes, with the game's own signal chain, decoder and stopping rule."""
+class Game:
+    """A stand-in in front of the game's own engine, on a perfect 60 Hz screen. The game's clock is this one."""
 
-    def __init__(self, head, seed, steered):
+    refresh_hz, moves, queued_frames = 60.0, 0, 1
+
+    def __init__(self, head, **settings):
         labelled, database = people.load(people.P300 / head.recording)
-        labelled = cut_down(labelled, head.electrodes)
-        self.rng = random.Random(f"{head.recording} {seed}")
-        self._brain = RecordedBrain(labelled).scaled(head.strength, self.rng.random())
-        cap = Cap(tuple(range(len(labelled.cap.labels))), labelled.cap.labels, labelled.cap.rate_hz)
-        self._pipeline = Pipeline(cap, DefaultDecoder(database, cap.labels))
-        self._interval_s = (
-            FlashTiming.nearest(0.1, 0.125 if steered else 0.188, REFRESH_HZ).interval_frames / REFRESH_HZ
-        )
-        self._order = SpacedOrder(random.Random(self.rng.random()), self._interval_s)
-        self._steering = Steering(ALIENS, random.Random(self.rng.random()), columns=SIDE) if steered else None
-        self.now_s, self._sent = 0.0, 0
-        self._wait(5.0)
+        self.rng = random.Random(head.recording)
+        brain = RecordedBrain(cut_down(labelled, head.electrodes)).scaled(head.strength, self.rng.random())
+        self.frames, self.events = 0, []
+        with (
+            mock.patch("invaders.sources.simulated.brain.SimulatedBrain", return_value=brain),
+            mock.patch("invaders.sources.live.lsl.now_s", self.clock),
+            mock.patch.object(DecoderThread, "start"),
+        ):
+            seed = self.rng.randrange(10**6)
+            self.team = connect_team(
+                Settings(simulate=True, record=False, levels=1000, seed=seed, **settings), database
+            )
+        self.player = self.team.players[0]
+        self.context = Context(self, lambda event, _: self.events.append(event), waves=load_waves())
+        self.play(warm_up := WarmUp(self.team, self.context))
+        self.warm_up_s = warm_up.time_s
 
-    def warm_up(self):
-        for target in self.rng.sample(range(ALIENS), CUES):
-            self._flash(target, self.now_s + CUE_S, EVERYONE)
-            self._pipeline.decoder.learn_target(target)
-            self._pipeline.end_labelled(None)
-            self._wait(SHOT_S)
+    def clock(self):
+        return self.frames / self.refresh_hz
 
-    def assist(self):
-        """The aliens that are left in play for this head."""
-        if grade(self._pipeline.decoder.strength()) == "clear":
-            return EVERYONE
-        self._steering = Steering(ALIENS, self.rng, most_lit=assistance.MOST_LIT, columns=SIDE)
-        return assistance.PLACES
+    def try_vsync(self):
+        pass
 
-    def pick(self, target, until_s, alive=EVERYONE):
-        """The alien that is shot while this one is watched, or None if time runs out."""
-        shot = self._flash(target, until_s, alive)
-        self._pipeline.end_pick()
-        self._wait(0.0 if shot is None else SHOT_S)
-        return shot
+    def aim(self, due_s):
+        return self.clock() + 1.5 / self.refresh_hz > due_s
 
-    def ignore(self, alive=EVERYONE):
-        """How many shots are fired while nothing is watched."""
-        until_s, shots = self.now_s + IDLE_S, 0
-        while self.now_s < until_s:
-            shots += self.pick(None, until_s, alive) is not None
+    def play(self, task, seconds=math.inf, choose=None):
+        """Returns the time of each shot and whether it was right. `choose` is asked for a target when one is needed."""
+        shots, seen = [], len(self.events)
+        while not task.over and task.time_s < seconds:
+            # The decoder thread looks for EEG about this often.
+            if self.frames % 2 == 0:
+                self.player.session.decoder.step()
+                self.player.poll()
+                assert not self.player.failure, self.player.failure
+            task.update(1 / self.refresh_hz)
+            for event in self.events[seen:]:
+                if isinstance(event, Shot):
+                    shots.append((task.time_s, event.alien == self.player.gaze))
+                    self.player.gaze = None
+            seen = len(self.events)
+            if choose and task.phase == "still" and self.player.gaze not in task.alive:
+                self.player.gaze = choose(sorted(task.alive))
+            self.frames += 1
+            task.shown(self.clock())
+        task.end()
         return shots
 
-    def _flash(self, target, until_s, alive):
-        self._wait(STILL_S)
-        chances, decoded_until_s = (), -np.inf
-        lines = itertools.chain.from_iterable(map(self._order.next_repetition, itertools.repeat(alive)))
-        while self.now_s < until_s:
-            if self._steering:
-                flash = Flash(self.now_s, self._steering.next_flash(self.now_s, alive, [chances], decoded_until_s))
-                self._steering.shown(flash)
-            else:
-                flash = Flash(self.now_s, next(lines).aliens)
-            self._show(flash, target)
-            self._pipeline.add_flash(FlashShown(0, flash, alive, None if alive == EVERYONE else assistance.CHOICES))
-            for answer in self._pipeline.posteriors():
-                if isinstance(answer, Posterior):
-                    chances, decoded_until_s = answer.belief.posterior, answer.until_s
-                    if (shot := sure_of(chances)) is not None:
-                        return shot
-        return None
-
-    def _show(self, flash, target):
-        if target in flash.aliens:
-            self._brain.see(round(flash.time_s * self._brain.header.rate_hz))
-        self._wait(self._interval_s)
-
-    def _wait(self, seconds):
-        self.now_s += seconds
-        numbers = np.arange(self._sent, int(self.now_s * (rate_hz := self._brain.header.rate_hz)))
-        self._sent += len(numbers)
-        self._pipeline.signal.append(Chunk(self._brain.render(len(numbers)), numbers / rate_hz))
+    def shots_at_nothing(self, *, assisted):
+        match = PickMatch(self.team, self.context)
+        match.assisted &= assisted
+        return len(self.play(match, IDLE_S))
 
 
-def game(head, seed, steered, seconds=GAME_S):
-    """The right picks, the wrong ones and the minutes of one game after a warm-up."""
-    player = Player(head, seed, steered)
-    player.warm_up()
-    began_s, right, wrong = player.now_s, 0, 0
-    while player.now_s < began_s + seconds:
-        shot = player.pick(target := player.rng.randrange(ALIENS), began_s + seconds)
-        right, wrong = right + (shot == target), wrong + (shot not in (None, target))
-    return right, wrong, (player.now_s - began_s) / 60
+def pick_among_36(head, seconds, groups):
+    game = Game(head, groups=groups)
+    match = PickMatch(game.team, game.context)
+    match.assisted = False
+    right = [is_right for _, is_right in game.play(match, seconds, game.rng.choice)]
+    return (
+        sum(right),
+        len(right) - sum(right),
+        game.shots_at_nothing(assisted=False),
+        game.warm_up_s,
+        game.player.signal,
+    )
 
 
-def idle(head, seed):
-    """The shots while nobody watches, after a warm-up that was watched."""
-    player = Player(head, seed, steered=True)
-    player.warm_up()
-    return player.ignore()
+def picks(groups):
+    print("| | Heads | Right picks a minute | Wrong | Shots at nothing | Warm-up, median | Clear, weak, none |")
+    print("|---" * 7 + "|")
+    for name, heads, seconds in (("Weak heads", weak_heads(), WEAK_GAME_S), ("The 18 people", lab_heads(), LAB_GAME_S)):
+        *figures, signals = zip(*people.each(pick_among_36, [(head, seconds, groups) for head in heads]), strict=True)
+        right, wrong, at_nothing, warm_up_s = np.array(figures)
+        print(
+            f"| {name} | {len(heads)} | {people.shown(60 * right / seconds, 1)} "
+            f"| {wrong.sum():.0f} of {right.sum() + wrong.sum():.0f} "
+            f"| {at_nothing.sum():.0f} in {len(heads) * IDLE_S / 60:.0f} minutes | {np.median(warm_up_s):.0f} s "
+            f"| {', '.join(str(signals.count(signal)) for signal in ('clear', 'weak', 'none'))} |",
+            flush=True,
+        )
 
 
-def assisted_game(head, seed):
-    """The aliens in play, the right and the wrong shots of a few picks of 30 s at most, and then those at nothing."""
-    player = Player(head, seed, steered=True)
-    player.warm_up()
-    alive = player.assist()
-    targets = player.rng.choices(sorted(alive), k=FIRST_KILLS)
-    shots = [player.pick(target, player.now_s + FIRST_KILL_S, alive) for target in targets]
-    right = sum(shot == target for shot, target in zip(shots, targets, strict=True))
-    return len(alive), right, len(shots) - shots.count(None) - right, player.ignore(alive)
+def invade(head):
+    game = Game(head)
+    shots = game.play(match := InvasionMatch(game.team, game.context), choose=game.rng.choice)
+    first = next((f"{time_s:.0f} s" for time_s, is_right in shots if is_right), "never")
+    right = sum(is_right for _, is_right in shots)
+    at_nothing = game.shots_at_nothing(assisted=True) if match.assisted else "-"
+    return (
+        f"{head.auc:.2f}",
+        game.player.signal,
+        f"{game.warm_up_s:.0f} s",
+        first,
+        right,
+        len(shots) - right,
+        at_nothing,
+    )
 
 
 def assisted():
     print(
-        f"| Head | AUC | Aliens | Right of {FIRST_KILLS} | Wrong | At nothing in {IDLE_S:.0f} s |\n" + "|---" * 6 + "|"
+        f"| AUC | Verdict | Warm-up | First kill | Right | Wrong | At nothing in {IDLE_S:.0f} s |\n" + "|---" * 7 + "|"
     )
-    heads = weak_heads()
-    for head, counts in zip(heads, people.each(assisted_game, [(head, 0) for head in heads]), strict=True):
-        print(f"| {head.recording} | {head.auc:.2f} | {' | '.join(map(str, counts))} |")
-
-
-def picks(*, steered):
-    print("| | Heads | Right picks a minute | Wrong |\n" + "|---" * 4 + "|")
-    for name, heads, seconds in (("Weak heads", weak_heads(), GAME_S), ("The 18 people", lab_heads(), SHORT_GAME_S)):
-        right, wrong, minutes = np.transpose(people.each(game, [(head, 0, steered, seconds) for head in heads]))
-        shots = right.sum() + wrong.sum()
-        print(f"| {name} | {len(heads)} | {people.shown(right / minutes)} | {wrong.sum():.0f} of {shots:.0f} |")
-
-
-def nothing():
-    shots = people.each(idle, [(head, 0) for head in weak_heads() + lab_heads()])
-    print(f"{sum(shots)} shots in {len(shots) * IDLE_S / 3600:.1f} hours")
+    for row in sorted(people.each(invade, [(head,) for head in weak_heads()])):
+        print(f"| {' | '.join(map(str, row))} |")
 
 
 if __name__ == "__main__":
     people.prepare_databases()
     {
-        "": lambda: picks(steered=True),
-        "rows": lambda: picks(steered=False),
-        "nothing": nothing,
+        "": lambda: picks("steered"),
+        "rows": lambda: picks("rows-columns"),
         "assisted": assisted,
         "heads": lambda: print(*weak_heads(), *lab_heads(), sep="\n"),
     }["".join(sys.argv[1:])]()
