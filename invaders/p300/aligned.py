@@ -33,9 +33,14 @@ def aligned_covariances(courses: Array, epochs: Array) -> Array:
 class Aligned:
     def __init__(self, database: Database, memory: Memory | None) -> None:
         self._courses = time_courses(database.arrays["paper/prototype"])
-        self._classes = ClassMeans(database.arrays["aligned/means"], memory)
-        self._move_means()
+        self._generic = database.arrays["aligned/means"]
+        self.start_from(memory)
         self.next_level()
+
+    def start_from(self, memory: Memory | None) -> None:
+        """Drop what has been learnt, and keep the present level's flashes."""
+        self._classes = ClassMeans(self._generic, memory)
+        self._move_means()
 
     def next_level(self) -> None:
         self._heard: list[tuple[Indices, Array, Indices]] = []

@@ -27,6 +27,8 @@ _FLOOR = 1e-6
 # The player's model is that of their latest repetitions, and the generic one counts as this many more.
 _KEPT = 32
 _GENERIC_WORTH = 20
+# Two stretches of one head's EEG are nearer than this 99 times in 100. A cap that lies on the table is further off.
+_UNLIKE = 1.2
 # A sample with more than this many times the usual power loses weight in proportion.
 _LOUD = 2.0
 # The share of the noise's covariance that is taken from the surrounding second or so.
@@ -67,6 +69,18 @@ def typical(lags: Array) -> Array:
     loudness = np.max(power / np.sort(power, axis=0)[(len(power) - 1) // 2], axis=1)
     weights = _LOUD / np.maximum(loudness, _LOUD)
     return np.tensordot(weights / weights.sum(), lags, 1)
+
+
+def like_the_latest(lags: Array) -> Array:
+    """Those of several repetitions' lag covariances that resemble one of the last two.
+
+    After a lasting change, as when the cap is put back on, the earlier ones no longer describe the noise. One jolt
+    changes nothing, and neither do blinks, because the distance is the median over all directions.
+    """
+    joint = np.array([_floored(np.block([[one[0], one[1]], [one[1].T, one[0]]])) for one in lags])
+    whiteners = geometry.inv_sqrtm(joint[-2:])[:, None]
+    distances = np.median(np.abs(np.log(np.linalg.eigvalsh(whiteners @ joint @ whiteners))), axis=-1)
+    return lags[distances.min(axis=0) < _UNLIKE]
 
 
 def whitening_filter(lags: Array) -> Array:
@@ -129,7 +143,7 @@ class Background:
         self._latest.append((usable, lags))
 
         had, all_lags = map(np.array, zip(*self._latest, strict=True))
-        alike = all_lags[had[:, rows].all(axis=1)][block]
+        alike = like_the_latest(all_lags[had[:, rows].all(axis=1)][block])
         own, share = typical(alike), len(alike) / (len(alike) + _GENERIC_WORTH)
         colour = geometry.sqrtm(_floored(own[0]))
         whitening = whitening_filter(share * own + (1 - share) * colour @ self._generic[block] @ colour)

@@ -90,6 +90,13 @@ class Waveform:
         self._projections = np.concatenate([self._projections, self._projected(epochs)])
         return epochs
 
+    def catch_up(self, other: "Waveform") -> None:
+        """Add the flashes that another model of the same cap has heard, and this one has not."""
+        if new := other._epochs[len(self._epochs) :]:
+            self.onsets_s, self._precision = other.onsets_s, other._precision
+            self._epochs += new
+            self._projections = np.concatenate([self._projections, self._projected(np.array(new))])
+
     @property
     def weights(self) -> Array:
         """The precision of each flash's EEG."""
@@ -216,3 +223,9 @@ class Waveform:
         products, edges = weighted[early] * weighted[late], np.searchsorted(early, [*firsts, len(sizes)])
         parts = [products[first:stop].T @ shares[first:stop] for first, stop in itertools.pairwise(edges)]
         return np.cumsum(parts[::-1], axis=0)[::-1], self._precision.sum(axis=0) / weights.sum()
+
+
+def over_set_ups(joint: Array) -> Array:
+    """Sum log odds over their last two axes, the polarity and the delay."""
+    peak = joint.max(axis=(-2, -1))
+    return peak + np.log(np.exp(joint - peak[..., None, None]).sum(axis=(-2, -1)))

@@ -73,12 +73,12 @@ def test_the_grade_is_settled_once_it_is_far_from_its_neighbours(strength, expec
 def test_the_estimate_of_d_prime_is_unbiased_and_its_error_is_honest(d_prime):
     rng, errors = np.random.default_rng(0), []
     for _ in range(200):
-        sensitivity = Sensitivity()
+        sensitivity = Sensitivity(np.ones(1))
         for _ in range(3):
             lit = rng.permutation(60) < 10
             scores = 5 + 3 * (d_prime * lit + rng.standard_normal(60))
-            sensitivity.add(0.0, lit - lit.mean(), scores[:, None, None])
-        estimate, error = sensitivity.d_prime(np.full((2, 22), 1 / 44))
+            sensitivity.add(0.0, lit - lit.mean(), scores[:, None])
+        estimate, error = sensitivity.d_prime(np.ones(1))
         errors.append((estimate - d_prime) / error)
     assert np.mean(errors) == pytest.approx(0, abs=0.25)
     assert np.std(errors) == pytest.approx(1, abs=0.15)
