@@ -11,10 +11,9 @@ from collections import Counter
 import numpy as np
 
 from benchmarks import people
-from benchmarks.free_aim import new_pipeline
-from invaders.analysis.evaluation.free_aim_game import leanings
-from invaders.analysis.evaluation.playback import Playback
+from benchmarks.quick_picks import QuickPicks
 from invaders.game.free_aim import sure_of
+from invaders.p300.choice import make_decoder
 from invaders.p300.strength import grade, is_settled
 
 LONGEST_S, LONGEST_SELECTION_S = 60.0, 15.0
@@ -38,20 +37,18 @@ ROWS = {
 
 def warm_up(labelled, database):
     """The seconds of flashing so far and the strength, after each selection until the warm-up would end."""
-    pipeline = new_pipeline(labelled.cap, database)
-    playback, seconds, course = Playback(labelled.recording, pipeline.signal), 0.0, []
+    decoder = make_decoder("default", database, labelled.cap.labels)
+    player, seconds, course = QuickPicks(labelled, decoder), 0.0, []
     for selection in labelled.selections:
-        began_s, took_s = selection.repetitions[0][0].onset_s, 0.0
-        for leaning in leanings(selection.repetitions, pipeline, playback):
-            took_s = leaning.until_s - began_s
-            found = sure_of(leaning.belief.chances) == selection.target
-            if found or took_s >= min(LONGEST_SELECTION_S, LONGEST_S - seconds):
+        took_s = 0.0
+        for took_s, chances in player.chances(selection.repetitions):
+            if sure_of(chances) == selection.target or took_s >= min(LONGEST_SELECTION_S, LONGEST_S - seconds):
                 break
-        pipeline.decoder.learn_target(selection.target)
-        pipeline.end_level(None)
+        decoder.learn_target(selection.target)
+        decoder.next_level()
         seconds += took_s
-        course.append((seconds, pipeline.decoder.strength()))
-        if is_settled(pipeline.decoder.strength()) or seconds >= LONGEST_S:
+        course.append((seconds, decoder.strength()))
+        if is_settled(decoder.strength()) or seconds >= LONGEST_S:
             break
     return course
 

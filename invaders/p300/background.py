@@ -27,8 +27,8 @@ _FLOOR = 1e-6
 # The player's model is that of their latest repetitions, and the generic one counts as this many more.
 _KEPT = 32
 _GENERIC_WORTH = 20
-# Two stretches of one head's EEG are nearer than this 99 times in 100. A cap that lies on the table is further off.
-_UNLIKE = 1.2
+# Two stretches of one head's EEG are nearer than this about 19 times in 20. A cap on the table is further off.
+_UNLIKE = 1.6
 # A sample with more than this many times the usual power loses weight in proportion.
 _LOUD = 2.0
 # The share of the noise's covariance that is taken from the surrounding second or so.
@@ -75,11 +75,11 @@ def like_the_latest(lags: Array) -> Array:
     """Those of several repetitions' lag covariances that resemble one of the last two.
 
     After a lasting change, as when the cap is put back on, the earlier ones no longer describe the noise. One jolt
-    changes nothing, and neither do blinks, because the distance is the median over all directions.
+    changes nothing. The distance is the log ratio of powers that only a quarter of all directions exceed.
     """
     joint = np.array([_floored(np.block([[one[0], one[1]], [one[1].T, one[0]]])) for one in lags])
     whiteners = geometry.inv_sqrtm(joint[-2:])[:, None]
-    distances = np.median(np.abs(np.log(np.linalg.eigvalsh(whiteners @ joint @ whiteners))), axis=-1)
+    distances = np.quantile(np.abs(np.log(np.linalg.eigvalsh(whiteners @ joint @ whiteners))), 0.75, axis=-1)
     return lags[distances.min(axis=0) < _UNLIKE]
 
 

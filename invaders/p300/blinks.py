@@ -29,7 +29,7 @@ class Blinks:
     def keep(self, flashes: slice) -> None:
         self._epochs = self._epochs[flashes]
 
-    def add(self, samples: Array, usable: Mask, starts: Indices) -> None:
+    def add_epochs(self, samples: Array, usable: Mask, starts: Indices) -> None:
         """`starts` are the onsets as indices of `samples`. What is unusable or has not arrived counts as zero."""
         epochs = np.take(np.pad(samples * usable[:, None], ((0, 0), (0, 1))), starts[:, None] + _TIMES, 1, mode="clip")
         self._epochs = np.concatenate([self._epochs, epochs.swapaxes(0, 1)])

@@ -241,9 +241,9 @@ class DefaultDecoder:
         joint = self._waveform.log_odds(sizes, firsts, flashing)
         if not self._on_grid:
             return joint
-        return self._surround.shared_out(
-            joint, self._lit, sizes, self._waveform.own.weights, firsts, self._waveform.set_up
-        )
+        own, set_up = self._waveform.own, self._waveform.set_up
+        interval_s = float(np.median(np.diff(own.onsets_s))) if len(own.onsets_s) > 1 else np.inf
+        return self._surround.shared_out(joint, self._lit, sizes, own.weights, firsts, set_up, interval_s)
 
     def _channels(self, repetition: Repetition) -> tuple[Array, Mask]:
         samples = repetition.eeg.samples[self._columns]
@@ -256,7 +256,7 @@ class DefaultDecoder:
         starts = repetition.eeg.indices(repetition.onsets_s)
         likeliest = int(self._set_up.sum(axis=0).argmax())
         self._surround.add_epochs(self._waveform.add_epochs(white, starts, repetition.onsets_s, likeliest))
-        self._blinks.add(*self._channels(repetition), starts)
+        self._blinks.add_epochs(*self._channels(repetition), starts)
         self._lit = np.vstack([self._lit.reshape(-1, aliens), repetition.lit(aliens)])
         return starts
 

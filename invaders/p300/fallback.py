@@ -53,8 +53,8 @@ class WaveformWithFallback:
         for model in self._running:
             model.keep(flashes)
 
-    def hear(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> Array:
-        epochs = self.own.hear(white, starts, onsets_s, likeliest)
+    def add_epochs(self, white: Whitened, starts: Indices, onsets_s: Array, likeliest: int) -> Array:
+        epochs = self.own.add_epochs(white, starts, onsets_s, likeliest)
         if self.own is not self._generic:
             self._generic.catch_up(self.own)
         return epochs

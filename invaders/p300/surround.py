@@ -22,6 +22,8 @@ _VARIANCE = 0.35
 _KINDS = np.array([0.2, 0.6, 0.2])
 # No kind is ever ruled out, since a player may change how they look.
 _LEAST = 1e-3
+# Flashes are scored as if their waves did not overlap. At a faster pace than this, the evidence is scaled down in step.
+_APART_S = 0.15
 
 
 @dataclass(frozen=True)
@@ -61,11 +63,19 @@ class Surround:
         self._scores = np.concatenate([self._scores, scores])
 
     def shared_out(
-        self, joint: Array, lit: Mask, target_sizes: Array, weights: Array, firsts: Sequence[int], set_up: Array
+        self,
+        joint: Array,
+        lit: Mask,
+        target_sizes: Array,
+        weights: Array,
+        firsts: Sequence[int],
+        set_up: Array,
+        interval_s: float = _APART_S,
     ) -> Array:
         """The waveform's log odds, `joint`, with this evidence's posterior in place of an even prior over the aliens.
 
         `weights` are the flashes' precisions, and `set_up` is the probability of each (polarity, delay) before them.
+        `interval_s` is the usual time between two flashes.
         """
         sizes, aliens = surround_sizes(lit, target_sizes), lit.shape[1]
         fits = np.zeros((len(firsts), aliens, len(_KINDS), len(SIGNS), len(DELAYS)))
@@ -76,6 +86,7 @@ class Surround:
             total += own.reshape(aliens, -1) @ self._scores[part].reshape(-1, total.shape[1])
             total -= 0.5 * (own.mT * weights[part] @ own).reshape(aliens, -1) @ self._energies
             fits[index, :, 1:] = total.reshape(fits[0, :, 1:].shape)
+        fits *= min(1.0, interval_s / _APART_S)
         # The floor keeps a hypothesis that is far behind from becoming impossible.
         by_kind = np.exp(np.maximum(fits - fits.max(axis=(1, 2, 3, 4), keepdims=True), -200))
         by_kind *= self._kinds[:, None, None]

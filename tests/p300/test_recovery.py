@@ -38,7 +38,7 @@ def selection(seed, artefact=None):
 
 def pick(decoder, seed, artefact=None):
     """The chance that the decoder gave the target."""
-    chance = decoder.follow(selection(seed, artefact), EVERYONE).chances[TARGET]
+    chance = decoder.add_flashes(selection(seed, artefact), EVERYONE).posterior[TARGET]
     decoder.learn_unaided()
     decoder.next_level()
     return chance
@@ -62,14 +62,14 @@ def test_picks_made_by_blinking_teach_nothing(decoder):
 
 
 def test_a_warm_up_passed_by_blinking_shows_no_signal_and_says_why(decoder):
-    decoder.follow(selection(0, BLINK), EVERYONE)
+    decoder.add_flashes(selection(0, BLINK), EVERYONE)
     decoder.learn_target(TARGET)
     assert (grade(decoder.strength()), decoder.strength().blinking) == ("none", 1)
 
 
 def test_a_harmful_memory_does_not_deafen_the_decoder_and_is_dropped(database, decoder):
     for seed in range(3):
-        decoder.hear(selection(seed, TWITCH), EVERYONE)
+        decoder.add_repetition(selection(seed, TWITCH), EVERYONE)
         decoder.learn_unaided()
         decoder.next_level()
     assert flashes_learnt(decoder) > 0
@@ -81,7 +81,7 @@ def test_a_harmful_memory_does_not_deafen_the_decoder_and_is_dropped(database, d
 
 
 def test_harmful_picks_are_undone_and_the_warm_up_is_kept(decoder):
-    decoder.follow(selection(0), EVERYONE)
+    decoder.add_flashes(selection(0), EVERYONE)
     decoder.learn_target(TARGET)
     decoder.next_level()
     after_warm_up = flashes_learnt(decoder)
