@@ -13,7 +13,7 @@ LABELS = ("Fz", "Cz", "Pz", "PO7", "Oz", "PO8")
 
 
 @pytest.mark.parametrize("items", [2, 7, 49, 72, 100])
-@pytest.mark.parametrize("method", ["hear", "follow"])
+@pytest.mark.parametrize("method", ["add_repetition", "add_flashes"])
 def test_it_finds_and_learns_the_watched_item(database, items, method):
     rng, brain = np.random.default_rng(0), SimulatedBrain(0, strength=4.0, labels=LABELS, rate_hz=RATE_HZ)
     target, flashes = items - 1, []
