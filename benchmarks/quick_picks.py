@@ -7,7 +7,7 @@ import numpy as np
 
 from invaders.analysis.evaluation.free_aim_game import Pick
 from invaders.analysis.evaluation.playback import Playback
-from invaders.eeg.signal import Signal
+from invaders.eeg.signal import GapError, Signal
 from invaders.game.free_aim import sure_of
 from invaders.game.grid import ALIENS
 from invaders.game.rules import SHOTS_PER_LEVEL
@@ -33,10 +33,10 @@ class QuickPicks:
             until_s = recorded[index].onset_s + LAG_S
             # A flash is given again until it has been given with the whole of its response.
             latest = tuple(one for one in flashes if before_s - OLDEST_S <= one.time_s <= until_s - YOUNGEST_S)
-            eeg = self._signal.segment(max(min(until_s - CONTEXT_S, before_s - 2), began_s - LEAD_S), until_s)
             try:
+                eeg = self._signal.segment(max(min(until_s - CONTEXT_S, before_s - 2), began_s - LEAD_S), until_s)
                 belief = self.decoder.add_flashes(Repetition(latest, eeg), np.ones(ALIENS, bool))
-            except NoSignalError:
+            except (GapError, NoSignalError):
                 continue
             before_s = until_s
             yield until_s - began_s, belief.posterior
