@@ -123,7 +123,7 @@ class App:
         self._passed_s, self._flip_s = min(latest_s - self._flip_s, _LONGEST_STEP_S), latest_s
         if self._visible:
             top.shown(flip_s)
-        self.operator.update(self.team, self.words.language, self.time_s)
+        self.operator.update(self)
 
     def close(self) -> None:
         """The window goes first, since a headset may take seconds to let go."""
@@ -169,6 +169,8 @@ class App:
                 self.window.toggle_fullscreen()
             case Action.OPERATOR:
                 self.operator.toggle(self.window.display)
+            case Action.OTHER_VIEW:
+                self.operator.swap(self.window.display)
             case Action.SPACE_DOWN | Action.SPACE_UP if brain:
                 brain.brain.imagine(given.action is Action.SPACE_DOWN)
             case Action.SPACE_DOWN:

@@ -1,9 +1,16 @@
 """What every screen can do. Screens lie on a stack: the top one is drawn, updated and given the input."""
 
+from typing import Protocol
+
 from invaders.engine.decoding.messages import Report
 from invaders.engine.games.task import Task
-from invaders.ui.display.canvas import Canvas
+from invaders.ui.display.canvas import Canvas, Point
 from invaders.ui.display.inputs import Input
+
+
+class ShowsAliens(Protocol):
+    def places(self, canvas: Canvas) -> dict[int, Point]:
+        """Where on the stage each alien is that can be watched."""
 
 
 class Screen:
@@ -14,6 +21,12 @@ class Screen:
     uses_switch = False  # the brain-switch is on only for such a screen
     waits_for_signal = False  # it is the place to ask whose head a stream with the player's stream's name is on
     task: Task | None = None  # what flashes on it
+    alien_scale = 1.0  # how large its aliens are drawn, against their usual size
+
+    @property
+    def aliens(self) -> ShowsAliens | None:
+        """What draws its aliens, if it has any. The spectators' view follows it."""
+        return getattr(self, "view", None)
 
     def handle(self, given: Input) -> None:
         """A key or the mouse."""

@@ -21,7 +21,7 @@ from invaders.ui.screens.play import Play
 from invaders.ui.screens.results import Results
 from invaders.ui.screens.title import Title
 from invaders.ui.screens.training import Training
-from tests.driver import playing
+from tests.driver import playing, said_by
 from tests.imagining import Player
 from tests.in_process import invoke, refused
 from tests.ui.art.test_art_flashes import LIMIT, flashing_share
@@ -113,6 +113,7 @@ def test_a_menu_sleeps_until_the_switch_fires_and_a_false_trigger_picks_nothing(
         title.receive(SwitchReading(1.0, True))
         game.until(lambda: game.events(MenuPicked), AWAKE_S + 2)
         assert (game.top, game.events(MenuPicked)) == (title, [MenuPicked(None)])
+        assert any("timed out" in text for text in said_by(game.app.frame))
         flashes = len(game.events(MenuFlashed))
         look_at(game, "language")
         game.wait(4)

@@ -28,6 +28,7 @@ class Action(enum.Enum):
     CAP_CHECK = enum.auto()
     MUTE = enum.auto()
     OPERATOR = enum.auto()
+    OTHER_VIEW = enum.auto()
     FULLSCREEN = enum.auto()
     TYPE = enum.auto()
     CLOSE = enum.auto()
@@ -62,6 +63,7 @@ _KEYS = {
     pygame.K_c: Action.CAP_CHECK,
     pygame.K_m: Action.MUTE,
     pygame.K_F2: Action.OPERATOR,
+    pygame.K_F3: Action.OTHER_VIEW,
     # Unlike W and A, these lie alike on QWERTY and AZERTY keyboards.
     pygame.K_e: Action.PARTNER_UP,
     pygame.K_d: Action.PARTNER_DOWN,

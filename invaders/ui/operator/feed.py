@@ -1,4 +1,4 @@
-"""The game's end of the operator's view. It never waits: a view that falls behind misses updates."""
+"""The game's end of the second screen. It never waits: a window that falls behind misses updates."""
 
 import contextlib
 import json
@@ -7,14 +7,22 @@ import queue
 import subprocess
 import sys
 import threading
+from typing import TYPE_CHECKING
 
 import msgspec
 import numpy as np
 import pygame
 
+from invaders.config.modes import DEFAULT_MODE, MODES
+from invaders.engine.games.match import Match
 from invaders.engine.players.player import Player
 from invaders.engine.players.team import Team
-from invaders.ui.operator.state import OperatorState
+from invaders.ui.display.canvas import Canvas
+from invaders.ui.operator.scene import scene_of, scores_of
+from invaders.ui.operator.state import Board, OperatorState, Update
+
+if TYPE_CHECKING:
+    from invaders.ui.app import App
 
 _EVERY_S = 0.2
 _NICENESS = 10
@@ -23,8 +31,11 @@ _NICENESS = 10
 class OperatorFeed:
     def __init__(self) -> None:
         self._view: subprocess.Popen[bytes] | None = None
-        self._states: queue.SimpleQueue[OperatorState | None] = queue.SimpleQueue()
+        self._updates: queue.SimpleQueue[Update | None] = queue.SimpleQueue()
         self._sent_s = 0.0
+        self._swapped = False  # from the view that it opens on
+        self._match: Match | None = None  # the latest of the players who are under the caps
+        self._mode: str | None = None  # of the latest game
 
     @property
     def open(self) -> bool:
@@ -34,25 +45,49 @@ class OperatorFeed:
         if self._view:
             self.close()
             return
-        command = [sys.executable, "-m", "invaders.ui.operator.view", str(game_display)]
-        self._view = _start_behind_the_game(command)
+        command = [sys.executable, "-m", "invaders.ui.operator.window", str(game_display)]
+        self._view, self._swapped = _start_behind_the_game(command), False
         threading.Thread(target=_pass_keys, args=(self._view,), name="operator keys", daemon=True).start()
-        self._states = queue.SimpleQueue()
-        threading.Thread(target=_send, args=(self._states, self._view), name="operator", daemon=True).start()
+        self._updates = queue.SimpleQueue()
+        threading.Thread(target=_send, args=(self._updates, self._view), name="operator", daemon=True).start()
 
-    def update(self, team: Team | None, language: str, time_s: float) -> None:
-        if not self._view or time_s - self._sent_s < _EVERY_S or not self._states.empty():
+    def swap(self, game_display: int) -> None:
+        """Change between the spectators' view and the engineer's panel. A closed window opens on its other view."""
+        if not self._view:
+            self.toggle(game_display)
+        self._swapped = not self._swapped
+
+    def update(self, app: "App") -> None:
+        if not self._view or app.time_s - self._sent_s < _EVERY_S or not self._updates.empty():
             return
-        self._sent_s = time_s
+        self._sent_s = app.time_s
         if self._view.poll() is not None:
             self.close()
         else:
-            self._states.put(state_of(team, language) if team else OperatorState(language))
+            self._updates.put(self.update_of(app))
+
+    def update_of(self, app: "App") -> Update:
+        settings, team, language = app.settings, app.team, app.words.language
+        scene = scene_of(app.screens, Canvas(app.window.surface), app.designs) if team else None
+        match = self._match = next((one.task for one in app.screens if isinstance(one.task, Match)), self._match)
+        if match and match.team is not team:
+            match = self._match = None
+        if match:
+            named = f"{type(match).__module__}:{type(match).__name__}"
+            self._mode = next((name for name, mode in MODES.items() if mode.match == named), None)
+        return Update(
+            state_of(team, language) if team else OperatorState(language),
+            settings.booth != self._swapped,
+            app.window.display,
+            scene,
+            scores_of(match) if match else (),
+            Board(settings, (self._mode if match else settings.mode or self._mode) or DEFAULT_MODE),
+        )
 
     def close(self) -> None:
         if self._view:
             self._view.kill()
-            self._states.put(None)
+            self._updates.put(None)
         self._view = None
 
 
@@ -106,10 +141,10 @@ def _pass_keys(view: subprocess.Popen[bytes]) -> None:
                 pygame.event.post(pygame.Event(kind, key=key, unicode=text))
 
 
-def _send(states: queue.SimpleQueue[OperatorState | None], view: subprocess.Popen[bytes]) -> None:
+def _send(updates: queue.SimpleQueue[Update | None], view: subprocess.Popen[bytes]) -> None:
     assert view.stdin
     # The operator may close the window at any moment.
     with contextlib.suppress(OSError), view:
-        while state := states.get():
-            view.stdin.write(msgspec.json.encode(state) + b"\n")
+        while update := updates.get():
+            view.stdin.write(msgspec.json.encode(update) + b"\n")
             view.stdin.flush()

@@ -1,8 +1,39 @@
-"""What the game tells the operator's view: one line of JSON, a few times a second."""
+"""What the game tells the second screen: one line of JSON, a few times a second."""
 
 import msgspec
 
+from invaders.config.settings import Settings
+from invaders.game.colours import Colour
+from invaders.game.events import Shot
+from invaders.game.levels import LevelDesign
 from invaders.p300.decoder import Response
+
+
+class Figure(msgspec.Struct, frozen=True):
+    """An alien as it stands on the player's stage."""
+
+    place: tuple[float, float]
+    kind: str
+    colour: Colour
+
+
+class Scene(msgspec.Struct, frozen=True):
+    """The field in front of the player. It does not say what is lit, so nothing drawn from it can flash."""
+
+    design: LevelDesign
+    aliens: dict[int, Figure]  # those that stand, by number
+    alien_scale: float = 1.0
+    domes: tuple[int, ...] | None = None  # in an invasion, the columns whose dome stands
+    phase: str = "still"  # that of the task, or "paused"
+    volley: tuple[Shot, ...] = ()  # the latest shots
+    scores: tuple[int, ...] = ()  # one, or one for each rival; none outside a game
+
+
+class Board(msgspec.Struct, frozen=True):
+    """Which leaderboard to show. The second screen reads the file, so the game never waits for the disk."""
+
+    settings: Settings
+    mode: str
 
 
 class OperatorState(msgspec.Struct, frozen=True):
@@ -22,3 +53,16 @@ class OperatorState(msgspec.Struct, frozen=True):
     watching: float | None = None
     name: str = ""  # of one of two players
     partner: "OperatorState | None" = None
+
+    @property
+    def players(self) -> "tuple[OperatorState, ...]":
+        return (self, self.partner) if self.partner else (self,)
+
+
+class Update(msgspec.Struct, frozen=True):
+    state: OperatorState
+    for_spectators: bool = False  # otherwise the engineer's panel is shown
+    game_display: int = 0
+    scene: Scene | None = None
+    final_scores: tuple[int, ...] = ()  # of the game that these players have just finished
+    board: Board | None = None

@@ -1,18 +1,7 @@
-"""The operator's window, which draws each state on its standard input and writes the game's keys to its output.
-
-Its argument is the number of the game's display, which it keeps off if there is another.
-"""
+"""The engineer's panel: the EEG, the electrodes, what the decoder believes, and figures about the set-up."""
 
 import dataclasses
-import functools
-import json
-import os
-import queue
-import signal
-import sys
-import threading
 
-import msgspec
 import numpy as np
 import pygame
 
@@ -33,8 +22,6 @@ from invaders.ui.display.canvas import (
     Colour,
     Point,
 )
-from invaders.ui.display.inputs import asks_for_fullscreen, is_for_the_desktop, shortcut_key
-from invaders.ui.display.window import Window, start_video
 from invaders.ui.operator.state import OperatorState
 from invaders.ui.widgets.plots import draw_head, draw_response, draw_traces
 from invaders.ui.words import Words
@@ -118,39 +105,3 @@ def _draw_beliefs(canvas: Canvas, state: OperatorState, corner: Point, colour: C
         if probability >= 0.05:
             ink = NIGHT if probability > 0.3 else WHITE
             canvas.text(f"{probability:.0%}", (box[0] + 21, box[1] + 10), 14, ink)
-
-
-def main() -> None:
-    # The game ends this process, and gets the keyboard.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    os.environ["SDL_WINDOW_NO_ACTIVATION_WHEN_SHOWN"] = "1"
-    lines: queue.Queue[bytes] = queue.Queue(1)
-
-    def read() -> None:
-        with open(0, "rb", closefd=False) as pipe:
-            for line in pipe:
-                lines.put(line)
-        lines.put(b"")
-
-    threading.Thread(target=read, daemon=True).start()
-    start_video()
-    others = [display for display in range(pygame.display.get_num_displays()) if display != int(sys.argv[1])]
-    window = Window("Brain Invaders: operator", vsync=False, display=max(others, default=0))
-    if not others:
-        window.step_aside()
-    words = functools.cache(Words)
-    while (line := lines.get()).endswith(b"\n"):
-        for event in pygame.event.get():
-            if event.type in (pygame.QUIT, pygame.WINDOWCLOSE):
-                return
-            if asks_for_fullscreen(event):
-                window.toggle_fullscreen()
-            elif event.type in (pygame.KEYDOWN, pygame.KEYUP) and not is_for_the_desktop(event):
-                print(json.dumps([event.type, shortcut_key(event), event.unicode]), flush=True)
-        state = msgspec.json.decode(line, type=OperatorState)
-        draw_state(Canvas(window.surface), state, words(state.language))
-        window.flip()
-
-
-if __name__ == "__main__":
-    main()

@@ -36,11 +36,16 @@ class FlashingMenu:
         self._choice: Choice | None = None  # while it is awake
         self._wait_s = _READ_S
         self._gaze: int | None = None  # the item that a simulated brain watches
-        self.deserted = False
+        self.timed_out = False  # its flashes ended with no pick, and nobody has woken it since
 
     @property
     def awake(self) -> bool:
         return self._choice is not None
+
+    @property
+    def deserted(self) -> bool:
+        """Whether it waits for a key, since there is no switch to wake it."""
+        return self.timed_out and not self.player.switch_wakes
 
     @property
     def charge(self) -> float:
@@ -48,6 +53,7 @@ class FlashingMenu:
 
     def wake(self) -> None:
         if not self._choice:
+            self.timed_out = False
             patience_s = (
                 AWAKE_S if self.player.switch_wakes else _DESERTED_S if self.player.settings.booth else math.inf
             )
@@ -64,7 +70,7 @@ class FlashingMenu:
 
     def point_at(self, item: int | None, *, hand: bool = False) -> None:
         """A key or the mouse has moved the highlight. A simulated brain looks where it goes."""
-        self.deserted = False
+        self.timed_out = False
         if self.player.keyboard_brain:
             self._gaze = item
         elif hand:
@@ -81,7 +87,7 @@ class FlashingMenu:
             return None
         choice.update(passed_s)
         if choice.over:
-            self.deserted = choice.picked is None and not by_switch
+            self.timed_out = choice.picked is None
             self.sleep()
         return self._places.index(choice.picked) if choice.picked in self._places[: len(self._keys)] else None
 

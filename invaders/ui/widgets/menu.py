@@ -166,7 +166,10 @@ class MenuScreen(Screen):
         if self.by_brain:
             level = self._reading.level if self.uses_switch and self._reading else flashing.charge if flashing else 0
             canvas.bar((MIDDLE - 150, 662, 300, 12), level, GOLD if self.uses_switch else CYAN)
-            canvas.text(self.app.words(self._hint()), (MIDDLE, 682), 17, DIM)
+            hint, colour = self.app.words(self._hint()), DIM
+            if flashing and flashing.timed_out:
+                hint, colour = f"{self.app.words('hint.timed_out')} {hint}", GOLD
+            canvas.text(hint, (MIDDLE, 682), 17, colour, height=30)
 
     @property
     def _scans(self) -> bool:
