@@ -85,6 +85,7 @@ class App:
         """Send a marker, and log it for all who are playing, or `only` for one."""
         # Frames are queued, so the latest flash may have a time that is still to come. What follows it stays after it.
         time_s = max(now_s(), self._flip_s) if time_s is None else time_s
+        self.operator.hear(event)
         if self._markers:
             self._markers.send(event, time_s)
         for player in [only] if only else self.team.playing if self.team else ():

@@ -9,6 +9,8 @@ from invaders.ui.display.inputs import Input
 
 
 class ShowsAliens(Protocol):
+    zoom: float  # how large the aliens are, against their usual size
+
     def places(self, canvas: Canvas) -> dict[int, Point]:
         """Where on the stage each alien is that can be watched."""
 
@@ -21,7 +23,6 @@ class Screen:
     uses_switch = False  # the brain-switch is on only for such a screen
     waits_for_signal = False  # it is the place to ask whose head a stream with the player's stream's name is on
     task: Task | None = None  # what flashes on it
-    alien_scale = 1.0  # how large its aliens are drawn, against their usual size
 
     @property
     def aliens(self) -> ShowsAliens | None:

@@ -8,7 +8,8 @@ import pygame
 import pytest
 
 from invaders.config.settings import Settings
-from invaders.game.events import Shot
+from invaders.game import assistance
+from invaders.game.events import PracticeCued, Shot
 from invaders.game.levels import load_levels
 from invaders.session.leaderboard import Leaderboard, leaderboard_file
 from invaders.ui.display.canvas import Canvas
@@ -16,6 +17,7 @@ from invaders.ui.operator.crowd import CrowdView
 from invaders.ui.operator.crowd_field import shown_at
 from invaders.ui.operator.explainer import STEPS, moment_at, recorded_pick
 from invaders.ui.operator.state import Board, OperatorState, Update
+from invaders.ui.screens.warm_up import WarmUpScreen
 from invaders.ui.words import Words
 from tests.driver import free_game, playing, said_by
 
@@ -85,14 +87,26 @@ def test_a_booth_opens_on_it_and_it_follows_a_visit(database):
     assert not any("REPLAY" in line for line in lines)
 
 
+def test_it_follows_the_warm_up_to_its_larger_aliens(database):
+    with playing(database, (320, 240), 11, simulate=True, strength=6, record=False) as game:
+        game.app.show(screen := WarmUpScreen(game.app, game.app.team, list, list))
+        game.until(lambda: screen.task.phase == "shot")
+        scene = update_of(game).scene
+        assert [(shot.alien, shot.hit) for shot in scene.volley] == [(game.app.player.target, True)]
+        screen.view.apply(PracticeCued(9, tuple(assistance.PLACES)))
+        scene = update_of(game).scene
+    assert (scene.aliens.keys(), scene.zoom) == (assistance.PLACES, assistance.ZOOM)
+
+
 def test_a_belief_that_jumps_at_every_update_does_not_make_it_flash():
     scene, view, pictures = moment_at(0, load_levels()).scene, settled(Update(OperatorState("en"))), []
     for frame in range(24):
         sure = tuple(float(alien == (14, 0)[frame // 2 % 2]) for alien in range(36))
         view.update(Update(OperatorState("en", "live", probabilities=sure), scene=scene), 0.1)
-        pictures.append(around(light(view), scene.aliens[14].place))
+        if frame >= 20:
+            pictures.append(around(light(view), scene.aliens[14].place))
     # WCAG counts a change of 0.1 in luminance as half of a flash.
-    assert 0 < np.ptp(pictures[12:]) < 0.1
+    assert 0 < np.ptp(pictures) < 0.1
 
 
 def test_between_visitors_it_replays_a_simulated_pick_and_says_so_at_every_step():

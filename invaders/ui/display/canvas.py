@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Callable, Hashable, Sequence
-from typing import Literal, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pygame
@@ -35,6 +35,15 @@ _LARGE_DISC = 100
 _ALIGNS = {"left": (pygame.FONT_LEFT, 0.0), "centre": (pygame.FONT_CENTER, 0.5), "right": (pygame.FONT_RIGHT, 1.0)}
 
 
+class Writing(NamedTuple):
+    """A text that has been laid out."""
+
+    text: str
+    image: pygame.Surface
+    corner: tuple[int, int]  # the top left, in pixels
+    shrunk: float  # the size at which it fits its height, as a share of the size that was asked for
+
+
 class Canvas:
     def __init__(self, surface: pygame.Surface | Picture) -> None:
         self.surface = surface
@@ -65,11 +74,15 @@ class Canvas:
         middle: bool = False,
     ) -> float:
         """Text whose top, or `middle`, is at `at`, wrapped to `width` and shrunk to `height`. Returns the y below."""
-        image = _rendered(text, self.pixels(size), colour, align, self.pixels(width), self.pixels(height))
+        image, pixels = _rendered(text, self.pixels(size), colour, align, self.pixels(width), self.pixels(height))
         top = at[1] - middle * image.height / self.scale / 2
         x, y = self.pixel((at[0], top))
-        self.surface.blit(image, (x - round(image.width * _ALIGNS[align][1]), y))
+        self.write(Writing(text, image, (x - round(image.width * _ALIGNS[align][1]), y), pixels / self.pixels(size)))
         return top + image.height / self.scale
+
+    def write(self, writing: Writing) -> None:
+        """Every text passes through here once it is laid out, so this is where to check that it fits."""
+        self.surface.blit(writing.image, writing.corner)
 
     def panel(self, box: Box, fill: Colour = PANEL, edge: Colour | None = EDGE) -> None:
         radius = self.pixels(min(8, box[3] / 3))
@@ -168,7 +181,10 @@ def _needs_spare_font(letter: str) -> bool:
 
 
 @functools.lru_cache(maxsize=256)
-def _rendered(text: str, pixels: int, colour: Colour, align: Align, width: int, height: int) -> pygame.Surface:
+def _rendered(
+    text: str, pixels: int, colour: Colour, align: Align, width: int, height: int
+) -> tuple[pygame.Surface, int]:
+    """The image, and the size of font at which it fits."""
     # A stream's name can hold anything, and SDL refuses a null character.
     text = "".join(one if one.isprintable() or one in "\n\xa0" else " " for one in text[:1500]) or " "
     font = _font(pixels, spare=not text.isascii() and any(map(_needs_spare_font, text)))
@@ -176,4 +192,4 @@ def _rendered(text: str, pixels: int, colour: Colour, align: Align, width: int, 
     image = font.render(text, True, colour, None, width if "\n" in text or font.size(text)[0] > width else 0)
     if image.height > height and pixels > 8:
         return _rendered(text, pixels * 9 // 10, colour, align, width, height)
-    return image
+    return image, pixels

@@ -22,7 +22,7 @@ from invaders.ui.operator.state import Figure, Scene
 
 # The box in which the middle of the player's stage is shown, and how much smaller it is there.
 FIELD = (20, 104, 632, 600)
-_ZOOM = FIELD[3] / HEIGHT
+_SHRUNK = FIELD[3] / HEIGHT
 # A glow takes about this long to follow the belief, so a belief that jumps about cannot make it flicker.
 _GLOW_S = 0.45
 _MOVE_S = 0.15
@@ -75,21 +75,28 @@ class CrowdField:
             return
         stage, rivals = Stage(canvas.surface.size), len(scene.scores) > 1
         draw_world(canvas, scene.design, scene.domes, rivals=rivals)
-        standing = [alien for alien in self._places if alien in scene.aliens or self.since_shot_s < IMPACT * SHOT_S]
+        standing = self._standing(scene)
         for (colour, alien), glow in self._glows.items():
             if level := round(glow * _GLOW_STEPS):
-                halo = _halo(canvas.surface.size, colour, level, scene.alien_scale)
+                halo = _halo(canvas.surface.size, colour, level, scene.zoom)
                 stage.stamp(canvas.surface, halo, self._places[alien], pygame.BLEND_RGB_ADD)
-        dot = max(1, round(4 * _ZOOM * scene.alien_scale * stage.scale))
+        dot = max(1, round(4 * _SHRUNK * scene.zoom * stage.scale))
         for alien in standing:
             figure, pose = self._figures[alien], int(1.2 * self._time_s + 0.13 * alien) % 2
             canvas.image(alien_sprite(figure.kind, pose, figure.colour, dot), self._places[alien])
         if target is not None and target in standing:
-            marks.draw_corners(canvas.surface, stage, self._places[target], 40 * (_ZOOM * scene.alien_scale - 1))
+            marks.draw_corners(canvas.surface, stage, self._places[target], 40 * (_SHRUNK * scene.zoom - 1))
         if self.since_shot_s < SHOT_S:
             self._draw_volley(canvas, stage, scene)
         else:
             self._draw_favourites(canvas, scene)
+
+    def _standing(self, scene: Scene) -> list[int]:
+        """A victim stands until the shot strikes. One that comes back, as in `pick`, is gone while it explodes."""
+        if self.since_shot_s < IMPACT * SHOT_S:
+            return list(self._places)
+        exploding = {fired.alien for fired in scene.volley if fired.destroyed is None and self.since_shot_s < SHOT_S}
+        return [alien for alien in scene.aliens if alien not in exploding]
 
     def _draw_favourites(self, canvas: Canvas, scene: Scene) -> None:
         """The first player's figure stands above their leading alien, and the second player's below theirs."""
@@ -98,7 +105,7 @@ class CrowdField:
             if alien is None or alien not in self._places or belief[alien] < _LABELLED_FROM:
                 continue
             x, y = self._places[alien]
-            y = max(FIELD[1] + 8, y + side * (26 + 32 * scene.alien_scale))
+            y = max(FIELD[1] + 8, y + side * (26 + 32 * scene.zoom))
             canvas.panel((x - 48, y - 21, 96, 42), NIGHT, colour)
             # A decoder is never certain, so this stops short of 100%.
             canvas.text(f"{min(belief[alien], 0.99):.0%}", (x, y), 34, WHITE, middle=True)
@@ -147,7 +154,7 @@ _WORLD: dict[object, pygame.Surface] = {}  # the latest one; a design cannot be 
 
 def shown_at(place: Point) -> Point:
     """Where a point of the player's stage lies in the spectators' view."""
-    return FIELD[0] + FIELD[2] / 2 + _ZOOM * (place[0] - MIDDLE), FIELD[1] + _ZOOM * place[1]
+    return FIELD[0] + FIELD[2] / 2 + _SHRUNK * (place[0] - MIDDLE), FIELD[1] + _SHRUNK * place[1]
 
 
 def _towards(start: Point, end: Point, share: float) -> Point:
@@ -155,10 +162,10 @@ def _towards(start: Point, end: Point, share: float) -> Point:
 
 
 @functools.lru_cache(maxsize=4 * _GLOW_STEPS)
-def _halo(size: tuple[int, int], colour: Colour, level: int, alien_scale: float) -> pygame.Surface:
+def _halo(size: tuple[int, int], colour: Colour, level: int, zoom: float) -> pygame.Surface:
     """Light to add to the picture. It is wider and brighter for a stronger belief."""
     stage, strength = Stage(size), level / _GLOW_STEPS
-    radius = (46 + 62 * strength) * math.sqrt(alien_scale)
+    radius = (46 + 62 * strength) * math.sqrt(zoom)
     across = np.linspace(-1, 1, max(2, round(2 * radius * stage.scale / stage.dot)))
     out = np.hypot(across[:, None], across[None, :])
     # It is darker in the middle, where the alien has to stand out from it.

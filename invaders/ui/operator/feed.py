@@ -17,6 +17,7 @@ from invaders.config.modes import DEFAULT_MODE, MODES
 from invaders.engine.games.match import Match
 from invaders.engine.players.player import Player
 from invaders.engine.players.team import Team
+from invaders.game.events import Event, PracticeCued, PracticeOver, Shot
 from invaders.ui.display.canvas import Canvas
 from invaders.ui.operator.scene import scene_of, scores_of
 from invaders.ui.operator.state import Board, OperatorState, Update
@@ -36,6 +37,7 @@ class OperatorFeed:
         self._swapped = False  # from the view that it opens on
         self._match: Match | None = None  # the latest of the players who are under the caps
         self._mode: str | None = None  # of the latest game
+        self._warm_up_shots: list[Shot] = []
 
     @property
     def open(self) -> bool:
@@ -57,6 +59,13 @@ class OperatorFeed:
             self.toggle(game_display)
         self._swapped = not self._swapped
 
+    def hear(self, event: Event) -> None:
+        """The warm-up keeps no list of its shots, as a game does."""
+        if isinstance(event, PracticeOver) and event.shot is not None:
+            self._warm_up_shots = [Shot(0, max(event.heard, default=0), event.shot, event.shot == event.target)]
+        elif isinstance(event, PracticeCued):
+            self._warm_up_shots = []
+
     def update(self, app: "App") -> None:
         if not self._view or app.time_s - self._sent_s < _EVERY_S or not self._updates.empty():
             return
@@ -68,7 +77,7 @@ class OperatorFeed:
 
     def update_of(self, app: "App") -> Update:
         settings, team, language = app.settings, app.team, app.words.language
-        scene = scene_of(app.screens, Canvas(app.window.surface), app.designs) if team else None
+        scene = scene_of(app.screens, Canvas(app.window.surface), app.designs, self._warm_up_shots) if team else None
         match = self._match = next((one.task for one in app.screens if isinstance(one.task, Match)), self._match)
         if match and match.team is not team:
             match = self._match = None
@@ -115,6 +124,7 @@ def _own_state(player: Player, language: str) -> OperatorState:
         player.spoiled,
         None if not belief or belief.watching is None else float(belief.watching),
         player.settings.player or "",
+        player.advice,
     )
 
 

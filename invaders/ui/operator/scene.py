@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from invaders.engine.games.classic import ClassicMatch
 from invaders.engine.games.invasion import InvasionMatch
 from invaders.engine.games.match import Match
-from invaders.engine.games.practice import Practice
 from invaders.game.events import Shot
 from invaders.game.grid import SIDE
 from invaders.game.levels import LevelDesign
@@ -15,12 +14,15 @@ from invaders.ui.operator.state import Figure, Scene
 from invaders.ui.screen import Screen
 
 
-def scene_of(screens: Sequence[Screen], canvas: Canvas, designs: Sequence[LevelDesign]) -> Scene | None:
+def scene_of(
+    screens: Sequence[Screen], canvas: Canvas, designs: Sequence[LevelDesign], warm_up_shots: Sequence[Shot]
+) -> Scene | None:
     """The scene of the game or the warm-up that is on, even if another screen has paused it."""
-    screen = next((one for one in reversed(screens) if isinstance(one.task, Match | Practice)), None)
-    if not screen or not (task := screen.task):
+    screen = next((screen for screen in reversed(screens) if screen.aliens), None)
+    if not screen or not (task := screen.task) or not (view := screen.aliens):
         return None
-    number, alive, roles, domes = 1, task.alive, {}, None
+    places = view.places(canvas)
+    number, alive, roles, domes = 1, frozenset(places), {}, None
     if isinstance(task, ClassicMatch):
         number, alive = task.game.level.number, task.game.level.alive
     elif isinstance(task, InvasionMatch):
@@ -28,7 +30,6 @@ def scene_of(screens: Sequence[Screen], canvas: Canvas, designs: Sequence[LevelD
         number, alive, domes = task.game.wave, field.alive, field.domes
         roles = {one.alien: one.role for one in field.invaders}
     design = designs[(number - 1) % len(designs)]
-    places = screen.aliens.places(canvas) if screen.aliens else dict(enumerate(design.formation.places()))
 
     def figure(alien: int) -> Figure:
         plain = plain_figure(design, alien, places[alien])
@@ -39,8 +40,8 @@ def scene_of(screens: Sequence[Screen], canvas: Canvas, designs: Sequence[LevelD
     aliens = {alien: figure(alien) for alien in places if alien in alive}
     phase = task.phase if screen is screens[-1] else "paused"
     if not isinstance(task, Match):
-        return Scene(design, aliens, screen.alien_scale, domes, phase)
-    return Scene(design, aliens, screen.alien_scale, domes, phase, _latest_volley(task.shots), scores_of(task))
+        return Scene(design, aliens, view.zoom, domes, phase, tuple(warm_up_shots[-1:]))
+    return Scene(design, aliens, view.zoom, domes, phase, _latest_volley(task.shots), scores_of(task))
 
 
 def plain_figure(design: LevelDesign, alien: int, place: Point) -> Figure:

@@ -22,7 +22,7 @@ class Scene(msgspec.Struct, frozen=True):
 
     design: LevelDesign
     aliens: dict[int, Figure]  # those that stand, by number
-    alien_scale: float = 1.0
+    zoom: float = 1.0  # how large they are, against their usual size
     domes: tuple[int, ...] | None = None  # in an invasion, the columns whose dome stands
     phase: str = "still"  # that of the task, or "paused"
     volley: tuple[Shot, ...] = ()  # the latest shots
@@ -52,6 +52,7 @@ class OperatorState(msgspec.Struct, frozen=True):
     spoiled: int = 0
     watching: float | None = None
     name: str = ""  # of one of two players
+    advice: tuple[str, ...] = ()  # keys of texts
     partner: "OperatorState | None" = None
 
     @property

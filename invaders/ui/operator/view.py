@@ -26,6 +26,7 @@ from invaders.ui.operator.state import OperatorState
 from invaders.ui.widgets.plots import draw_head, draw_response, draw_traces
 from invaders.ui.words import Words
 
+_MOST_ADVICE = 4
 _PANELS: dict[str, Box] = {
     "eeg": (20, 64, 860, 340),
     "electrodes": (896, 64, 364, 340),
@@ -49,7 +50,10 @@ def draw_state(canvas: Canvas, state: OperatorState, words: Words) -> None:
     _draw_traces(canvas, state, (36, 100, 828, 296))
     draw_head(canvas, (1078, 256), 134, state.labels, state.grades)
     _draw_beliefs(canvas, state, (38, 452), CYAN)
-    draw_response(canvas, (360, 454, 496, 244), state.response, words)
+    if state.advice:
+        _draw_advice(canvas, state, _PANELS["response"], words)
+    else:
+        draw_response(canvas, (360, 454, 496, 244), state.response, words)
     for place, (name, value) in enumerate(_figures(state, words).items()):
         canvas.text(words(f"operator.{name}"), (912, 466 + 47 * place), 19, DIM, align="left", width=220)
         canvas.text(value, (1244, 458 + 47 * place), 30, align="right")
@@ -67,10 +71,23 @@ def _draw_one_of_two(canvas: Canvas, state: OperatorState, words: Words, number:
     canvas.text(words("operator.beliefs"), (left + 14, 326), 18, colour, align="left", width=270, height=26)
     _draw_beliefs(canvas, state, (left + 14, 358), colour)
     own = state.response and dataclasses.replace(state.response, generic=())  # there is room for one legend
-    draw_response(canvas, (left + 300, 330, 308, 270), own, words)
+    if state.advice:
+        _draw_advice(canvas, state, (left + 290, 326, 324, 286), words)
+    else:
+        draw_response(canvas, (left + 300, 330, 308, 270), own, words)
     for place, (name, value) in enumerate(_figures(state, words).items()):
         canvas.text(value, (left + 69 + 121 * place, 618), 26)
         canvas.text(words(f"operator.{name}"), (left + 69 + 121 * place, 656), 15, DIM, width=112, height=46)
+
+
+def _draw_advice(canvas: Canvas, state: OperatorState, box: Box, words: Words) -> None:
+    """It takes the place of the response, which has little to show while there is advice to give."""
+    left, top, width, height = box
+    canvas.panel(box, edge=GOLD)
+    canvas.text(words("operator.advice"), (left + 16, top + 8), 18, GOLD, align="left")
+    lines = "\n".join(f"· {words(key)}" for key in state.advice[:_MOST_ADVICE])
+    size = 20 if width > 400 else 16
+    canvas.text(lines, (left + 16, top + 38), size, align="left", width=width - 32, height=height - 46)
 
 
 def _draw_status(canvas: Canvas, state: OperatorState, words: Words, right: float, badge: float) -> None:
