@@ -10,8 +10,8 @@ import pandas
 from invaders.analysis.database.subjects import clean_repetitions
 from invaders.analysis.export.event_rows import Row
 from invaders.analysis.export.session_raw import channel_names, with_positions
-from invaders.analysis.export.units import to_microvolts
 from invaders.eeg.segment import BAND_HZ, RATE_HZ
+from invaders.eeg.units import to_microvolts
 from invaders.errors import InvadersError
 from invaders.session.layout import StudyBlock
 from invaders.session.logged import Session

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from invaders.analysis.database.subjects import clean_repetitions
-from invaders.analysis.estimator_decoder import EPOCH_S, EstimatorDecoder, Scorer
 from invaders.analysis.evaluation.evaluate import pipelines, score, warnings_of
-from invaders.analysis.export.units import USUAL_UV, to_microvolts
 from invaders.analysis.recordings import find_recordings, read_any
 from invaders.arrays import Array, Mask
 from invaders.config.settings import Settings
 from invaders.eeg.montage import match
+from invaders.eeg.units import USUAL_UV, to_microvolts
 from invaders.engine.decoding.pipeline import Pipeline
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
+from invaders.p300.epoch_cutter import EPOCH_S, EpochCutter
+from invaders.p300.estimator_decoder import EstimatorDecoder, Scorer
 from invaders.sources.files.events_table import NoFlashesError
 
 
@@ -83,7 +84,7 @@ def _rows(
     # Each is a decoder's name, whether it adapts, and how many electrodes it gets.
     players = {
         ("classifier", refit, len(columns)): lambda cap: Pipeline(
-            cap, EstimatorDecoder(scorer, columns, one.to_microvolts), (adapting if refit else fixed).adapt
+            cap, EstimatorDecoder(scorer, EpochCutter(columns, one.to_microvolts)), (adapting if refit else fixed).adapt
         ),
         ("default", refit, len(columns)): pipelines(adapting if refit else fixed, database),
         ("default", True, len(whole.indices)): pipelines(adapting, database),

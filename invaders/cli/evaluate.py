@@ -17,6 +17,7 @@ from invaders.cli.options import (
 )
 from invaders.cli.output import JsonFlag, figure, print_json, print_table, progress, warn
 from invaders.cli.wildcards import all_matches
+from invaders.config.decoders import check_loads
 from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 
@@ -52,6 +53,7 @@ def evaluate(
     if jobs == 0:
         raise InvadersError("--jobs cannot be 0. Give a number of processes, or -1 for one a core.")
     settings = load_settings(decoder=decoder, adapt=adapt, db=db, channels=channels, delay_ms=delay_ms)
+    check_loads(settings.decoder)
     paths = find_recordings(recordings, warn)
     found = set(paths) - set(recordings)
     if free:

@@ -15,7 +15,7 @@ from msgspec.structs import replace
 from invaders.cli.options import database_of, with_flags
 from invaders.cli.output import print_table, say, warn
 from invaders.cli.wildcards import one_match
-from invaders.config.decoders import require_free_aim
+from invaders.config.decoders import check_loads, require_free_aim
 from invaders.config.kept import Kept
 from invaders.config.modes import DEFAULT_MODE, MODES
 from invaders.config.pace import for_a_script
@@ -49,6 +49,7 @@ def play(
         warn(str(line))
     if settings.booth and (settings.player or settings.partner_player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
+    check_loads(settings.decoder)
     if settings.mode and MODES[settings.mode].free_aim:
         require_free_aim(settings.decoder, f"--mode {settings.mode}", f"play --mode {DEFAULT_MODE}")
     only_mode = settings.mode or (DEFAULT_MODE if settings.autoplay else None)

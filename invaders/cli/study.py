@@ -29,7 +29,7 @@ def _option(help: str, *names: str, metavar: str | None = None) -> object:
 
 
 @app.command()
-@with_flags(settings_with(study="run") + settings_with(study="set-up"), negatable=False)
+@with_flags(settings_with(study="run") + settings_with(study="set-up") + ("decoder",), negatable=False)
 def study(
     protocol: Annotated[Path, typer.Argument(callback=one_match, help="A TOML file of blocks.")],
     participant: Annotated[str, _option("The lab's code for this person: letters and digits.", metavar="CODE")],

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeAlias, get_args
 from msgspec import Meta, Struct, structs
 
 from invaders.config.about import About
-from invaders.config.decoders import DECODERS
+from invaders.config.decoders import DecoderNames
 from invaders.config.modes import MODES
 
 Adaptation: TypeAlias = Literal["supervised", "unsupervised", "off"]
@@ -75,9 +75,10 @@ class Settings(Struct, frozen=True, kw_only=True):
     decoder: Annotated[
         str,
         _decoder(
-            "The [decoder](decoders.md); `paper` is the published method.",
+            "The [decoder](decoders.md). `paper` is the published method, and a factory makes "
+            "[your own](own-decoder.md).",
             "NAME",
-            choices=lambda: tuple(DECODERS),
+            choices=DecoderNames,
             exported=True,
         ),
     ] = "default"

@@ -10,6 +10,7 @@ from typing import Any
 import msgspec
 from msgspec import inspect
 
+from invaders.config.own_decoder import OwnDecoder, file_in, is_own
 from invaders.config.pace import can_warm_up
 from invaders.config.paths import typed_path
 from invaders.config.seats import HEADSET_SETTINGS, PARTNER_SETTINGS, partner_name
@@ -58,6 +59,10 @@ def settings_from(
         elif is_path and values[name].startswith("~"):
             values[name] = str(typed_path(values[name]))
     settings = msgspec.convert(values, Settings)
+    if is_own(typed := settings.decoder):
+        home = Path() if "decoder" in flags else folder
+        file = Path(path_from(home, path, place("decoder"))) if (path := file_in(typed)) else None
+        settings = msgspec.structs.replace(settings, decoder=OwnDecoder.named(typed, home, file))
     interval_ms = settings.interval_ms or (STEERED_INTERVAL_MS if settings.groups == "steered" else INTERVAL_MS)
     if settings.flash_ms >= interval_ms:
         both = "flash_ms", "interval_ms"

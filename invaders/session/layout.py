@@ -120,7 +120,7 @@ def describe(
     # What follows a # may be a computer's name.
     stream = settings.stream and (settings.stream.rpartition("#")[0] or settings.stream)
     private = {name: getattr(Settings(), name) for name in settings_with(private=True)}
-    public = msgspec.structs.replace(settings, stream=stream, **files | private)
+    public = msgspec.structs.replace(settings, stream=stream, decoder=str(settings.decoder), **files | private)
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)

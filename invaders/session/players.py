@@ -9,6 +9,7 @@ from pathlib import Path
 import filelock
 import msgspec
 
+from invaders.config.own_decoder import is_own
 from invaders.config.paths import home, write_atomically
 from invaders.errors import InvadersError
 from invaders.p300.database import Database
@@ -40,7 +41,9 @@ class Player(msgspec.Struct, frozen=True):
 def decoder_slot(decoder: str, database: Database) -> str:
     """A memory is laid out on a database's channels and prototype, so it holds when people are added to that."""
     basis = " ".join(database.manifest.channels).encode() + database.arrays["paper/prototype"].astype("<f8").tobytes()
-    return f"decoder-{decoder}-{hashlib.sha256(basis).hexdigest()[:16]}"
+    # The name of a user's own decoder may hold characters that a file's name cannot.
+    name = f"own-{hashlib.sha256(decoder.encode()).hexdigest()[:16]}" if is_own(decoder) else decoder
+    return f"decoder-{name}-{hashlib.sha256(basis).hexdigest()[:16]}"
 
 
 def switch_slot(detector: str) -> str:

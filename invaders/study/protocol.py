@@ -14,6 +14,7 @@ from msgspec import Meta
 
 from invaders.config.decoders import has_free_aim
 from invaders.config.modes import DEFAULT_MODE, MODES
+from invaders.config.own_decoder import OwnDecoder
 from invaders.config.pace import for_a_script
 from invaders.config.paths import typed_path
 from invaders.config.settings import Settings, settings_with
@@ -282,6 +283,9 @@ def _design_of(file: _File, number: int, block: Block, content_of: Callable[[str
     for key in (*_OF_THE_DESIGN, *(key for key in _OF_THE_SET_UP if key in file.tables[number])):
         if (value := getattr(block.settings, key)) == getattr(usual.settings, key):
             continue
+        if isinstance(value, OwnDecoder):
+            value.load()
+            value = f"{value} with the hash {_digest(value.file.read_bytes().split())[:12]}" if value.file else value
         design[key] = content_of(key, value) if key in ("db", "level_file", "wave_file") else str(value)
     return design
 

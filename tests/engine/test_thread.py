@@ -43,6 +43,20 @@ def test_stopping_handles_the_last_commands_and_does_not_wait_for_a_search(monke
     assert noted == [LevelOver(7)]
 
 
+def test_stopping_does_not_wait_for_a_stage_that_hangs(monkeypatch):
+    monkeypatch.setattr("invaders.engine.decoding.thread._FINISH_S", 0.05)
+    source, hung, noted = Absent(), Absent(), []
+    hung.handle = lambda _: hung.searching.set() or (hung.given_up.wait() and [])
+    thread = DecoderThread(SourceConnection(source), [hung], noted.append)
+    thread.send(LevelOver(7))
+    thread.send(LevelOver(8))
+    thread.start()
+    hung.searching.wait()
+    thread.stop()
+    hung.given_up.set()
+    assert noted == [LevelOver(7)]
+
+
 def test_a_voided_repetition_leaves_no_evidence(database):
     brain = SimulatedBrain(0, 1.0, ("Cz", "Pz", "PO7", "PO8"), 128.0)
     repetitions = [tuple(Flash(at + group.number / 5, group.aliens) for group in ROWS_AND_COLUMNS) for at in (3, 8)]

@@ -14,11 +14,11 @@ import numpy as np
 
 from invaders.analysis.database.interpolation import Interpolation
 from invaders.analysis.evaluation.playback import AFTER_S, Playback
-from invaders.analysis.export.units import USUAL_UV, to_microvolts
 from invaders.arrays import Array, Mask
 from invaders.eeg.montage import match
 from invaders.eeg.segment import Segment
 from invaders.eeg.signal import GapError, Signal
+from invaders.eeg.units import USUAL_UV, to_microvolts
 from invaders.p300.build import Subject
 from invaders.p300.database import Person
 from invaders.p300.decoder import LEAD_S, Flash, Repetition

@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from invaders.analysis.evaluation.findings import Findings, findings_of
 from invaders.analysis.evaluation.replayed_head import ReplayedHead
 from invaders.config.decoders import DECODERS, has_free_aim, require_free_aim
+from invaders.config.own_decoder import is_own
 from invaders.config.paths import GENERIC_DATABASE
 from invaders.config.settings import Settings, Teaming
 from invaders.config.settings_file import load_settings
@@ -184,6 +185,9 @@ def replay_session(session: Session, **changes: object) -> Replay:
     warnings = list(session.warnings)
     settings, database, stage, returning = _stage_for(session, given, warnings)
     levels_only = not has_free_aim(settings.decoder)
+    # A user's own decoder has to be named again, and that is no change.
+    named_again = is_own(settings.decoder) and session.description and session.description.settings.decoder
+    changed = given.keys() - {"decoder"} if settings.decoder == named_again else given.keys()
     if levels_only and session.picks:
         if not session.levels:
             require_free_aim(settings.decoder)
@@ -220,13 +224,13 @@ def replay_session(session: Session, **changes: object) -> Replay:
         window.levels,
         window.picks,
         tuple(warnings),
-        not given,
+        not changed,
         partner,
         alone,
         returning,
         findings,
     )
-    if replay.same_as_live or given or alone:
+    if replay.same_as_live or changed or alone:
         return replay
     # A bare file does not name its decoder, so each of the others is tried.
     for name in () if session.description or session.picks else DECODERS:

@@ -11,13 +11,13 @@ import numpy as np
 from scipy.signal import welch
 
 from invaders.analysis.export.event_rows import Row, event_rows
-from invaders.analysis.export.units import to_microvolts
 from invaders.arrays import Array, Indices, Mask
 from invaders.eeg.clock import fit_clock
 from invaders.eeg.electrodes import standard_name
 from invaders.eeg.quality import assess
 from invaders.eeg.segment import BAND_HZ
 from invaders.eeg.stream import Cap
+from invaders.eeg.units import to_microvolts
 from invaders.session.logged import Session
 from invaders.sources.files.events_table import FREE_FLASH, IDLE_FLASH
 from invaders.sources.files.labelled import LabelledRecording

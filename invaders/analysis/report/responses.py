@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal, stats
 
-from invaders.analysis.export.units import to_microvolts
 from invaders.arrays import Array, Mask
 from invaders.eeg.clock import fit_clock
 from invaders.eeg.segment import RATE_HZ
+from invaders.eeg.units import to_microvolts
 from invaders.session.logged import Session
 
 BAND_HZ = (0.5, 20.0)

@@ -103,8 +103,8 @@ class P300Stage:
         return pipeline.decoder if isinstance(pipeline.decoder, FreeAimDecoder) and self._adapt != "off" else None
 
     def _learnt(self, pipeline: Pipeline) -> list[Response]:
-        if self._remember and self._adapt != "off":
-            self._remember(pipeline.decoder.memory())
+        if self._remember and self._adapt != "off" and (memory := pipeline.decoder.memory()):
+            self._remember(memory)
         response = (self._estimator(pipeline) or self._averages).response()
         return [response] if response else []
 

@@ -3,6 +3,7 @@
 import queue
 import threading
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Protocol
 
 from threadpoolctl import threadpool_limits
@@ -15,7 +16,8 @@ from invaders.session.journal import Connected, Lost
 
 _POLL_S = 0.02
 _RELEASE_S = 3.0
-# Threads that were stopped in the middle of connecting, and may still hold their board.
+_FINISH_S = 5.0
+# Threads that were stopped in the middle of connecting or of a hung stage, and may still hold their board.
 _ending: list[threading.Thread] = []
 
 
@@ -63,11 +65,18 @@ class DecoderThread:
                 self._handle(lambda: arrived)
 
     def stop(self) -> None:
-        """Handle what has been sent, so that the last level is learnt. A source that is not there is not waited for."""
-        self._handle(self._waiting_commands, last=True)
+        """Handle what has been sent, so that the last level is learnt.
+
+        Neither a source that is not there nor a stage that hangs is waited for.
+        """
+        last = partial(self._handle, self._waiting_commands, last=True)
+        finishing = threading.Thread(target=last, name="decoder's last", daemon=True)
+        finishing.start()
+        finishing.join(_FINISH_S)
+        self._stopped = True
         if not self._thread.is_alive():
             self.connection.close()
-        elif self.connection.is_open:
+        elif self.connection.is_open and not finishing.is_alive():
             self._thread.join(_RELEASE_S)
         else:
             _ending[:] = [*(thread for thread in _ending if thread.is_alive()), self._thread]
@@ -90,6 +99,8 @@ class DecoderThread:
         with self._handling:
             try:
                 for message in () if self._stopped else take():
+                    if self._stopped:
+                        break
                     self._note(message)
                     answers = [answer for stage in self._stages for answer in stage.handle(message)]
                     if isinstance(message, Connected | Lost):

@@ -81,7 +81,9 @@ class Task(abc.ABC):
 
     @property
     def unanswered(self) -> bool:
-        return any(ticket.silent_s > _ANSWER_S for ticket in self.tickets.values())
+        """Whether a decoder is silent, or has fallen far behind the flashes."""
+        interval_s = self.pace.interval_ms / 1000
+        return any(max(ticket.silent_s, ticket.owed * interval_s) > _ANSWER_S for ticket in self.tickets.values())
 
     def update(self, passed_s: float) -> None:
         if self.team.live:

@@ -160,7 +160,7 @@ class Play(Screen):
         self._outage_s = 0.0 if self._team.live else self._outage_s + passed_s
         outage = self._team.away.outage
         if self.match.unanswered:
-            self._app.on_failure("The decoder has stopped answering. Start the game again.")
+            self._app.on_failure(f"The decoder {self._team.settings.decoder} has stopped answering, or is too slow.")
         elif missed := self._team.missed:
             self._offer_to_go_on(missed)
         elif not self._app.settings.autoplay:

@@ -11,17 +11,20 @@ from sklearn.utils.validation import check_is_fitted
 
 from invaders.arrays import Array, Mask
 from invaders.p300.decoder import Belief, Memory, Repetition
+from invaders.p300.epoch_cutter import WAIT_S, EpochCutter
 
-EPOCH_S = 1.0
 _LEAST_CHANCE = 1e-12
 
 
 class Scorer:
-    """A copy of the classifier, fitted to these epochs: (flashes, channels, times) in microvolts."""
+    """A copy of the classifier, fitted to these epochs: (flashes, channels, times) in microvolts.
 
-    def __init__(self, classifier: Any, taught: Sequence[tuple[Array, Mask]]) -> None:
-        self.classifier, self.taught = classifier, taught
-        self._model, self._flat = clone(classifier), False
+    With None in place of the epochs, the classifier is already fitted. It is used as it is, and never fitted again.
+    """
+
+    def __init__(self, classifier: Any, taught: Sequence[tuple[Array, Mask]] | None) -> None:
+        self.classifier, self.taught, self.fixed = classifier, taught or (), taught is None
+        self._model, self._flat = classifier if self.fixed else clone(classifier), False
         if not taught:
             return
         epochs, is_target = (
@@ -43,7 +46,7 @@ class Scorer:
     def ready(self) -> bool:
         """A frozen classifier needs no teaching."""
         try:
-            return bool(self.taught) or check_is_fitted(self._model) is None
+            return self.fixed or bool(self.taught) or check_is_fitted(self._model) is None
         except NotFittedError:
             return False
 
@@ -51,10 +54,12 @@ class Scorer:
         """Higher is more like a target."""
         flat, model = epochs.reshape(len(epochs), -1), self._model
         given = flat if self._flat or getattr(model, "n_features_in_", None) == flat.shape[1] else epochs
+        if len(classes := getattr(model, "classes_", (0, 1))) != 2:
+            raise ValueError(f"The classifier must have two classes, non-target and target. It has {len(classes)}.")
         if hasattr(model, "decision_function"):
             scores = model.decision_function(given)
         elif hasattr(model, "predict_proba"):
-            scores = logit(np.clip(model.predict_proba(given)[:, 1], _LEAST_CHANCE, 1 - _LEAST_CHANCE))
+            scores = logit(np.clip(_target_chances(model.predict_proba(given)), _LEAST_CHANCE, 1 - _LEAST_CHANCE))
         else:
             scores = model.predict(given)
         if (scores := np.asarray(scores, float)).size != len(epochs) or not np.isfinite(scores).all():
@@ -62,16 +67,22 @@ class Scorer:
         return scores.ravel()
 
 
+def _target_chances(answer: Any) -> Array:
+    chances = np.asarray(answer, float)
+    if chances.ndim != 2 or chances.shape[1] != 2 or not np.all((chances >= 0) & (chances <= 1)):
+        raise ValueError("predict_proba must give two probabilities for each epoch, of which the target's is the last.")
+    return chances[:, 1]
+
+
 class EstimatorDecoder:
     """An alien's evidence is the sum of the scores of its flashes. To learn is to fit again, with the level added."""
 
-    wait_s = EPOCH_S + 0.02
+    wait_s = WAIT_S
 
-    def __init__(self, scorer: Scorer, columns: Sequence[int], to_microvolts: float) -> None:
+    def __init__(self, scorer: Scorer, cutter: EpochCutter) -> None:
         self._scorer = scorer
         self._taught = list(scorer.taught)
-        self._columns = list(columns)
-        self._to_microvolts = to_microvolts
+        self._cutter = cutter
         self.next_level()
 
     def next_level(self) -> None:
@@ -81,7 +92,7 @@ class EstimatorDecoder:
     def add_repetition(self, repetition: Repetition, alive: Mask) -> Belief:
         if len(self._taught) > len(self._scorer.taught):
             self._scorer = Scorer(self._scorer.classifier, tuple(self._taught))
-        epochs = self._to_microvolts * repetition.eeg.epochs(repetition.onsets_s, EPOCH_S)[:, self._columns]
+        epochs = self._cutter.cut(repetition.eeg, repetition.onsets_s)
         scores = self._scorer.scores(epochs) if self._scorer.ready else np.zeros(len(epochs))
         self._epochs.append(epochs)
         self._evidence = self._evidence + scores @ repetition.lit(len(alive))
@@ -89,7 +100,7 @@ class EstimatorDecoder:
         return Belief(tuple(probabilities.tolist()), tuple(scores.tolist()), 0.0)
 
     def learn(self, is_target: Mask) -> None:
-        if self._taught or 0 < is_target.sum() < len(is_target):
+        if not self._scorer.fixed and (self._taught or 0 < is_target.sum() < len(is_target)):
             self._taught.append((np.concatenate(self._epochs), is_target))
 
     def learn_unaided(self) -> None:
