@@ -16,7 +16,7 @@ from invaders.sources.boards.driver_process import DriverError, DriverProcess, i
 from invaders.sources.boards.library import describe, install_command, missing_library
 from invaders.sources.boards.ports import Port
 from invaders.sources.boards.publishing import header_of, publish
-from invaders.sources.live.lsl import now_s
+from invaders.sources.live.inlet import lsl_and_unix_time_s
 from invaders.sources.live.remembered import names_as_chosen
 from invaders.sources.source import DiagnosedError
 
@@ -168,8 +168,7 @@ class BoardSource:
         return f" on {self._port.device}" if self._port else f" at {self._choice.address}" * bool(self._choice.address)
 
     def _take(self, rows: Array) -> None:
-        # Another thread may run between the readings of the two clocks, so the closest of three pairs is used.
-        arrival_s, unix_s = min([(now_s(), time.time()) for _ in range(3)], key=lambda pair: pair[1] - pair[0])
+        arrival_s, unix_s = lsl_and_unix_time_s()
         samples, stamps_s = self._counter.filled(rows[:, 2:], rows[:, 0], in_seconds(rows[:, 1], unix_s))
         if not len(samples):
             return

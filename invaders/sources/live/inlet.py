@@ -23,6 +23,12 @@ _BUFFER_S = 30
 _MOST_VALUES_A_PULL = 2**18
 
 
+def lsl_and_unix_time_s() -> tuple[float, float]:
+    """The present moment on both clocks."""
+    # Another thread may run between the readings of the two clocks, so the closest of three pairs is used.
+    return min([(pylsl.local_clock(), time.time()) for _ in range(3)], key=lambda pair: pair[1] - pair[0])
+
+
 def sender_of(info: pylsl.StreamInfo) -> Sender:
     return Sender(info.name(), info.type(), info.hostname(), info.source_id(), info.uid(), info.created_at())
 
@@ -86,7 +92,7 @@ class Inlet:
         began_s, name = pylsl.local_clock(), self.header.name
         try:
             samples, stamps_s = self._inlet.pull_chunk(timeout_s, self._most_samples, min_samples=1, as_numpy=True)
-            arrival_s, unix_s = pylsl.local_clock(), time.time()
+            arrival_s, unix_s = lsl_and_unix_time_s()
             self._correction_s = self._latest_correction_s()
         except LostError as error:
             raise SourceLostError(f'"{name}" has closed. Start its LSL app again.') from error

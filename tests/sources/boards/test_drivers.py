@@ -18,6 +18,7 @@ from invaders.session.journal import Connected, Lost
 from invaders.sources.boards import board_source, driver_process, ports
 from invaders.sources.boards.board_source import BoardSource
 from invaders.sources.boards.catalogue import choose_board
+from invaders.sources.live import inlet
 from invaders.sources.live.lsl import LslSource, now_s
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.sources.source import SourceLostError
@@ -207,8 +208,8 @@ def test_a_crowns_milliseconds_on_its_own_clock_become_the_games_seconds(monkeyp
 
 def test_being_held_up_between_reading_the_two_clocks_does_not_move_the_samples(monkeypatch):
     early_s = iter([0.05])
-    monkeypatch.setattr(board_source, "now_s", lambda: 100.0 - next(early_s, 0.0))
-    monkeypatch.setattr(board_source, "time", SimpleNamespace(time=lambda: 1.8e9, monotonic=time.monotonic))
+    monkeypatch.setattr(inlet, "pylsl", SimpleNamespace(local_clock=lambda: 100.0 - next(early_s, 0.0)))
+    monkeypatch.setattr(inlet, "time", SimpleNamespace(time=lambda: 1.8e9))
     driver = SimpleNamespace(is_open=True, read=lambda _: np.array([[0, 1.8e9, *[1] * 16]]))
     monkeypatch.setattr(board_source, "DriverProcess", lambda *_: driver)
     chunk = BoardSource(choose_board("synthetic")).pull(0.0)

@@ -2,12 +2,14 @@ import contextlib
 import ctypes
 import re
 import time
+from types import SimpleNamespace
 
 import pylsl
 import pytest
 
 from invaders.errors import InvadersError
 from invaders.game.events import MARKER_STREAM
+from invaders.sources.live import inlet
 from invaders.sources.live.lsl import LslSource
 from invaders.sources.live.lsl_header import parse_header
 from invaders.sources.live.markers import MarkerOutlet
@@ -36,6 +38,15 @@ def test_the_survey_measures_every_numeric_stream_and_picks_the_eeg():
     causes |= {"Asleep": "sends nothing", "Video": "limits"}
     assert {one.key: causes[one.key] in one.problem for one in rest} == dict.fromkeys(causes, True)
     assert obvious([best, best]) is None
+
+
+def test_being_held_up_between_reading_the_two_clocks_is_not_taken_for_a_change_of_unix_time(monkeypatch):
+    late_s = iter([60.0])
+    with streaming(Device("Cap", FOUR)), contextlib.closing(LslSource("Cap")) as source:
+        source.connect()
+        monkeypatch.setattr(inlet, "time", SimpleNamespace(time=lambda: time.time() + next(late_s, 0.0)))
+        delivery = source._inlet._delivery(10.0)
+    assert delivery.unix_s - delivery.arrival_s == pytest.approx(time.time() - pylsl.local_clock(), abs=10)
 
 
 def test_two_headsets_of_one_name_are_told_apart():
