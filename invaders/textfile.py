@@ -3,6 +3,7 @@
 import codecs
 import difflib
 import itertools
+import math
 import re
 import tomllib
 import unicodedata
@@ -105,6 +106,13 @@ def number(text: str) -> float:
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,2})?", text) or len(text) > 100:
         raise ValueError(text)
     return float(text)
+
+
+def number_or_nan(text: str) -> float:
+    try:
+        return number(text)
+    except ValueError:
+        return math.nan
 
 
 @dataclass(frozen=True)

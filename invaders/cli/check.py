@@ -12,6 +12,7 @@ from invaders.config.settings_file import load_settings
 from invaders.errors import InvadersError
 from invaders.sources.boards.catalogue import BoardChoice
 from invaders.sources.choice import board_of
+from invaders.sources.live.sender import described, printable
 
 if TYPE_CHECKING:
     from invaders.sources.source import Source
@@ -38,7 +39,6 @@ def check(
     """Grade each electrode of a live stream or a recording, and say what to do about it."""
     from invaders.analysis.diagnostics.cap_check import check_file, check_live
     from invaders.sources.boards.board_source import BoardSource
-    from invaders.sources.live.sender import printable
 
     if choice := _board(target or stream, board, port, address):
         result = check_live(BoardSource(choice, channels), channels)
@@ -87,7 +87,6 @@ def timing(
 ) -> None:
     """Measure the delay and jitter from marker to signal, with a light sensor on one channel."""
     from invaders.analysis.diagnostics.timing import time_file, time_live
-    from invaders.sources.live.sender import printable
 
     choice = _board(target or stream, board, port, address)
     if path := _file(target):
@@ -158,7 +157,6 @@ def _file(target: str | None) -> Path | None:
 
 def _source(name: str | None, channels: str | None = None) -> "Source":
     from invaders.sources.live.lsl import LslSource
-    from invaders.sources.live.sender import described, printable
     from invaders.sources.live.survey import obvious, survey_streams
 
     if name:

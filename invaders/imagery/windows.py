@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from invaders.arrays import Array
+from invaders.eeg.conditioning import filled, missing
 
 
 class Windows:
@@ -34,14 +35,5 @@ class Windows:
 
 def mended(window: Array) -> Array:
     """The window with straight lines drawn across missing samples. A channel that lacks many is made flat."""
-    # Squares of such values would overflow, and no amplifier means them.
-    present = np.abs(window) < 1e30
-    if present.all():
-        return window
-    times = np.arange(window.shape[1])
-    return np.array(
-        [
-            np.interp(times, times[there], channel[there]) if there.mean() > 0.9 else np.zeros(len(times))
-            for channel, there in zip(window, present, strict=True)
-        ]
-    )
+    absent = missing(window)
+    return filled(window, absent | ((~absent).mean(axis=1, keepdims=True) <= 0.9))

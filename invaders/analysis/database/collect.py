@@ -23,12 +23,8 @@ from invaders.sources.files.labelled import LabelledRecording
 
 @dataclass(frozen=True)
 class _Kept:
-    path: Path
-    person: Path
-    name: str
     cleaned: Cleaned
     opening: Opening
-    is_bigp3bci: bool
 
 
 def collect(
@@ -60,10 +56,10 @@ def collect(
 def _completed(about: About, added: Sequence[_Kept], channels: Sequence[str]) -> About:
     """`about`, with what the added recordings themselves say of their credit, terms and caveats."""
     credit, terms, caveats = about.credit, about.terms, about.caveats
-    if any(entry.is_bigp3bci for entry in added):
+    if any(entry.opening.labelled.is_bigp3bci for entry in added):
         credit, terms = f"{credit} {bigp3bci.CREDIT}".strip(), f"{terms} {bigp3bci.TERMS}".strip()
         caveats += (bigp3bci.CAVEAT,)
-        if not about.terms and (others := sum(not entry.is_bigp3bci for entry in added)):
+        if not about.terms and (others := sum(not entry.opening.labelled.is_bigp3bci for entry in added)):
             terms += f" No terms were given for the {others} other recording(s)."
     if filled := sum(bool(entry.cleaned.lacking(channels)) for entry in added):
         caveats += (f"In {filled} added recording(s), channels that the cap lacked are estimated from the rest.",)
@@ -84,7 +80,7 @@ def _sift(
                 held += 1
                 raise UnfitError(f"the database already holds it, as {person}")
             if labelled.digest in kept:
-                raise UnfitError(f"it is the same recording as {kept[labelled.digest].path}")
+                raise UnfitError(f"it is the same recording as {kept[labelled.digest].opening.labelled.path}")
             if not any(labelled.cap.labels):
                 raise UnfitError("its electrodes have no known position; name them with --channels")
             cleaned = clean(labelled, scratch)
@@ -101,10 +97,7 @@ def _sift(
                     f"Warning: {labelled.path}: its name does not say which person of {bigp3bci.NAME} it is, so it is "
                     "not pooled with their other runs. Keep the published names, such as A_01_SE001_CB_Train01.edf."
                 )
-            opening = opening_of(labelled, scratch)
-            kept[labelled.digest] = _Kept(
-                labelled.path, labelled.person, labelled.person_name, cleaned, opening, labelled.is_bigp3bci
-            )
+            kept[labelled.digest] = _Kept(cleaned, opening_of(labelled, scratch))
         except UnfitError as reason:
             tell(f"Left out {labelled.path}: {reason}.")
     return list(kept.values()), held
@@ -117,18 +110,19 @@ def _subjects(
     covariance = base.arrays["paper/means"][0, len(channels) :, len(channels) :] if base else None
     people: dict[Path, list[_Kept]] = {}
     for entry in kept:
+        path, person = entry.opening.labelled.path, entry.opening.labelled.person
         try:
             entry.cleaned.on(channels, covariance)
         except UnfitError as reason:
-            tell(f"Left out {entry.path}: {reason}.")
+            tell(f"Left out {path}: {reason}.")
             continue
-        people.setdefault(entry.person, []).append(entry)
+        people.setdefault(person, []).append(entry)
         if lacking := entry.cleaned.lacking(channels):
-            tell(f"Warning: {entry.path}: {', '.join(lacking)} had no electrode, and will be estimated from the rest.")
+            tell(f"Warning: {path}: {', '.join(lacking)} had no electrode, and will be estimated from the rest.")
     names: list[str] = []
     for own in people.values():
         # Two data sets may lie in folders of one name.
-        names.append(name := own[0].name)
+        names.append(name := own[0].opening.labelled.person_name)
         if names.count(name) > 1:
             name = f"{name} ({names.count(name)})"
         if base and any(name == person.name for person in base.manifest.people):

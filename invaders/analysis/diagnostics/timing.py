@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ import numpy as np
 from invaders.analysis.diagnostics.light_delay import FEWEST_FLASHES, LAGS_S, LightDelay, covered, light_delay
 from invaders.analysis.diagnostics.marker_kinds import Fit, Train, contenders, fits_of, other_delay_s, train_of
 from invaders.eeg.clock import fit_clock, measure_rate
-from invaders.eeg.stream import Chunk, Header
+from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
 from invaders.game.events import MARKER_STREAM, Event, Flashed, from_marker
 from invaders.sources.files.recording import Recording, read_recording
@@ -115,7 +115,7 @@ def time_live(source: Source, markers_for: Callable[[Sender], Markers], flashes:
         except SourceLostError as error:
             raise InvadersError(str(error)) from error
         markers, game = markers_for(Sender.of(header)), None
-        with contextlib.suppress(KeyboardInterrupt), _until_lost(chunks):
+        try:
             until_s = time.monotonic() + _PATIENCE_S
             while time.monotonic() < until_s:
                 if chunk := source.pull(0.05):
@@ -132,25 +132,19 @@ def time_live(source: Source, markers_for: Callable[[Sender], Markers], flashes:
                         until_s = time.monotonic() + (_PATIENCE_S if len(flashes_s) < flashes else 2 * LAGS_S[1])
                     elif events is None and flashes_s:
                         flashes, until_s = 0, time.monotonic() + 2 * LAGS_S[1]
+        except KeyboardInterrupt:
+            pass
+        except SourceLostError as error:
+            # What has come by then is used. If nothing has, the cause is the answer.
+            if not chunks:
+                raise InvadersError(str(error)) from error
     if not chunks:
         raise InvadersError(f'"{header.name}" sends nothing. Check that the headset is on.')
     if not flashes_s:
         raise InvadersError("No flash was heard. While this command listens, play with `invaders --photodiode`.")
-    data = Chunk(
-        np.concatenate([chunk.samples for chunk in chunks]), np.concatenate([chunk.stamps_s for chunk in chunks])
-    )
+    data = joined(chunks)
     trains = [Train(MARKER_STREAM, {"flash": np.array(flashes_s)})]
     return _best([_Sensor(header.name, Recording(header, data, warnings=tuple(notes)), trains)], f'"{header.name}"')
-
-
-@contextlib.contextmanager
-def _until_lost(chunks: Sequence[Chunk]) -> Iterator[None]:
-    """What has come by then is used. If nothing has, the cause is the answer."""
-    try:
-        yield
-    except SourceLostError as error:
-        if not chunks:
-            raise InvadersError(str(error)) from error
 
 
 def _is_signal(stream: XdfStream) -> bool:

@@ -14,7 +14,7 @@ from pathlib import Path
 from invaders.errors import InvadersError
 from invaders.game.grid import ALIENS, ROWS_AND_COLUMNS, SIDE
 from invaders.sources.files.recording import is_recording, stem_of
-from invaders.textfile import excerpt, folded, number, read_text
+from invaders.textfile import excerpt, folded, number, number_or_nan, read_text
 
 MAX_LINES = 500_000
 # The trial_types that an export gives to the flashes that are not scored.
@@ -186,11 +186,8 @@ def _flash(cells: dict[str, str], line: int) -> RecordedFlash | None:
 
 
 def _whole(column: str, cell: str, lowest: int, highest: int) -> int:
-    try:
-        if (value := number(cell)).is_integer() and lowest <= value <= highest:
-            return int(value)
-    except ValueError:
-        pass
+    if (value := number_or_nan(cell)).is_integer() and lowest <= value <= highest:
+        return int(value)
     raise ValueError(f"{column} has {excerpt(cell)}. Give a whole number from {lowest} to {highest:,}")
 
 

@@ -1,6 +1,7 @@
 """A text file with a row for each sample, as a program wrote it or a spreadsheet saved it again."""
 
 import io
+import math
 import re
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from invaders.arrays import Array, Mask
 from invaders.errors import InvadersError
 from invaders.sources.files.thousands import ungrouped, with_decimal_points
-from invaders.textfile import excerpt, folded, number
+from invaders.textfile import excerpt, folded, number_or_nan
 
 HEAD_LINES = 50
 MARKER_NAME = r"markers?_?\d*|stim"
@@ -41,7 +42,7 @@ def head_of(text: str) -> Head | None:
     lines = text.split("\n", HEAD_LINES + _FIRST_ROWS)[: HEAD_LINES + _FIRST_ROWS]
     for at, line in enumerate(lines[:HEAD_LINES]):
         cells = _split(line, separator := _separator(line))
-        numbers = [cell for cell in cells if _is_number(cell)]
+        numbers = [cell for cell in cells if not math.isnan(number_or_nan(cell))]
         # pandas names unnamed columns 0, 1, 2...
         if len(numbers) < 2 or numbers == list(map(str, range(len(numbers)))):
             continue
@@ -85,14 +86,6 @@ def _with_tabs(text: str) -> str:
     return "".join(parts)
 
 
-def _is_number(cell: str) -> bool:
-    try:
-        number(cell)
-    except ValueError:
-        return False
-    return True
-
-
 class SampleTable:
     def __init__(self, text: str, head: Head, path: Path) -> None:
         import pandas as pd
@@ -121,7 +114,7 @@ class SampleTable:
         )
         cells.index += head.lines + 1
         # Blank rows, notes, and the header again where two files were joined.
-        labels = {name for name in head.names[:1] if not _is_number(name)}
+        labels = {name for name in head.names[:1] if math.isnan(number_or_nan(name))}
         is_note = cells[0].astype(str).str.match(r"%|# |```") | cells[0].isin(labels)
         self._cells = cells[~is_note & cells.notna().any(axis=1)]
         has_markers = any(re.fullmatch(MARKER_NAME, folded(name)) for name in head.names)

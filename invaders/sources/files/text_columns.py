@@ -13,7 +13,7 @@ from invaders.errors import InvadersError
 from invaders.sources.files.row_counter import read_counter
 from invaders.sources.files.row_times import nominal_rate
 from invaders.sources.files.sample_table import MARKER_NAME, Head, SampleTable
-from invaders.textfile import folded, number
+from invaders.textfile import folded, number, number_or_nan
 
 _UNIX_S = (1e9, 1e10)
 _PER_SECOND = (1.0, 1e3, 1e6, 1e9)
@@ -97,14 +97,7 @@ def _has_names(head: Head) -> bool:
 
 def _first_numbers(head: Head, column: int) -> Array:
     """NaN where one of the first rows has no number in this column."""
-
-    def value(row: tuple[str, ...]) -> float:
-        try:
-            return number(row[column])
-        except (ValueError, IndexError):
-            return np.nan
-
-    return np.array([value(row) for row in head.rows])
+    return np.array([number_or_nan(row[column]) if column < len(row) else np.nan for row in head.rows])
 
 
 def _unix_unit(values: Array) -> float:

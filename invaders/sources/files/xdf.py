@@ -194,10 +194,9 @@ def _offsets_at(stamps_s: Array, measured_s: Array, offsets_s: Array) -> Array:
     typical_s[0] = offsets_s[0]
     offsets_s = np.where(np.abs(offsets_s - typical_s) > 0.005, typical_s, offsets_s)
     measured_s = np.maximum.accumulate(measured_s)
-    held_s = offsets_s[np.maximum(np.searchsorted(measured_s, stamps_s, "right") - 1, 0)]
+    latest = np.maximum(np.searchsorted(measured_s, stamps_s, "right") - 1, 0)
     steps = np.append(np.abs(np.diff(offsets_s)) > 0.05, False)
-    before_step = steps[np.maximum(np.searchsorted(measured_s, stamps_s, "right") - 1, 0)]
-    return np.where(before_step, held_s, np.interp(stamps_s, measured_s, offsets_s))
+    return np.where(steps[latest], offsets_s[latest], np.interp(stamps_s, measured_s, offsets_s))
 
 
 def _foreign_shift_s(stream: XdfStream, counts_at_offsets: list[int]) -> float:

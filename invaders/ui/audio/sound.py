@@ -1,10 +1,8 @@
 """Sound effects and music. With no audio device, the game is silent and otherwise the same."""
 
 import contextlib
-import io
 import os
 import sys
-import wave
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -59,13 +57,8 @@ class Sound:
         if self.muted or not self._open():
             return None
         if name not in self._made:
-            # As a WAV file, so that SDL converts it to whatever the device wants.
-            file = io.BytesIO()
-            with wave.open(file, "wb") as writer:
-                writer.setparams((1, 2, RATE_HZ, 0, "NONE", ""))
-                writer.writeframes((32767 * render(score, loop=name == _MUSIC)).astype("int16").tobytes())
-            file.seek(0)
-            self._made[name] = pygame.mixer.Sound(file)
+            samples = 32767 * render(score, loop=name == _MUSIC)
+            self._made[name] = pygame.mixer.Sound(buffer=samples.astype("int16").tobytes())  # the mixer's own format
         return self._made[name]
 
     def _open(self) -> bool:

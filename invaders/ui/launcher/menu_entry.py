@@ -3,11 +3,11 @@
 import io
 import os
 import re
-import struct
 import sys
 from pathlib import Path
 
 import pygame
+from PIL import Image
 
 from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
@@ -59,13 +59,10 @@ def remove_launcher() -> Path | None:
 
 
 def windows_icon() -> bytes:
-    """An .ico file is a table of pictures, which may be PNGs."""
-    pictures = [_png(size) for size in _ICON_SIZES]
-    table, at = struct.pack("<3H", 0, 1, len(pictures)), 6 + 16 * len(pictures)
-    for size, picture in zip(_ICON_SIZES, pictures, strict=True):
-        table += struct.pack("<4B2H2I", size % 256, size % 256, 0, 0, 1, 32, len(picture), at)
-        at += len(picture)
-    return table + b"".join(pictures)
+    content = io.BytesIO()
+    *smaller, largest = [Image.open(io.BytesIO(_png(size))) for size in _ICON_SIZES]
+    largest.save(content, "ICO", sizes=[(size, size) for size in _ICON_SIZES], append_images=smaller)
+    return content.getvalue()
 
 
 def _places() -> tuple[Path, Path]:

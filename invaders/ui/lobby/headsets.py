@@ -6,7 +6,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from invaders.config.seats import partner_name
-from invaders.eeg.stream import Header
+from invaders.eeg.electrodes import standard_names
+from invaders.eeg.stream import Cap, Header
 from invaders.sources.boards.catalogue import BoardChoice, boards, choose_board
 from invaders.sources.boards.library import describe, install_command, missing_brainflow
 from invaders.sources.boards.ports import SerialPort, serial_ports
@@ -20,7 +21,6 @@ from invaders.ui.screens.working import Working, tell
 from invaders.ui.widgets.menu import Item
 
 if TYPE_CHECKING:
-    from invaders.eeg.stream import Cap
     from invaders.sources.live.survey import StreamSighting
 
 _OF_A_HEADSET = ("stream", "board", "port", "address", "channels")
@@ -61,9 +61,6 @@ class HeadsetChoice:
         self._done()
 
     def _take_stream(self, sighting: "StreamSighting") -> None:
-        from invaders.eeg.electrodes import standard_names
-        from invaders.eeg.stream import Cap
-
         header = sighting.header
         self._choices.note_sender(sighting.key, sighting.sender)
         own = standard_names(header.labels)
@@ -71,7 +68,7 @@ class HeadsetChoice:
         vouched = all(name and name == own[index] for index, name in zip(cap.indices, cap.labels, strict=True))
         self._name({"stream": sighting.key}, header, None if vouched or not sighting.heard else cap)
 
-    def _name(self, source: dict[str, str | None], header: Header, cap: "Cap | None") -> None:
+    def _name(self, source: dict[str, str | None], header: Header, cap: Cap | None) -> None:
         """`cap` is one whose electrodes the headset itself does not vouch for."""
         from invaders.sources.live.remembered import names_as_chosen
         from invaders.ui.screens.electrodes import Electrodes
@@ -152,10 +149,8 @@ class HeadsetChoice:
             app.push(Working(app, "boards.loading", partial(_wiring, choice), lambda it: self._name(source, *it)))
 
 
-def _wiring(choice: BoardChoice) -> tuple[Header, "Cap | None"]:
+def _wiring(choice: BoardChoice) -> tuple[Header, Cap | None]:
     """The board's header, and its cap if the owner decides where the electrodes go. The board is not opened."""
-    from invaders.eeg.electrodes import standard_names
-    from invaders.eeg.stream import Cap
     from invaders.sources.boards.publishing import header_of
     from invaders.sources.live.remembered import names_as_chosen
 
