@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: play test lint
+.PHONY: play test lint app
 
 play: .venv/play
 	$(BIN)/invaders $(ARGS)
@@ -14,6 +14,15 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+app: build/venv/app
+	build/venv/bin/python packaging/build_app.py
+
+# The app has an environment of its own, which holds nothing but what goes into it.
+build/venv/app: pyproject.toml
+	$(PYTHON) -m venv build/venv
+	build/venv/bin/python -m pip install --quiet --editable '.[app]'
+	@touch $@
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed. Try: make PYTHON=python3.11")'

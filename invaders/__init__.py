@@ -1,3 +1,3 @@
 """Brain Invaders. The public Python API is `invaders.api`; every other module is internal."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

@@ -13,7 +13,7 @@ from invaders.errors import InvadersError
 from invaders.sources.boards.catalogue import BoardChoice
 from invaders.sources.boards.counter import PacketCounter
 from invaders.sources.boards.driver_process import DriverError, DriverProcess, is_releasing
-from invaders.sources.boards.library import describe, install_command, missing_library
+from invaders.sources.boards.library import describe, how_to_update, missing_library
 from invaders.sources.boards.ports import Port
 from invaders.sources.boards.publishing import header_of, publish
 from invaders.sources.live.inlet import lsl_and_unix_time_s
@@ -154,7 +154,7 @@ class BoardSource:
             self._port.check()
         return DiagnosedError(
             f"BrainFlow's driver for the {self._choice.board.title} died ({error}). "
-            f"If that keeps happening, update BrainFlow with: {install_command('--upgrade')}"
+            f"If that keeps happening, {how_to_update()}"
         )
 
     def _fault(self, cause: str) -> DiagnosedError:

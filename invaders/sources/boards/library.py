@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from invaders.config.frozen import is_frozen
 from invaders.errors import InvadersError
 from invaders.sources.boards.catalogue import Board
 from invaders.sources.boards.driver import load_brainflow
@@ -58,6 +59,13 @@ def install_command(*options: str) -> str:
     return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)
 
 
+def how_to_update() -> str:
+    """The end of a sentence that gives the cure."""
+    if is_frozen():
+        return "get a newer version of this app, which brings its own BrainFlow."
+    return f"update BrainFlow with: {install_command('--upgrade')}"
+
+
 def describe(brainflow_name: str) -> Description:
     if missing := missing_brainflow():
         raise InvadersError(missing)
@@ -68,7 +76,7 @@ def describe(brainflow_name: str) -> Description:
         board_id = BoardIds[brainflow_name].value
         described = BoardShim.get_board_descr(board_id)
     except KeyError:
-        raise InvadersError(f"This BrainFlow is too old for that board. Run: {install_command('--upgrade')}") from None
+        raise InvadersError(f"This BrainFlow is too old for that board, so {how_to_update()}") from None
     except (ImportError, OSError) as error:
         cure = _VISUAL_CPP if sys.platform == "win32" else "Build it for this computer as brainflow.readthedocs.io says"
         raise InvadersError(

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from invaders.config.frozen import is_frozen
 from invaders.eeg.cap import identify
 from invaders.eeg.stream import Chunk
 from invaders.errors import InvadersError
@@ -128,6 +129,8 @@ def _named(name: str) -> Any:
         from moabb.datasets.base import BaseDataset
         from moabb.datasets.fake import FakeDataset
     except ImportError as error:
+        if is_frozen():
+            raise InvadersError("The app does not hold MOABB. Install the game with pip, and add moabb.") from error
         raise InvadersError("MOABB is not installed. Add it with: pip install moabb") from error
     if folded(name) == folded(_FAKE):
         return FakeDataset(**_FAKE_OPTIONS)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pygame
 from PIL import Image
 
+from invaders.config.frozen import is_frozen, windowed_program
 from invaders.config.paths import write_atomically
 from invaders.errors import InvadersError
 from invaders.session.own_files import check_replaceable
@@ -24,7 +25,7 @@ _ICON_SIZES = (32, 64, 256)
 
 
 def add_launcher() -> Path:
-    """It starts the Python that is running now, so it works whether or not `invaders` is on the desktop's PATH."""
+    """It starts the Python or the app that is running now, so `invaders` need not be on the desktop's PATH."""
     launcher, picture = _places()
     python = Path(sys.executable)
     try:
@@ -32,7 +33,7 @@ def add_launcher() -> Path:
         if launcher.suffix == ".lnk":
             write_atomically(picture, windows_icon())
             launcher.parent.mkdir(parents=True, exist_ok=True)
-            windowed = python.with_name("pythonw.exe")
+            windowed = windowed_program() if is_frozen() else python.with_name("pythonw.exe")
             program = windowed if windowed.is_file() else python
             write_shortcut(launcher, program, " ".join(_ARGUMENTS), picture, Words("en")("title.tagline"))
         else:
@@ -68,7 +69,7 @@ def windows_icon() -> bytes:
 def _places() -> tuple[Path, Path]:
     """The launcher and its icon."""
     if sys.platform == "darwin":
-        raise InvadersError("There is no launcher for macOS. Start the game from a terminal with `invaders`.")
+        raise InvadersError("There is no launcher for macOS. Use the app, or type `invaders` in a terminal.")
     if sys.platform == "win32":
         roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData/Roaming")
         return roaming / "Microsoft/Windows/Start Menu/Programs" / f"{_NAME}.lnk", roaming / _ID / f"{_ID}.ico"
