@@ -25,9 +25,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as home:
         os.environ["INVADERS_HOME"] = home
         with playing(load_database(GENERIC_DATABASE), (1280, 720), simulate=True, booth=True, levels=3) as game:
-            game.press("return")
+            game.press("return", "return")
             for visitor in range(1, VISITORS + 1):
-                game.press("return")
+                game.press("y")
                 game.until(lambda: game.app.player.preview)
                 game.press("return", "return")
                 game.play_on()

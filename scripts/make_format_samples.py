@@ -20,7 +20,7 @@ from invaders.engine.decoding.switch_messages import BeginTraining, FinishTraini
 from invaders.engine.decoding.switch_stage import SwitchStage
 from invaders.game.rules import Game
 from invaders.p300 import database as databases
-from invaders.session import layout, leaderboard, players, register, versioned
+from invaders.session import layout, leaderboard, players, register, versioned, visit_code, visit_summary
 from invaders.session.journal import Connected, TrainingResult
 from invaders.sources.simulated.brain import SimulatedBrain
 from invaders.study import roster
@@ -104,7 +104,10 @@ def main(scratch):
     session.tell(training)
     session.practise(repetitions=1)
     session.pick([8])
-    leaderboard.Leaderboard(scratch / "scores.jsonl", 9).add("SIM", 16_000)
+    code = visit_code.code_of("p3fa9c1d2")
+    leaderboard.Leaderboard(scratch / "scores.jsonl", 9).add("SIM", 16_000, assisted=True, codes=(code,))
+    summary = visit_summary.Summary(code=code, mode="classic", initials="SIM", score=16_000, signal="weak")
+    (scratch / "visit.json").write_bytes(versioned.json_bytes(summary))
 
     chosen = kept.Kept(())
     chosen.path = scratch / "kept.json"
@@ -118,6 +121,7 @@ def main(scratch):
         f"session-v{layout.FORMAT_VERSION}": session.close(),
         f"player-v{players.FORMAT_VERSION}-memory-v{versioned.MEMORY_VERSION}": scratch / "home",
         f"leaderboard-v{leaderboard.FORMAT_VERSION}.jsonl": scratch / "scores.jsonl",
+        f"visit-v{visit_summary.FORMAT_VERSION}.json": scratch / "visit.json",
         f"study-v{roster.FORMAT_VERSION}": begin_study(scratch),
         f"register-v{register.FORMAT_VERSION}": make_register(scratch),
     }

@@ -157,6 +157,8 @@ class Driver:
     def enter_booth(self):
         """From the notice to a visitor's game, with no warm-up."""
         self.press("return", "return")
+        while not self.app.team:
+            self.press("y" if self.top.items[-1].key != "play_now" else "return")
         self.until(lambda: self.app.player.preview)
         self.press("return", "return")
 

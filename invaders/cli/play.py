@@ -47,6 +47,7 @@ def play(
     settings = load_settings(config, **flags)
     for line in (unclear := unclear_settings(config)):
         warn(str(line))
+    settings = replace(settings, booth=settings.booth or settings.rehearse)
     if settings.booth and (settings.player or settings.partner_player or settings.autoplay):
         raise InvadersError("--booth gives each visitor a fresh start by hand. Leave out --player and --autoplay.")
     check_loads(settings.decoder)

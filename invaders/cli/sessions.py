@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeAlias
 
 import typer
+from msgspec import to_builtins
 
 from invaders.cli.options import AdaptOption, ChannelsOption, DatabaseOption, DecoderOption, DelayOption
 from invaders.cli.output import JsonFlag, print_json, print_table, say, warn
@@ -92,8 +93,9 @@ def _assumed_and_found(result: "Replay") -> str:
 def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
     """List the players, and the sessions in and below every folder where a player or a guest has recorded."""
     from invaders.session.forgetting import known_sessions
-    from invaders.session.layout import RECORDING, pseudonym_of
+    from invaders.session.layout import RECORDING, pseudonym_of, start_of
     from invaders.session.players import all_players
+    from invaders.session.visit_summary import summary_of
 
     players, problems = all_players()
     found = known_sessions(players, places or ())
@@ -102,37 +104,68 @@ def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
     owners = {folder.resolve(): pseudonym_of(folder) for folder in found.sessions}
     owners |= {file.resolve(): None for file in found.recordings if file.name == RECORDING}
     names = {player.pseudonym: player.name for player in players}
+    visits = {folder: summary for folder in owners if (summary := summary_of(folder))}
     if json:
         print_json(
             {
                 "players": [{"name": name, "pseudonym": pseudonym} for pseudonym, name in names.items()],
-                "sessions": [{"folder": str(folder), "pseudonym": owner} for folder, owner in owners.items()],
+                "sessions": [
+                    {"folder": str(folder), "pseudonym": owner}
+                    | ({"visit": to_builtins(visits[folder])} if folder in visits else {})
+                    for folder, owner in owners.items()
+                ],
             }
         )
         return
-    rows = [[names.get(owner, "(guest)") if owner else "(unknown)", str(folder)] for folder, owner in owners.items()]
+    rows = [
+        [names.get(owner, "(guest)") if owner else "(unknown)", str(folder)]
+        for folder, owner in owners.items()
+        if folder not in visits
+    ]
     rows += [[name, "(no session)"] for pseudonym, name in names.items() if pseudonym not in owners.values()]
+    visitors = [
+        [
+            f"{started:%Y-%m-%d %H:%M:%S}" if (started := start_of(folder)) else "-",
+            visit.initials or "-",
+            visit.code,
+            "-" if visit.score is None else f"{visit.score}{' (assisted)' * visit.assisted}",
+            visit.signal or "-",
+            f"{folder}{' (rehearsal)' * visit.rehearsal}",
+        ]
+        for folder, visit in visits.items()
+    ]
     if rows:
         print_table(["Player", "Session"], [[printable(cell) for cell in row] for row in sorted(rows)])
-    else:
+    if visitors:
+        headings = ["Time", "Initials", "Code", "Score", "Signal", "Session"]
+        print_table(headings, [[printable(cell) for cell in row] for row in sorted(visitors)])
+    if not (rows or visitors):
         print("There are no players and no sessions yet.")
 
 
 @app.command()
 def forget(
-    name: Annotated[str, typer.Argument(help="The name given to `--player`, a participant's code, or a pseudonym.")],
+    name: Annotated[str, typer.Argument(help="A player's name, a visitor's or participant's code, or a pseudonym.")],
     places: PlacesOption = None,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
     anyway: Annotated[
         bool, typer.Option("--anyway", help="Delete the name even though a session of theirs is not found.")
     ] = False,
 ) -> None:
-    """Delete a player, what was learnt of them, and all their sessions."""
+    """Delete a player or a booth's visitor, with their sessions, their card and their leaderboard entry."""
     from invaders.session import forgetting
-    from invaders.study.identifying import identify
+    from invaders.session.visit_code import pseudonym_in
+    from invaders.study.identifying import Identity, identify
     from invaders.study.roster import strike_off_everywhere
 
-    meant, namesakes = identify(name, places or ())
+    if visitor := forgetting.visitor_with(name, places or ()):
+        meant, namesakes = Identity(visitor, stored=False), list[Identity]()
+    else:
+        try:
+            meant, namesakes = identify(name, places or ())
+        except InvadersError as error:
+            hint = "\nNo visit to a booth has that code either. Check it against the card." * bool(pseudonym_in(name))
+            raise InvadersError(f"{error}{hint}") from None
     player = meant.player
     traces = forgetting.traces_of(player, places or (), meant.finished)
     missing = [f"Not found: {'the sessions in ' * (one.kind == 'place')}{one.path}" for one in traces.missing]
@@ -141,6 +174,8 @@ def forget(
     for line in [*map(str, traces.sessions), *missing]:
         say(printable(line))
     who, count = f'"{printable(player.name)}"', f"{len(traces.sessions)} session{'s' * (len(traces.sessions) != 1)}"
+    if visitor:
+        say("Any card and leaderboard entry of this visit are deleted with it.")
     if not yes:
         what = f"what was learnt of {who}," if missing and not anyway else who
         typer.confirm(f"Delete {what} and {count} for good?", abort=True, err=True)

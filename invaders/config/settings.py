@@ -179,6 +179,10 @@ class Settings(Struct, frozen=True, kw_only=True):
     record: Annotated[
         bool, _recording("Whether the session and the player are stored.", negatable=True, kept="alone")
     ] = True
+    paper_consent: Annotated[
+        bool,
+        _recording("State that each visitor to the booth [consents on paper](demo.md#consent), so it does not ask."),
+    ] = False
 
     team: Annotated[
         Teaming | None,
@@ -208,6 +212,10 @@ class Settings(Struct, frozen=True, kw_only=True):
     booth: Annotated[
         bool,
         About("start", "Serve [visitors in turn](demo.md), with a leaderboard. Not with `--player` or `--autoplay`."),
+    ] = False
+    rehearse: Annotated[
+        bool,
+        About("start", "Run a booth whose scores and sessions are [kept apart](demo.md#rehearse) from the real ones."),
     ] = False
     operator: Annotated[bool, About("screen", "Open the operator's view in a second window.", study="run")] = False
     fullscreen: Annotated[bool, _window("Fill the screen.", negatable=True, study="run")] = False

@@ -13,7 +13,7 @@ from invaders.sources.files.xdf import is_xdf
 # A place may be as wide as a whole disk, after `--out .`.
 MOST_FOLDERS = 20_000
 
-_OF_A_SESSION = {layout.DESCRIPTION, layout.RECORDING, layout.JOURNAL, layout.MEMORY, layout.DATABASE}
+_OF_A_SESSION = {layout.DESCRIPTION, layout.RECORDING, layout.JOURNAL, layout.MEMORY, layout.DATABASE, layout.VISIT}
 
 
 @dataclass

@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from invaders.session import layout, own_files, register
+from invaders.errors import InvadersError
+from invaders.session import layout, leaderboard, own_files, register
 from invaders.session.finding import MOST_FOLDERS, Found, check_places, search
-from invaders.session.players import RECORD, Player, all_players, places_of
+from invaders.session.players import FORMAT_VERSION, RECORD, Player, all_players, places_of
 from invaders.session.register import Note
+from invaders.session.visit_code import code_of, pseudonym_in
 from invaders.sources.files.recording import file_digest
 from invaders.textfile import read_start
 
@@ -34,6 +36,19 @@ def known_sessions(players: Sequence[Player], places: Sequence[Path]) -> Found:
     told = [*places, *places_of(players)]
     guessed = [layout.sessions_folder(), *(one.path.parent for one in noted if one.kind == "session")]
     return search([*told, *filter(os.path.lexists, guessed)], most_folders=MOST_FOLDERS)
+
+
+def visitor_with(code: str, given: Sequence[Path]) -> Player | None:
+    """The guest whose card has this code, if anything of theirs is known. The code stands for their name."""
+    pseudonym = pseudonym_in(code)
+    if not pseudonym or _is_stored(visitor := Player(FORMAT_VERSION, code_of(pseudonym), pseudonym)):
+        return None
+    known = (
+        register.notes_of(pseudonym)
+        or _theirs(visitor, known_sessions((), given))
+        or leaderboard.files_with(visitor.name)
+    )
+    return visitor if known else None
 
 
 def traces_of(player: Player, given: Sequence[Path], finished: Sequence[Path] = ()) -> Traces:
@@ -167,6 +182,11 @@ def _missing(player: Player, notes: Sequence[Note], sessions: Sequence[Path]) ->
 def forget(player: Player, traces: Traces, *, despite_missing: bool) -> list[str]:
     """Delete all that can be. Returns what could not; if there is any, or a session is missing, the name is kept."""
     failures, stored = [], _is_stored(player)
+    try:
+        if not stored:  # a booth's visitors are all guests
+            leaderboard.forget_entries(code_of(player.pseudonym))
+    except InvadersError as error:
+        failures.append(f"their score. {error}")
     # All are chosen first, because a file in one folder may be a link to a file in another.
     own = {
         folder: _own_files(folder, player)

@@ -29,6 +29,7 @@ MEMORY = "memory.npz"
 LEVELS, WAVES, PROTOCOL = "levels.toml", "waves.toml", "protocol.toml"
 TIMING = "timing.json"
 REPORT = "report.html"
+VISIT = "visit.json"
 # It lies beside the sessions of a study.
 ROSTER = "study.json"
 
@@ -46,6 +47,7 @@ Code: TypeAlias = Annotated[str, msgspec.Meta(pattern=rf"^{CODE}\Z")]
 
 # What a block's decoder starts from: nothing, the earlier blocks of its visit, or those of earlier visits too.
 StartingMemory: TypeAlias = Literal["fresh", "continued", "remembered"]
+Consent: TypeAlias = Literal["screen", "paper"]
 
 
 class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
@@ -87,6 +89,7 @@ class Description(msgspec.Struct, frozen=True):
     software: dict[str, str]
     block: StudyBlock | None = None
     pair: Pair | None = None
+    consent: Consent | None = None  # how a booth's visitor agreed to be recorded
 
     @property
     def folder_name(self) -> str:
@@ -95,6 +98,11 @@ class Description(msgspec.Struct, frozen=True):
 
 def sessions_folder(out: str | None = None) -> Path:
     return (typed_path(out) if out else home() / "sessions").absolute()
+
+
+def rehearsal_folder() -> Path:
+    """It holds the leaderboards and the sessions of a booth that is being rehearsed."""
+    return (home() / "rehearsal").absolute()
 
 
 def new_pseudonym() -> str:
@@ -124,7 +132,11 @@ def describe(
     software = {"brain-invaders": __version__, "python": platform.python_version(), "system": platform.system()}
     software |= {name: found.version for name in _LIBRARIES for found in metadata.distributions(name=name)}
     started = datetime.datetime.now().astimezone().replace(microsecond=0)
-    return Description(FORMAT_VERSION, started, pseudonym, public, database_digest, returning, software, block, pair)
+    # A booth records nobody who has not said yes.
+    consent: Consent | None = None if not settings.booth else "paper" if settings.paper_consent else "screen"
+    return Description(
+        FORMAT_VERSION, started, pseudonym, public, database_digest, returning, software, block, pair, consent=consent
+    )
 
 
 def _printable(name: str) -> str:
@@ -153,6 +165,10 @@ def start_of(folder: Path) -> datetime.datetime | None:
         return msgspec.convert(_stated(folder, "started"), datetime.datetime)
     except ValueError:
         return None
+
+
+def consent_of(folder: Path) -> str | None:
+    return _stated(folder, "consent")
 
 
 def _stated(folder: Path, key: str) -> str | None:

@@ -19,6 +19,8 @@ from invaders.p300.database import Manifest, Person
 from invaders.session import layout
 from invaders.session.players import LOCK, RECORD
 from invaders.session.versioned import read_memory
+from invaders.session.visit_code import code_of
+from invaders.session.visit_summary import card_mark
 from invaders.textfile import folded, read_start
 
 Kind: TypeAlias = Literal["page", "table", "database", "launcher"]
@@ -100,6 +102,10 @@ def _belongs_to_session(path: Path, *, whole: bool) -> bool:
             return whole or '"flash_sd_ms"' in read_start(path)
         case layout.DATABASE:
             return whole or _is_sessions_copy(people_in(path))
+        case layout.VISIT:
+            return (whole and bool(layout.consent_of(path.parent))) or _begins_with_code(path, str.encode)
+        case _ if name.lower().endswith(".png"):
+            return _begins_with_code(path, card_mark)
         case _ if name == layout.MEMORY or re.fullmatch(r"learnt-.+\.npz", name):
             return (whole and (name == layout.MEMORY or name.startswith("learnt-decoder-"))) or _is_memory(path)
     if not (name.lower().endswith((".html", ".htm")) and is_own(path, "page")):
@@ -108,6 +114,14 @@ def _belongs_to_session(path: Path, *, whole: bool) -> bool:
     title = "<title>Brain Invaders session: "
     start = read_start(path)
     return f"{title}{layout.pseudonym_of(path.parent)}" in start or (whole and title in start and name == layout.REPORT)
+
+
+def _begins_with_code(path: Path, mark: Callable[[str], bytes]) -> bool:
+    """Whether the file's first bytes hold the `mark` of the code of the session that it lies in."""
+    if pseudonym := os.path.isfile(path) and layout.pseudonym_of(path.parent):  # noqa: PTH113 (it never raises)
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            return mark(code_of(pseudonym)) in file.read(128)
+    return False
 
 
 def _final_name(path: Path) -> str:

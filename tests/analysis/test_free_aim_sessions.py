@@ -44,7 +44,15 @@ def booth(database, tmp_path_factory):
     """The real screens: the warm-up, a wave of an invasion, and a letter spelt by brain. Its folder and markers."""
     out = tmp_path_factory.mktemp("booth")
     with playing(
-        database, (320, 180), booth=True, mode="invasion", levels=1, simulate=True, strength=4, out=str(out)
+        database,
+        (320, 180),
+        booth=True,
+        paper_consent=True,
+        mode="invasion",
+        levels=1,
+        simulate=True,
+        strength=4,
+        out=str(out),
     ) as game:
         while not isinstance(game.top, WarmUpScreen):
             game.wait(1)

@@ -23,7 +23,16 @@ from invaders.game.levels import load_levels
 from invaders.game.waves import load_waves
 from invaders.p300 import database as databases
 from invaders.p300.default import DefaultDecoder
-from invaders.session import achieved_timing, layout, leaderboard, players, register, versioned
+from invaders.session import (
+    achieved_timing,
+    layout,
+    leaderboard,
+    players,
+    register,
+    versioned,
+    visit_code,
+    visit_summary,
+)
 from invaders.session.journal import Connected, Decision, Frames, TrainingResult
 from invaders.session.reading import read_session
 from invaders.sources.live.remembered import names_as_chosen
@@ -59,6 +68,7 @@ def test_each_version_so_far_has_a_sample():
         "player-*-memory-v{}": versioned.MEMORY_VERSION,
         "leaderboard-v{}.jsonl": leaderboard.FORMAT_VERSION,
         "register-v{}": register.FORMAT_VERSION,
+        "visit-v{}.json": visit_summary.FORMAT_VERSION,
     }
     wanted = [pattern.format(version) for pattern, last in latest.items() for version in range(1, last + 1)]
     assert [pattern for pattern in wanted if not any(HERE.glob(pattern))] == []
@@ -157,6 +167,15 @@ def test_listing_a_player_and_recalling_them_writes_nothing(path, home):
 @each("leaderboard")
 def test_a_leaderboard_keeps_its_scores(path):
     assert [(entry.initials, entry.score) for entry in leaderboard.Leaderboard(path, 9).entries] == [("SIM", 16_000)]
+    assert leaderboard.Leaderboard(path, 9, rules=2).entries == []
+
+
+@each("visit")
+def test_a_visit_keeps_its_summary_and_a_printed_code_its_meaning(path, tmp_path):
+    shutil.copy(path, tmp_path / layout.VISIT)
+    summary = visit_summary.summary_of(tmp_path)
+    assert (summary.initials, summary.score, summary.signal) == ("SIM", 16_000, "weak")
+    assert visit_code.pseudonym_in(summary.code) == "p3fa9c1d2"
 
 
 @each("leaderboards")

@@ -10,11 +10,11 @@ from invaders.engine.players import player as engine_player
 from invaders.game.events import MenuFlashed, MenuPicked, Shot, TrialEnded, TrialStarted
 from invaders.game.grid import ROWS_AND_COLUMNS, Group
 from invaders.game.menu_aim import AWAKE_S, menu_places
-from invaders.session.leaderboard import Leaderboard
+from invaders.session.leaderboard import read_entries
 from invaders.session.players import PlayerStore, player_named, switch_slot
 from invaders.session.reading import read_session
 from invaders.ui.display.canvas import Canvas
-from invaders.ui.screens.booth import Scores
+from invaders.ui.screens.booth import TakeHome
 from invaders.ui.screens.initials import DONE, PLACES, Initials
 from invaders.ui.screens.message import Message
 from invaders.ui.screens.play import Play
@@ -70,8 +70,10 @@ def test_a_visitor_goes_from_the_cap_check_to_the_leaderboard_with_no_key(databa
         game.wait(5)
         assert not game.events(MenuFlashed)
         game.press("return")
+        game.click("pick")
+        game.press("return")
         game.until(lambda: game.events(MenuFlashed))
-        for item in ("continue", "skip", "pick"):
+        for item in ("continue", "skip"):
             watch(game, item)
         game.until_screen(Play)
         game.look_at(8)
@@ -81,8 +83,8 @@ def test_a_visitor_goes_from_the_cap_check_to_the_leaderboard_with_no_key(databa
         game.point_at(PLACES[1])
         game.until(lambda: game.top.letters)
         game.point_at(PLACES[DONE])
-        game.until_screen(Scores)
-    assert [entry.initials for entry in Leaderboard(home / "leaderboard-pick.jsonl", 1).entries] == ["B"]
+        game.until_screen(TakeHome)
+    assert [entry.initials for entry in read_entries(home / "leaderboard-pick.jsonl")] == ["B"]
 
 
 def test_the_training_needs_no_key(database):

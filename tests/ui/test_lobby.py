@@ -232,10 +232,11 @@ def test_the_booth_opens_for_guests_and_closes_again(database):
         for item in ("more", "booth", "pick"):
             game.pick(item)
         assert isinstance(game.top, Attract)
-        game.press("return")
+        game.press("return", "return")
         settings = game.app.player.settings
         assert (type(game.top), settings.player, settings.mode, settings.booth) == (CapCheck, None, "pick", True)
         game.press("escape", "escape")
+        game.pick("close")
         game.pick("close_booth")
         assert (keys(game)[:3], game.app.settings.booth) == (["invasion", "pick", "classic"], False)
 

@@ -17,7 +17,7 @@ from invaders.eeg.stream import Chunk
 from invaders.engine.players.player import Player
 from invaders.game.events import Flashed, GameOver, LevelStarted, MenuFlashed, PlayerLeft, Shot, Spoiled, WaveStarted
 from invaders.session.journal import Decision, RepetitionVoided
-from invaders.session.leaderboard import Leaderboard
+from invaders.session.leaderboard import read_entries
 from invaders.session.reading import read_session
 from invaders.sources.simulated.headset import SimulatedHeadset
 from invaders.sources.source import SourceLostError
@@ -26,7 +26,7 @@ from invaders.ui.display.canvas import PLAYER_COLOURS, Canvas
 from invaders.ui.operator.feed import state_of
 from invaders.ui.operator.state import OperatorState
 from invaders.ui.operator.view import draw_state
-from invaders.ui.screens.booth import Scores
+from invaders.ui.screens.booth import TakeHome
 from invaders.ui.screens.initials import Initials
 from invaders.ui.screens.partner_lost import PartnerLost
 from invaders.ui.screens.replay import Replay
@@ -287,9 +287,9 @@ def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, t
         game.press("a", "b", "return")
         assert isinstance(game.top, Initials)
         game.press("c", "d", "return")
-        assert isinstance(game.top, Scores)
-        assert {"You are number 1 of 1", "You are numbers 1 and 1 of 2"} & said_by(game.app.frame)
-    assert [entry.initials for entry in Leaderboard(home / f"leaderboard-{team}.jsonl", 1).entries] == board
+        assert isinstance(game.top, TakeHome)
+        assert {"You are number 1 of 1", "You are number 1 of 2"} & said_by(game.app.frame)
+    assert [entry.initials for entry in read_entries(home / f"leaderboard-{team}.jsonl")] == board
     assert not (home / "leaderboard.jsonl").exists()
     assert [len(read_session(folder).played.menus) for folder in folders(tmp_path / "out")] == [1, 0]
     said = said_by(lambda: draw_state(Canvas(pygame.Surface((640, 360))), state, Words("en")))

@@ -1,9 +1,12 @@
 """A visit to each screen of a game that was started with a simulated brain."""
 
+import datetime
+
 from invaders.config import paths
+from invaders.config.modes import MODES
 from invaders.game.events import Shot
 from invaders.session.leaderboard import Leaderboard
-from invaders.ui.screens.booth import Attract, Scores
+from invaders.ui.screens.booth import Attract, TakeHome
 from invaders.ui.screens.cap_check import CapCheck
 from invaders.ui.screens.connect import Connect
 from invaders.ui.screens.initials import Initials
@@ -11,6 +14,9 @@ from invaders.ui.screens.play import Play
 from invaders.ui.screens.replay import Replay
 from invaders.ui.screens.training import Training
 from invaders.ui.screens.warm_up import WarmUpScreen
+from invaders.ui.screens.welcome import Welcome
+from invaders.ui.widgets.card import Card
+from invaders.ui.widgets.menu import by_hand
 
 _CLASSIC = {"cue": "classic, target", "shot": "classic, shot"}
 
@@ -53,5 +59,8 @@ def tour(game, seconds):
     yield from stay("pause")
     yield from stay("initials", Initials(app, player, 1200, nothing), seconds + 3.5)
     board = Leaderboard(paths.home() / "leaderboard.jsonl", 1)
-    yield from stay("leaderboard", Scores(app, board, "classic", [board.add("ADA", 1200)], nothing, whole=True))
-    yield from stay("attract", Attract(app, board, "classic", nothing, nothing))
+    card = Card("ADA", 1200, "Classic", datetime.date.today(), player.response, "9MXV-FR94", *[True] * 4)
+    own = board.add("ADA", 1200, assisted=True)
+    yield from stay("card", TakeHome(app, card, board, "classic", own, by_hand("next_visitor", nothing)))
+    yield from stay("welcome", Welcome(app, list(MODES), "classic", [1], nothing, nothing))
+    yield from stay("attract", Attract(app, lambda: {"classic": board}, nothing, nothing))

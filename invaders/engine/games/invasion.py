@@ -12,12 +12,14 @@ from invaders.game.strategy import best_pick
 
 class InvasionMatch(FreeAimMatch):
     mode = "invasion"
+    rules = 2
 
     def __init__(self, team: Team, context: Context) -> None:
         super().__init__(team, context)
         # An automatic game and a study keep the first rules, so that their scores keep their meaning.
         for_fun = not (self.settings.autoplay or team.in_study)
-        self.rules = 2 if for_fun else 1
+        if not for_fun:
+            self.rules = 1
         varies = for_fun and not self.settings.wave_file
         waves = varied(context.waves, random.Random(f"waves {self.seed}")) if varies else context.waves
         self.game = Invasion(waves, self.settings.levels, team.kind, assisted=self.assisted, rewards_speed=for_fun)

@@ -55,9 +55,8 @@ class PlayerSession:
             new_switch = partial(SwitchStage, settings.detector, caution=settings.caution)
             stages.append(MemoryKeeper(new_switch, player, switch_slot(settings.detector), self._keep))
 
-        self._writer = SessionWriter(
-            settings, database, player.pseudonym if player else new_pseudonym(), p300_stage.first_memory, block, pair
-        )
+        self.pseudonym = player.pseudonym if player else new_pseudonym()
+        self._writer = SessionWriter(settings, database, self.pseudonym, p300_stage.first_memory, block, pair)
         self._block = block
         self._first_memory = p300_stage.first_memory
         self.learnt: dict[str, Memory] = {}  # in a study, by slot; whole once the session is closed

@@ -1,4 +1,4 @@
-"""Past sessions: watch one again, open its report, or forget a player."""
+"""Past sessions: watch one again, open its report or a visitor's card, or forget a player or a visit."""
 
 import datetime
 import os
@@ -17,8 +17,10 @@ from invaders.errors import InvadersError
 from invaders.game.levels import LevelDesign, load_levels
 from invaders.session import forgetting, layout
 from invaders.session.logged import Session
-from invaders.session.players import Player, all_players, is_same_name
+from invaders.session.players import FORMAT_VERSION, Player, all_players, is_same_name
 from invaders.session.reading import read_session
+from invaders.session.visit_code import pseudonym_in
+from invaders.session.visit_summary import Summary, card_file, summary_of
 from invaders.study.roster import strike_off_everywhere
 from invaders.ui.display.canvas import CORAL, GOLD, GREEN
 from invaders.ui.display.flash_limit import widest_share
@@ -39,6 +41,7 @@ class _Past(NamedTuple):
     started: datetime.datetime | None
     pseudonym: str | None
     player: Player | None
+    visit: Summary | None
 
 
 class History:
@@ -59,17 +62,32 @@ class History:
     def _list(self, sessions: list[_Past]) -> None:
         app = self._app
         rows = [
-            Row(str(one.folder), self._who(one), partial(self._offer, one), self._when(one), str(one.folder))
+            Row(str(one.folder), self._who(one), partial(self._offer, one), self._facts(one), str(one.folder))
             for one in sessions
         ]
         buttons = [Item("forget", self._list_players)]
         app.push(Listing(app, "history.heading", lambda: rows, self._back, buttons=buttons, empty="history.none"))
 
     def _who(self, past: _Past) -> str:
+        if visit := past.visit:
+            marks = [
+                shortened(visit.initials or "", 20),
+                visit.code,
+                self._app.words("booth.rehearsal") * visit.rehearsal,
+            ]
+            return "  ·  ".join(filter(None, marks))
         return past.player.name if past.player else self._app.words("history.unnamed", pseudonym=past.pseudonym or "?")
 
     def _when(self, past: _Past) -> str:
         return self._app.words("history.when", at=past.started) if past.started else self._app.words("history.undated")
+
+    def _facts(self, past: _Past) -> str:
+        words, visit, facts = self._app.words, past.visit, [self._when(past)]
+        if visit and visit.score is not None:
+            facts.append(words("results.score", score=words.number(visit.score)) + " *" * visit.assisted)
+        if visit and visit.signal:
+            facts.append(words(f"history.signal_{visit.signal}"))
+        return "  ·  ".join(facts)
 
     def _offer(self, past: _Past) -> None:
         app = self._app
@@ -80,8 +98,19 @@ class History:
         def report() -> None:
             app.push(Working(app, "history.writing", partial(_open_report, past.folder), self._reported))
 
-        items = [by_hand("replay", replay), by_hand("report", report), by_hand("back", app.pop)]
-        app.push(Message(app, shortened(self._who(past), 60), f"{self._when(past)}\n\n{past.folder}", items, app.pop))
+        items = [by_hand("replay", replay), by_hand("report", report)]
+        if past.visit and past.pseudonym:
+            if (card := card_file(past.folder, past.visit.code).absolute()).is_file():
+                items.append(by_hand("card", partial(self._open_card, card)))
+            items.append(
+                by_hand("forget_visit", partial(self._trace, Player(FORMAT_VERSION, past.visit.code, past.pseudonym)))
+            )
+        items.append(by_hand("back", app.pop))
+        app.push(Message(app, shortened(self._who(past), 60), f"{self._facts(past)}\n\n{past.folder}", items, app.pop))
+
+    def _open_card(self, card: Path) -> None:
+        words, opened = self._app.words, webbrowser.open(card.as_uri())
+        tell(self._app, words("history.card"), words("history.opened" if opened else "history.unopened", page=card))
 
     def _replay(self, session: Session, designs: tuple[LevelDesign, ...]) -> None:
         app, before = self._app, (self._app.settings, self._app.designs)
@@ -110,19 +139,19 @@ class History:
         words, (page, opened) = self._app.words, outcome
         tell(self._app, words("history.report"), words("history.opened" if opened else "history.unopened", page=page))
 
+    def _trace(self, player: Player) -> None:
+        search = partial(forgetting.traces_of, player, _places(self._app.settings.out))
+        self._app.push(Working(self._app, "history.searching", search, partial(self._ask_to_forget, player)))
+
     def _list_players(self) -> None:
-        app, places = self._app, _places(self._app.settings.out)
-
-        def trace(player: Player) -> None:
-            search = partial(forgetting.traces_of, player, places)
-            app.push(Working(app, "history.searching", search, partial(self._ask_to_forget, player)))
-
-        rows = [Row(one.pseudonym, one.name, partial(trace, one)) for one in all_players()[0]]
+        app = self._app
+        rows = [Row(one.pseudonym, one.name, partial(self._trace, one)) for one in all_players()[0]]
         app.push(Listing(app, "forget.heading", lambda: rows, app.pop, empty="forget.none"))
 
     def _ask_to_forget(self, player: Player, traces: forgetting.Traces) -> None:
         app, words = self._app, self._app.words
-        body = words("forget.ask_body", count=len(traces.sessions))
+        visitor = pseudonym_in(player.name) == player.pseudonym
+        body = words("forget.ask_visit_body" if visitor else "forget.ask_body", count=len(traces.sessions))
         items = [by_hand("back", app.pop), by_hand("delete", partial(self._forget, player, traces, anyway=False))]
         if traces.missing:
             body += "\n" + words("forget.missing") + "\n" + _some([str(one.path) for one in traces.missing])
@@ -166,7 +195,10 @@ def _past_sessions(out: str | None) -> list[_Past]:
     players = {one.pseudonym: one for one in all_players()[0]}
     found = forgetting.known_sessions(list(players.values()), _places(out)).sessions
     owners = {folder: layout.pseudonym_of(folder) for folder in found}
-    past = [_Past(folder, layout.start_of(folder), owner, players.get(owner or "")) for folder, owner in owners.items()]
+    past = [
+        _Past(folder, layout.start_of(folder), owner, players.get(owner or ""), summary_of(folder))
+        for folder, owner in owners.items()
+    ]
     return sorted(past, key=lambda one: (one.started.timestamp() if one.started else 0, one.folder), reverse=True)
 
 

@@ -1,10 +1,10 @@
 """Today's best scores, for the spectators' view."""
 
-import datetime
 from collections.abc import Sequence
 
+from invaders.engine.games.ranking import leaderboard_for
 from invaders.errors import InvadersError
-from invaders.session.leaderboard import Entry, Leaderboard, leaderboard_file
+from invaders.session.leaderboard import Entry
 from invaders.ui.display.canvas import DIM, GOLD, WHITE, Box, Canvas
 from invaders.ui.operator.state import Board
 from invaders.ui.words import Words
@@ -17,10 +17,9 @@ def best_today(board: Board | None) -> list[Entry] | None:
     if not board:
         return []
     try:
-        entries = Leaderboard(leaderboard_file(board.mode, board.settings.team), board.settings.levels).entries
+        return leaderboard_for(board.settings, board.mode).today()[:_ROWS]
     except InvadersError:
         return None
-    return [entry for entry in entries if entry.date == datetime.date.today()][:_ROWS]
 
 
 def draw_best(canvas: Canvas, box: Box, entries: Sequence[Entry] | None, words: Words) -> None:
@@ -33,4 +32,5 @@ def draw_best(canvas: Canvas, box: Box, entries: Sequence[Entry] | None, words: 
         y, colour = top + (index + 0.5) * height / _ROWS, GOLD if rank == 1 else WHITE
         canvas.text(str(rank), (left + 14, y), 36, DIM, middle=True)
         canvas.text(entry.initials, (left + 60, y), 42, colour, align="left", width=260, height=56, middle=True)
-        canvas.text(words.number(entry.score), (left + width, y), 42, colour, align="right", middle=True)
+        score = words.number(entry.score) + "*" * entry.assisted
+        canvas.text(score, (left + width, y), 42, colour, align="right", middle=True)

@@ -1,4 +1,4 @@
-"""Three letters for the leaderboard, spelt by brain on the 6x6 grid, or typed."""
+"""Three letters for the leaderboard, spelt by brain on the 6x6 grid, clicked or typed."""
 
 import string
 from collections.abc import Callable
@@ -10,6 +10,7 @@ from invaders.engine.games.task import Context
 from invaders.engine.players.player import Player
 from invaders.engine.players.team import Team
 from invaders.game.grid import ALIENS, SIDE
+from invaders.session.leaderboard import NO_INITIALS
 from invaders.ui.app import App
 from invaders.ui.display.canvas import CYAN, DIM, EDGE, GOLD, NIGHT, PLAYER_COLOURS, WHITE, Canvas, Point
 from invaders.ui.display.inputs import Action, Input
@@ -49,9 +50,11 @@ class Initials(MenuScreen):
 
     def handle(self, given: Input) -> None:
         if given.action is Action.TYPE:
-            self._by_brain = False
-            self._end_choice()
+            self._stop_spelling()
             self._add(given.character.upper())
+        elif given.action is Action.CLICK and (place := self._place_at(given.pixel)) is not None:
+            self._stop_spelling()
+            self._spell(place)
         elif given.action is Action.ERASE:
             self.letters = self.letters[:-1]
         else:
@@ -77,8 +80,17 @@ class Initials(MenuScreen):
             else:
                 self._by_brain = False
 
+    def _place_at(self, pixel: tuple[int, int]) -> int | None:
+        canvas = Canvas(self.app.window.surface)
+        cells = {place: canvas.rect((x - 58, y - 48, 116, 96)) for place, (x, y) in PLACES.items()}
+        return next((place for place, cell in cells.items() if cell.collidepoint(pixel)), None)
+
+    def _stop_spelling(self) -> None:
+        self._by_brain = False
+        self._end_choice()
+
     def _finish(self) -> None:
-        self._done(self.letters or "???")
+        self._done(self.letters or NO_INITIALS)
 
     def _end_choice(self) -> None:
         if self.task:
@@ -122,7 +134,9 @@ class Initials(MenuScreen):
         for place, (x, y) in PLACES.items():
             sign = SIGNS[place] if place < ERASE else self.app.words("booth.erase" if place == ERASE else "booth.done")
             size = (48 if place < ERASE else 26) * (13 if place in lit else 10) // 10
-            colour = WHITE if place in lit else GOLD if place == self._spelt else _RESTING if self._by_brain else EDGE
+            colour = WHITE if place in lit else GOLD if place == self._spelt else _RESTING if self._by_brain else DIM
+            if not self._by_brain:
+                canvas.panel((x - 52, y - 42, 104, 84))
             canvas.text(sign, (x, y), size, colour, middle=True)
             if self.task and self.task.charge > 0.02:
                 canvas.panel((x - 24, y + 36, 48 * self.task.charge, 3), _CHARGE, None)

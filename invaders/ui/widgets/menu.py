@@ -45,7 +45,8 @@ def column(count: int, top: float, width: float = 440, left: float | None = None
 
 
 def row(count: int, top: float = 600) -> list[Box]:
-    return [(MIDDLE + (place - count / 2) * 320 + 10, top, 300, 46) for place in range(count)]
+    step = min(320, 1280 / max(count, 1))
+    return [(MIDDLE + (place - count / 2) * step + 10, top, step - 20, 46) for place in range(count)]
 
 
 def draw_button(canvas: Canvas, box: Box, text: str, *, lit: bool, colour: Colour = WHITE) -> None:
