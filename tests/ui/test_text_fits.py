@@ -53,6 +53,12 @@ def test_the_check_finds_each_kind_of_misfit(at, limits, fault):
     assert [fault in found for found in faults_of(draw)] == [True] * bool(fault)
 
 
+def test_a_word_is_shrunk_rather_than_broken_across_lines():
+    pygame.font.init()
+    canvas = Canvas(Picture(STAGE.size))
+    assert canvas.text("Répétitions", (640, 0), width=110) < canvas.text("Répétitions", (640, 0))
+
+
 @LANGUAGES
 def test_every_screen_of_the_tour_and_the_second_screen_beside_it(database, language):
     settings = {"simulate": True, "strength": 6, "levels": 1, "menu": "brain", "record": False, "language": language}
@@ -143,6 +149,7 @@ def test_two_players_and_what_is_said_when_things_go_wrong(database, team, langu
         check()
         game.flow._play()
         match, target = game.match, game.match.game.level.target
+        game.until_phase("still")
         for reason in typing.get_args(typing.get_type_hints(Unusable)["reason"]):
             match.troubles = [reason]
             check()

@@ -32,6 +32,7 @@ CORAL = (255, 122, 122)
 PLAYER_COLOURS = {1: CYAN, 2: (255, 150, 110)}
 
 _LARGE_DISC = 100
+_LONGEST_WORD = 20  # anything longer is a path or a name, which may be broken across lines
 _ALIGNS = {"left": (pygame.FONT_LEFT, 0.0), "centre": (pygame.FONT_CENTER, 0.5), "right": (pygame.FONT_RIGHT, 1.0)}
 
 
@@ -41,7 +42,7 @@ class Writing(NamedTuple):
     text: str
     image: pygame.Surface
     corner: tuple[int, int]  # the top left, in pixels
-    shrunk: float  # the size at which it fits its height, as a share of the size that was asked for
+    shrunk: float  # the size at which it fits, as a share of the size that was asked for
 
 
 class Canvas:
@@ -189,7 +190,9 @@ def _rendered(
     text = "".join(one if one.isprintable() or one in "\n\xa0" else " " for one in text[:1500]) or " "
     font = _font(pixels, spare=not text.isascii() and any(map(_needs_spare_font, text)))
     font.align = _ALIGNS[align][0]
-    image = font.render(text, True, colour, None, width if "\n" in text or font.size(text)[0] > width else 0)
-    if image.height > height and pixels > 8:
+    wraps = "\n" in text or font.size(text)[0] > width
+    image = font.render(text, True, colour, None, width if wraps else 0)
+    breaks_a_word = wraps and any(font.size(word)[0] > width for word in text.split() if len(word) <= _LONGEST_WORD)
+    if (image.height > height or breaks_a_word) and pixels > 8:
         return _rendered(text, pixels * 9 // 10, colour, align, width, height)
     return image, pixels
