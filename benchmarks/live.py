@@ -9,7 +9,6 @@ All need a display; `xvfb-run -s "-screen 0 1920x1080x24"` gives one.
 
 import itertools
 import json
-import math
 import os
 import statistics
 import subprocess
@@ -19,7 +18,6 @@ import time
 from pathlib import Path
 
 from benchmarks.stand_in import amplifier
-from invaders.game.grid import ALIENS
 from invaders.sources.live.loopback import keep_lsl_on_loopback
 
 LATE_S = 1.2 / 60
@@ -132,6 +130,11 @@ def measured(*options: str) -> dict:
 
 def pace(recording: list[str]) -> None:
     """From the first level's start to the end of the game, with every pause, lost level and spoiled repetition."""
+    from invaders.analysis.export.tidy_rows import selection_rows
+    from invaders.analysis.report.performance import BITS_DEFINITION, performance_of
+    from invaders.game.events import from_marker
+    from invaders.session.levels import Marker, Played
+
     with amplifier(*recording) as name:
         markers = measured("--stream", name)["markers"]
     times_s = {kind: [at for one, at in markers if one["event"] == kind] for kind in ("level", "spoiled", "game_over")}
@@ -140,7 +143,11 @@ def pace(recording: list[str]) -> None:
     print(f"{won} of {len(times_s['level'])} levels won in {whole_s:.1f} s, with {len(shots)} shots")
     print(f"  spoiled repetitions {len(times_s['spoiled'])}")
     if won:
-        print(f"  {whole_s / won:.1f} s a destroyed target, {60 * math.log2(ALIENS) * won / whole_s:.1f} bits a minute")
+        print(f"  {whole_s / won:.1f} s a destroyed target")
+    played = Played(Marker(from_marker(json.dumps(one)), at) for one, at in markers)
+    figures = performance_of(selection_rows(played))
+    print(f"  {figures.first_shot_accuracy:.0%} of first shots hit, in {figures.first_shot_s:.1f} s a selection")
+    print(f"  {figures.bits_per_minute:.1f} bits a minute. {BITS_DEFINITION}")
     ends = [(one, at) for one, at in markers if one["event"] in ("shot", "spoiled")]
     cycles_s: dict[str, list[float]] = {"a miss": [], "a level": []}
     for (first, first_s), (second, second_s) in itertools.pairwise(ends):

@@ -12,7 +12,8 @@ from invaders.analysis.classifier import PaperClassifier
 from invaders.analysis.epochs import add_place_in_study, exported_free_epochs, joined, labelled_epochs, session_epochs
 from invaders.analysis.export.exported_run import read_exported_run
 from invaders.analysis.export.session_raw import even_recording, even_session, recorded_rows, with_positions
-from invaders.analysis.group.people import condition_of, people_under
+from invaders.analysis.group.people import people_under
+from invaders.analysis.group.places import Protocols
 from invaders.analysis.group.table import read_group
 from invaders.analysis.recordings import one_recording, read_any, read_unlabelled
 from invaders.analysis.side_by_side import side_by_side
@@ -86,7 +87,7 @@ def read_epochs(
 
 
 def read_study(folder: str | Path) -> pandas.DataFrame:
-    """The table that `invaders report` writes of all the sessions under a folder: a row a participant and condition."""
+    """The table that `invaders report` writes of the sessions under a folder, by participant, visit and condition."""
     group = read_group(typed_path(folder))
     for note in group.notes:
         warnings.warn(note, stacklevel=2)
@@ -103,12 +104,13 @@ def study_epochs(folder: str | Path, *, tmin: float = 0.0, tmax: float = 1.0) ->
     def warn(note: str) -> None:
         warnings.warn(note, stacklevel=3)
 
+    protocols = Protocols()
     for person in people_under(typed_path(folder), warn):
         parts = []
         for session in person.sessions(warn):
             if any(level.counted for level in session.levels):
                 parts.append(part := session_epochs(session, tmin, tmax, free_aim=False))
-                add_place_in_study(part, session.block, person.label, condition_of(session))
+                add_place_in_study(part, session.block, person.label, protocols.place_of(session).condition)
         if parts:
             yield joined(parts[::-1], person.label)
 

@@ -23,11 +23,13 @@ from invaders.session.visit_code import code_of
 from invaders.session.visit_summary import card_mark
 from invaders.textfile import folded, read_start
 
-Kind: TypeAlias = Literal["page", "table", "database", "launcher"]
+Kind: TypeAlias = Literal["page", "table", "flashes", "selections", "dictionary", "database", "launcher"]
 
 # Every release has written these, so they must not change.
 _PAGE_TITLE = re.compile(r"<title>(Brain Invaders session|Brain Invaders study|Tasks on the cortex): ")
 _FIRST_COLUMNS = "participant_condition_study_block_sessions"
+_TIDY_COLUMNS = "participant_visit_condition_study_block_practice_simulated_session_game_selection_task"
+DICTIONARY_MARK = "BrainInvadersVersion"
 _LAUNCHED = "invaders.cli.windowed"
 _DESIGNS = (layout.LEVELS, layout.WAVES)
 
@@ -156,6 +158,10 @@ def _is_sessions_copy(people: tuple[Person, ...]) -> bool:
     return bool(people) and all(re.fullmatch(r"person \d+", person.name) for person in people)
 
 
+def _is_tidy(path: Path, next_columns: str) -> bool:
+    return folded(read_start(path)).startswith(f"{_TIDY_COLUMNS}_{next_columns}")
+
+
 def _is_launcher(path: Path) -> bool:
     """A Windows shortcut keeps its text as UTF-16."""
     content = path.read_bytes()
@@ -165,6 +171,9 @@ def _is_launcher(path: Path) -> bool:
 _KINDS: dict[Kind, tuple[str, Callable[[Path], bool]]] = {
     "page": ("a page that the game wrote", lambda path: bool(_PAGE_TITLE.search(read_start(path)))),
     "table": ("a report's table", lambda path: folded(read_start(path)).startswith(_FIRST_COLUMNS)),
+    "flashes": ("a table of flashes that the game wrote", lambda path: _is_tidy(path, "repetition_onset")),
+    "selections": ("a table of selections that the game wrote", lambda path: _is_tidy(path, "onset_choices")),
+    "dictionary": ("the game's description of a table", lambda path: f'"{DICTIONARY_MARK}"' in read_start(path)[:100]),
     "database": ("a database", lambda path: bool(people_in(path))),
     "launcher": ("a launcher that the game wrote", _is_launcher),
 }

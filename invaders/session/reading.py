@@ -48,7 +48,7 @@ def sessions_within(folder: Path) -> tuple[list[Path], list[str]]:
 
 def read_session(path: Path, *, stream: str | None = None, channels: str | None = None) -> Session:
     """`stream` and `channels` are for a bare XDF file; a folder knows what the game used."""
-    path = _located(path)
+    path = located(path)
     if path.is_dir() and (stream or channels):
         raise InvadersError(
             f"{path} knows its stream and channels. To name others, copy {layout.RECORDING} out of it and pass that."
@@ -62,7 +62,8 @@ def read_session(path: Path, *, stream: str | None = None, channels: str | None 
     return session
 
 
-def _located(path: Path) -> Path:
+def located(path: Path) -> Path:
+    """The session folder or XDF file that a path stands for."""
     try:
         if path.is_file():
             ours = path.name in (layout.RECORDING, layout.DESCRIPTION, layout.JOURNAL)

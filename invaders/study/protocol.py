@@ -139,6 +139,13 @@ def name_and_columns(path: Path) -> tuple[str, tuple[str, ...]]:
     return file.values(_Header, 0).get("name", path.stem), _participant_columns(file)
 
 
+def blocks_in_outline(path: Path) -> list[Block]:
+    """A protocol's blocks with the default settings in place of their own, so that no file it names need be there."""
+    file = _File(path)
+    shared: dict[str, Any] = {"condition": "", "settings": Settings()} | file.values(_Conduct, 0)
+    return [Block(**shared | file.values(_Conduct, number)) for number in range(1, len(file.tables))]
+
+
 class _File:
     """A protocol as it was written. Table 0 is what stands above the blocks."""
 

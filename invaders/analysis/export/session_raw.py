@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 import mne
@@ -43,19 +42,17 @@ class EvenSession:
 
 def even_session(session: Session) -> EvenSession:
     """Every sample keeps its value. Lost ones are drawn in as straight lines, and events keep their place."""
-    fitted = [fit_clock(stretch.data.stamps_s, session.cap.rate_hz) for stretch in session.main_stretches]
-    even = _even(session.recording, session.cap, np.concatenate(fitted), partial(event_rows, session))
+    grid = _grid_of(session)
+    even = _even(session.recording, session.cap, grid, event_rows(session, grid.onset_of))
     even.raw.info["description"] = "Brain Invaders" + ", simulated EEG" * session.simulated
     return even
 
 
 def even_recording(labelled: LabelledRecording, rows: Sequence[Row]) -> EvenSession:
     """As `even_session`, for a file whose events are these rows."""
-
-    def placed(onset_of: Callable[[float], float]) -> Iterable[Row]:
-        return (replace(row, onset=onset_of(row.onset)) for row in rows)
-
-    even = _even(labelled.recording, labelled.cap, labelled.recording.data.stamps_s, placed)
+    recording, cap = labelled.recording, labelled.cap
+    grid = _Grid(recording.data.stamps_s, recording.header.rate_hz, cap)
+    even = _even(recording, cap, grid, (replace(row, onset=grid.onset_of(row.onset)) for row in rows))
     if labelled.origin:
         even.raw.info["description"] = "Brain Invaders" + ", simulated EEG" * labelled.origin.simulated
     return even
@@ -81,23 +78,36 @@ def with_positions(instance: Any) -> Any:
     return instance.set_montage(mne.channels.make_standard_montage(name), on_missing="ignore", verbose="error")
 
 
-def _even(
-    recording: Recording, cap: Cap, times_s: Array, rows_at: Callable[[Callable[[float], float]], Iterable[Row]]
-) -> EvenSession:
-    times_s = np.maximum.accumulate(times_s)
-    period_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 1 / cap.rate_hz
-    nominal_hz = recording.header.rate_hz
-    rate_hz = nominal_hz if abs(nominal_hz * period_s - 1) < _DRIFT or not period_s else round(1 / period_s, 3)
-    steps = np.clip(np.rint(np.diff(times_s) * rate_hz), 1, _LONGEST_GAP_S * rate_hz).astype(np.intp)
-    slots = np.append(0, np.cumsum(steps))
+def recording_time(session: Session) -> Callable[[float], float]:
+    """What turns a time on the game's clock into an onset in `even_session`, or into NaN outside its EEG."""
+    return _grid_of(session).onset_of
 
-    def onset_of(time_s: float) -> float:
-        after = int(np.searchsorted(times_s, time_s))
+
+class _Grid:
+    """The slot of each sample among evenly spaced ones."""
+
+    def __init__(self, times_s: Array, nominal_hz: float, cap: Cap) -> None:
+        self._times_s = times_s = np.maximum.accumulate(times_s)
+        period_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else 1 / cap.rate_hz
+        self.rate_hz = nominal_hz if abs(nominal_hz * period_s - 1) < _DRIFT or not period_s else round(1 / period_s, 3)
+        steps = np.clip(np.rint(np.diff(times_s) * self.rate_hz), 1, _LONGEST_GAP_S * self.rate_hz).astype(np.intp)
+        self.slots = np.append(0, np.cumsum(steps))
+
+    def onset_of(self, time_s: float) -> float:
+        after = int(np.searchsorted(self._times_s, time_s))
         near = slice(max(0, after - 1), after + 1)
-        return float(np.interp(time_s, times_s[near], slots[near], np.nan, np.nan)) / rate_hz
+        return float(np.interp(time_s, self._times_s[near], self.slots[near], np.nan, np.nan)) / self.rate_hz
 
+
+def _grid_of(session: Session) -> _Grid:
+    fitted = [fit_clock(stretch.data.stamps_s, session.cap.rate_hz) for stretch in session.main_stretches]
+    return _Grid(np.concatenate(fitted), session.recording.header.rate_hz, session.cap)
+
+
+def _even(recording: Recording, cap: Cap, grid: _Grid, events: Iterable[Row]) -> EvenSession:
+    slots, rate_hz = grid.slots, grid.rate_hz
     samples = np.array([_filled(channel, slots) for channel in recording.data.samples.T])
-    rows = [row for row in rows_at(onset_of) if np.isfinite(row.onset)]
+    rows = [row for row in events if np.isfinite(row.onset)]
     rows += _gaps(slots[np.isfinite(recording.data.samples[:, cap.indices]).any(axis=1)], rate_hz)
     rows.sort(key=lambda row: row.onset)
 

@@ -1,6 +1,5 @@
 """The little that is kept of each session, and what is worked out from it. docs/studies.md defines each measure."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,15 +8,14 @@ from scipy.signal import find_peaks
 
 from invaders.analysis.evaluation.replay_game import auc
 from invaders.analysis.evaluation.replay_session import replay_session
-from invaders.analysis.group.people import condition_of
+from invaders.analysis.export.tidy_rows import SelectionRow, flash_rows, selection_rows
+from invaders.analysis.group.places import Place
 from invaders.analysis.report.channels import grade_channels
-from invaders.analysis.report.decoding import decoding_of
+from invaders.analysis.report.decoding import beliefs_of
+from invaders.analysis.report.methods import Conduct, conduct_of
 from invaders.analysis.report.responses import TIMES_S, average_responses
 from invaders.arrays import Array
-from invaders.game.frames import FrameTiming
-from invaders.game.grid import ALIENS
 from invaders.session import layout
-from invaders.session.journal import Frames
 from invaders.session.logged import Session
 
 SHOWN_SITES = ("Fz", "Cz", "Pz", "Oz")
@@ -26,33 +24,22 @@ P300_WINDOW_S = (0.25, 0.5)
 
 
 @dataclass(frozen=True)
-class LevelResult:
-    repetitions: int
-    hit: bool
-    first_hit: bool
-    first_shot_s: float  # from when the target was shown
-
-
-@dataclass(frozen=True)
 class Measures:
     description: layout.Description | None
-    condition: str
-    simulated: bool
-    levels: list[LevelResult]
-    picks_s: list[float]  # of those that ended in a shot
+    place: Place
+    conduct: Conduct
+    selections: list[SelectionRow]  # none in a game for two, whose shots are neither player's own
     auc: float | None
     flashes: int  # that were scored
     inverted: float | None  # the chance of it, as the decoder last saw it
     waves: dict[str, Array]  # by electrode: the mean (non-target, target) response in microvolts
     epochs: tuple[int, int]  # in those two means
-    spoiled: int
-    timings: list[FrameTiming]
-    bad_channels: list[str]
 
 
-def measure(session: Session) -> Measures:
+def measure(session: Session, place: Place) -> Measures:
     description, channels = session.description, grade_channels(session)
-    decoding = decoding_of(session, None if description else replay_session(session))
+    beliefs = beliefs_of(session, None if description else replay_session(session))
+    scored = [row for row in flash_rows(session.played, beliefs) if row.score is not None]
     delay_s = (description.settings.delay_ms or 0) / 1000 if description else 0.0
     responses = average_responses(session, channels.good, delay_s) if session.levels else None
     waves = {
@@ -60,35 +47,19 @@ def measure(session: Session) -> Measures:
         for index, label in enumerate(session.cap.labels)
         if responses and responses.unit == "µV" and label and label in SHOWN_SITES + P300_SITES and channels.good[index]
     }
-    times_s = {id(event): time_s for event, time_s in session.events}
-    levels = []
-    for level in (level for level in session.levels if level.finished and not session.team):
-        first = next(one.shot for one in level.counted if one.shot)
-        seconds = times_s[id(first)] - level.start_s
-        levels.append(LevelResult(level.repetitions_needed, level.outcome == "hit", bool(first.hit), seconds))
+    # Without `onset_of`, a row's onset is on the game's clock, as the keys of the beliefs are.
+    last = next((beliefs[row.onset] for row in reversed(scored) if row.onset in beliefs), None)
     return Measures(
         description,
-        condition_of(session),
-        session.simulated,
-        levels,
-        [pick.seconds for pick in session.picks if pick.shot and not session.team],
-        auc(decoding.scores, decoding.is_target) if decoding else None,
-        len(decoding.scores) if decoding else 0,
-        decoding.beliefs[-1].inverted if decoding else None,
+        place,
+        conduct_of(session, channels, responses),
+        [] if session.team else selection_rows(session.played),
+        auc(np.array([row.score for row in scored]), np.array([row.is_target for row in scored], bool)),
+        len(scored),
+        last.inverted if last else None,
         waves,
         (responses.other.epochs, responses.target.epochs) if responses else (0, 0),
-        sum(one.spoiled not in (None, "left") for level in session.levels for one in level.repetitions),
-        [entry.timing for entry in session.entries(Frames)],
-        [name for name, good in zip(channels.names, channels.good, strict=True) if not good],
     )
-
-
-def bits(accuracy: float, choices: int = ALIENS) -> float:
-    """In one selection, by Wolpaw's formula; none at or below chance."""
-    if accuracy <= 1 / choices:
-        return 0.0
-    wrong = (1 - accuracy) * math.log2((1 - accuracy) / (choices - 1)) if accuracy < 1 else 0.0
-    return math.log2(choices) + accuracy * math.log2(accuracy) + wrong
 
 
 def pooled_waves(sessions: Sequence[Measures], site: str) -> Array | None:

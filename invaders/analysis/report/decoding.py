@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special, stats
 
 from invaders.analysis.evaluation.replay_session import Replay
+from invaders.analysis.export.tidy_rows import scores_of
 from invaders.arrays import Array, Indices, Mask
 from invaders.p300.decoder import Belief
 from invaders.session.journal import Decision, RepetitionShown
@@ -27,8 +28,8 @@ class Auc:
     interval: tuple[float, float] | None  # 95%
 
 
-def decoding_of(session: Session, replay: Replay | None) -> Decoding | None:
-    """The live decoder's answers; for a bare XDF file, which has none, those of a replay. None with no classic shot."""
+def beliefs_of(session: Session, replay: Replay | None) -> dict[float, Belief]:
+    """The live decoder's answers by each repetition's first onset. A bare XDF file has none, and takes a replay's."""
     by_onset: dict[float, Belief] = {}
     if session.description:
         onsets_s: dict[int, float] = {}
@@ -39,11 +40,17 @@ def decoding_of(session: Session, replay: Replay | None) -> Decoding | None:
                 by_onset[onsets_s[entry.ticket]] = entry.belief
     elif replay:
         by_onset = {one.onsets_s[0]: belief for level in replay.levels for one, belief in level.heard}
+    return by_onset
+
+
+def decoding_of(session: Session, replay: Replay | None) -> Decoding | None:
+    """None with no classic shot."""
+    beliefs = beliefs_of(session, replay)
     shots = [
-        (number - 0.5 + (done + 0.5) / len(level.counted), repetition, belief)
+        (number - 0.5 + (done + 0.5) / len(level.counted), repetition, beliefs[repetition.onsets_s[0]])
         for number, level in enumerate(session.levels, 1)
         for done, repetition in enumerate(level.counted)
-        if (belief := by_onset.get(repetition.onsets_s[0])) and len(belief.flash_scores) == len(repetition.flashes)
+        if scores_of(repetition, beliefs)
     ]
     if not shots:
         return None

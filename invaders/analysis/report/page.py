@@ -1,6 +1,5 @@
 """Gather a session's figures and tables into one page that needs no other file and no network."""
 
-import statistics
 from collections import Counter
 from pathlib import Path
 
@@ -11,11 +10,13 @@ import numpy as np
 from invaders import __version__
 from invaders.analysis.evaluation.findings import findings_of
 from invaders.analysis.evaluation.replay_session import Replay, read_partner, replay_session, why_different
-from invaders.analysis.report import eeg_figures, game_figures, responses
-from invaders.analysis.report.channels import WINDOW_S, grade_channels
+from invaders.analysis.export.tidy_rows import LONGEST_BREAK_S, selection_rows
+from invaders.analysis.report import eeg_figures, game_figures, methods, responses
+from invaders.analysis.report.channels import WINDOW_S, Channels, grade_channels
 from invaders.analysis.report.decoding import clustered_auc, decoding_of
 from invaders.analysis.report.free_aim import free_aim_of, picks_figure
 from invaders.analysis.report.pair import parts_of, shots_figure
+from invaders.analysis.report.performance import BITS_DEFINITION, performance_of
 from invaders.analysis.report.style import STYLE, as_uri
 from invaders.analysis.report.template import check_page_place, template, write_page
 from invaders.errors import InvadersError
@@ -61,6 +62,9 @@ def render(
     start_s = float(np.nanmin(stamps_s[0]))
     replay, remarks = _replayed(session)
     free_aim = free_aim_of(session, replay)
+    channels = grade_channels(session)
+    averages = responses.average_responses(session, channels.good)
+    conduct = [methods.conduct_of(session, channels, averages)]
     # The reader's own matplotlibrc must not change the page.
     with matplotlib.style.context(STYLE, after_reset=True):
         return template("report.html.j2").render(
@@ -70,13 +74,20 @@ def render(
             duration_s=round(float(np.nanmax(stamps_s[-1])) - start_s),
             settings=msgspec.structs.asdict(session.description.settings) if session.description else {},
             version=__version__,
-            eeg=_eeg(session, start_s),
+            eeg=_eeg(session, start_s, channels, averages),
             remarks=remarks,
             replayed={one.live.selection: one.in_words()[-1] for one in replay.different}
             if replay and not replay.alone
             else {},
             game=_game(session, replay),
             free_aim=free_aim,
+            bits_definition=BITS_DEFINITION,
+            longest_break_s=LONGEST_BREAK_S,
+            conduct=conduct[0],
+            methods=[
+                words(conduct)
+                for words in (methods.recording_in_words, methods.games_in_words, methods.exclusions_in_words)
+            ],
             picks_figure=free_aim and as_uri(picks_figure(free_aim)),
             pair=_pair(session, partner, start_s, with_partner=with_partner),
             timing=_timing(session),
@@ -93,9 +104,10 @@ def _replayed(session: Session) -> tuple[Replay | None, tuple[str, ...]]:
     return replay, (*([] if replay.same_as_live else [why_different(replay)]), *replay.findings.warnings)
 
 
-def _eeg(session: Session, start_s: float) -> dict[str, object]:
-    labels, channels = session.cap.labels, grade_channels(session)
-    averages = responses.average_responses(session, channels.good)
+def _eeg(
+    session: Session, start_s: float, channels: Channels, averages: responses.Responses | None
+) -> dict[str, object]:
+    labels = session.cap.labels
     return {
         "channels": channels,
         "order": eeg_figures.front_to_back(labels),
@@ -115,13 +127,14 @@ def _game(session: Session, replay: Replay | None) -> dict[str, object]:
     decoding = decoding_of(session, replay)
     auc = decoding and clustered_auc(decoding.scores, decoding.is_target, decoding.shots)
     levels = session.levels
-    results = [level.repetitions_needed for level in levels if level.finished]
+    classic = performance_of([row for row in selection_rows(session.played) if row.task == "classic"])
     return {
         "auc": auc,
+        "performance": classic,
         "delay_ms": decoding and findings_of(decoding.beliefs, decoding.scores, decoding.is_target).delay_ms,
-        "finished": len(results),
+        "finished": classic.levels,
         "hits": sum(level.outcome == "hit" for level in levels),
-        "mean_repetitions": statistics.fmean(results) if results else None,
+        "mean_repetitions": classic.repetitions,
         "shots_per_level": SHOTS_PER_LEVEL,
         "fixed": any(level.procedure.repetitions for level in levels),
         "spoiled": Counter(one.spoiled for level in levels for one in level.repetitions if one.spoiled),
@@ -133,13 +146,16 @@ def _game(session: Session, replay: Replay | None) -> dict[str, object]:
 def _pair(session: Session, partner: Session | None, start_s: float, *, with_partner: bool) -> dict[str, object] | None:
     if not session.team:
         return None
-    shown = partner if with_partner else None
+    shown, eeg = partner if with_partner else None, None
+    if shown:
+        channels = grade_channels(shown)
+        eeg = _eeg(shown, start_s, channels, responses.average_responses(shown, channels.good))
     return {
         "parts": parts_of(session),
         "figure": as_uri(shots_figure(session, start_s)),
         "partner": shown,
         "withheld": partner,
-        "eeg": shown and _eeg(shown, start_s),
+        "eeg": eeg,
         "game": shown and _game(shown, None),
     }
 

@@ -1,20 +1,22 @@
 """The table across participants, on brains whose responses are known."""
 
 import csv
+import json
 import shutil
 import warnings
 
 import numpy as np
+import pandas
 import pytest
 from scipy import stats
 
-from invaders.analysis.group.measures import bits
+from invaders.analysis.group.page import write_group_report
 from invaders.analysis.group.summary import OUTCOMES, Summary
 from invaders.analysis.group.table import read_group
 from invaders.api import read_epochs, study_epochs
 from invaders.sources.simulated.brain import SimulatedBrain
 from tests.in_process import invoke, refused
-from tests.sessions import INTERVAL_S, write_session
+from tests.sessions import write_session
 from tests.studies import LABELS, sit
 
 HOSTILE = '=1+1 <img src=x> $\\a$ "_'
@@ -74,8 +76,8 @@ def test_each_block_counts_once_and_what_is_left_out_is_said(group):
         for row in group.rows
     ]
     assert counts == [
-        ("007", 2, 0, 0, ""),
         ("007", 2, 1, 3, ""),
+        ("007", 2, 0, 0, ""),
         ("P2", 2, 0, 0, "PO7"),
         ("P2", 2, 0, 0, "PO7"),
         ("P3", 2, 0, 0, ""),
@@ -94,12 +96,64 @@ def test_the_p300_is_the_one_that_was_planted(group):
         assert row.p300_amplitude_uv == pytest.approx(height * WIDTH_S * np.sqrt(2 * np.pi) / 0.25, rel=0.35)
 
 
-def test_bits_are_wolpaws_over_the_whole_time_of_a_level(group):
-    assert [bits(1.0), bits(1 / 36), bits(0.0), bits(0.9, 2)] == pytest.approx([np.log2(36), 0, 0, 0.531], abs=1e-3)
-    row = group.rows[-1]
-    assert (row.repetitions, row.first_shot_accuracy) == (3, 1)
-    assert 2 + 36 * INTERVAL_S < row.first_shot_s < 2 + 36 * INTERVAL_S + 3 * 1.7
-    assert row.bits_per_minute == pytest.approx(60 * np.log2(36) / row.first_shot_s)
+def test_conditions_keep_the_protocols_order_and_the_methods_say_what_was_done(study, group, tmp_path):
+    assert Summary(group).conditions == [row.condition for row in group.rows[:2]] == ["early", HOSTILE]
+    write_group_report(group, tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    for said in (
+        "4 sessions of 2 participants",
+        f"recorded at 128 Hz from 6 electrodes ({', '.join(LABELS)})",
+        "for 3 repetitions, and then one shot",
+        "Of 25 classic repetitions, 1 had to be excluded and played again (late frames: 1)",
+        "PO7 in 2 of 4 sessions",
+        "played again later are excluded (1)",
+        "simulated EEG are excluded (1)",
+    ):
+        assert said in page
+
+
+def test_a_pinned_block_is_in_no_difference_even_if_its_session_does_not_say_practice(tmp_path):
+    blocks = ('"slow"\npinned = true', '"slow"', '"fast"')
+    (protocol := tmp_path / "pace.toml").write_text(
+        "levels = 1\n" + "".join(f"[[block]]\ncondition = {one}\n" for one in blocks)
+    )
+    described = sit(protocol, "P1", tmp_path / "data")[0] / "session.json"
+    described.write_text(described.read_text().replace('"practice": true', '"practice": false'))
+    summary = Summary(read_group(tmp_path / "data"))
+    assert (summary.conditions, summary.pairs) == (["slow (practice)", "slow", "fast"], [("slow", "fast")])
+
+
+def test_unlike_sessions_are_not_pooled_in_silence(tmp_path):
+    for settings in ({}, {"decoder": "paper", "interval_ms": 130.0}):
+        write_session(tmp_path, levels=1, pseudonym="p0000000a", labels=LABELS, rate_hz=128.0, **settings)
+    pooled = [note for note in read_group(tmp_path).notes if "pools" in note]
+    assert len(pooled) == 2
+    assert "decoder: default for p0000000a; paper for p0000000a" in pooled[0]
+    assert "interval_ms: 188 for p0000000a; 130 for p0000000a" in pooled[1]
+
+
+def test_tidy_tables_are_described_keep_text_as_text_and_replace_only_their_own_kind(study, tmp_path):
+    flashes, selections, mine = (tmp_path / name for name in ("flashes.csv", "selections.csv", "mine.csv"))
+    said = invoke("export", study, "--flashes", flashes, "--selections", selections).stderr
+    assert "was cut off" in said
+    for table in (flashes, selections):
+        rows = list(csv.DictReader(table.read_text().splitlines()))
+        assert list(json.loads(table.with_suffix(".json").read_bytes()))[1:] == list(rows[0])
+        assert {(row["condition"], row["age"], row["group"]) for row in rows if row["participant"] == "007"} == {
+            (condition, "31.5", "'@home") for condition in ("early", "'" + HOSTILE)
+        }
+    table = pandas.read_csv(flashes)
+    assert (len(table), table.score.count(), table.spoiled.value_counts().to_dict()) == (372, 360, {"frames": 12})
+    invoke("export", next(study.glob("backup/*")), "--flashes", flashes, "--out", tmp_path / "bids")
+    events = pandas.read_csv(next(tmp_path.glob("bids/**/*_events.tsv")), sep="\t").query("group > 0")
+    assert list(pandas.read_csv(flashes).onset) == pytest.approx(list(events.onset), abs=1e-5)
+
+    mine.write_text("participant,visit,condition\n")
+    (tmp_path / "notes.json").write_text("{}")
+    for taken in (mine, selections, tmp_path / "notes.csv"):
+        assert "left alone" in refused("export", study, "--flashes", taken)
+    assert "same file" in refused("export", study, "--flashes", flashes, "--selections", flashes)
+    assert "ends in .csv" in refused("export", study, "--flashes", tmp_path)
 
 
 def test_intervals_are_over_real_people(group):
@@ -118,8 +172,8 @@ def test_the_labs_words_stay_text(study, tmp_path):
     assert "left alone" in refused("report", study, "--out", tmp_path / "mine.html")
     invoke("report", study, "--out", tmp_path / "page.html")
     assert "<img src=x>" not in (tmp_path / "page.html").read_text(encoding="utf-8")
-    first = next(csv.DictReader((tmp_path / "page.csv").read_text().splitlines()))
-    assert [first[key] for key in ("participant", "condition", "age", "group")] == [
+    second = list(csv.DictReader((tmp_path / "page.csv").read_text().splitlines()))[1]
+    assert [second[key] for key in ("participant", "condition", "age", "group")] == [
         "007",
         "'" + HOSTILE,
         "31.5",
