@@ -85,7 +85,8 @@ class BoothFlow(Flow):
     def _home(self) -> None:
         """However a visit ends, the visitor keeps the score that they have made, and is given their card."""
         if self._visit and (played := self._game_left):
-            self._finish(played)
+            self._visit.finish(played.match)
+            self._take_initials()
         elif self._visit:
             self._hand_out_cards(self._attract)
         else:

@@ -130,7 +130,7 @@ def test_a_score_outlasts_leaving_the_game_and_closing_the_window(database, home
         game.press("escape")
         game.pick("leave")
         game.pick("leave")
-        assert isinstance(game.top, Results)
+        assert isinstance(game.top, Initials)
     assert [(one.initials, one.score) for one in read_entries(home / "leaderboard.jsonl")] == [("???", score)]
 
 
