@@ -24,10 +24,13 @@ def seems_unwatched(watching: Sequence[float], *, vouched: bool = False) -> bool
 
 @dataclass(frozen=True)
 class Procedure:
-    """How a study may change the classic game."""
+    """How a study may change a game. The first two fields are for the classic game, and the others for `pick`."""
 
     repetitions: int | None = None  # so many in every level, and then its only shot; else a shot after each
     feedback: bool = True  # whether the player is shown the shots and the score
+    cued: bool = False  # the player is shown which alien to pick
+    at_rest: bool = False  # the player is asked to watch no alien
+    limit_s: float | None = None  # of flashing, after which a pick is given up
 
     @property
     def shots(self) -> int:

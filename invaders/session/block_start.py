@@ -20,7 +20,8 @@ class BlockStart:
 
     @property
     def procedure(self) -> Procedure:
-        return Procedure(self.described.repetitions, self.described.feedback)
+        block = self.described
+        return Procedure(block.repetitions, block.feedback, block.cued, block.at_rest, block.limit_s)
 
     def recall(self, slot: str) -> Memory | None:
         path = next((path for folder in self.continues if (path := _learnt(folder, slot)).exists()), None)

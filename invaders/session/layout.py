@@ -70,6 +70,9 @@ class StudyBlock(msgspec.Struct, frozen=True, kw_only=True):
     licence: str | None
     visit: Annotated[int, msgspec.Meta(ge=1)] = 1  # `order`, `number` and `sitting` are those of this visit
     practice: bool = False  # a practice block is reported, but is not compared with the conditions
+    cued: bool = False  # these three are as in `game.rules.Procedure`
+    at_rest: bool = False
+    limit_s: float | None = None
 
 
 class Pair(msgspec.Struct, frozen=True):

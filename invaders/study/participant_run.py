@@ -119,6 +119,9 @@ class ParticipantRun:
             licence=protocol.licence,
             visit=self.visit_number,
             practice=block.is_practice,
+            cued=block.cued,
+            at_rest=block.at_rest,
+            limit_s=block.limit_s if block.cued or block.at_rest else None,
         )
         return BlockStart(described, self._player, protocol.text, self._learnt_in(block.memory))
 

@@ -57,6 +57,9 @@ class _Conduct(msgspec.Struct, frozen=True):
     rest_s: Annotated[float, Meta(ge=0, le=3600)] = 0.0
     pinned: bool = False  # it keeps its place, whatever the order
     practice: bool | None = None
+    cued: bool = False
+    at_rest: bool = False
+    limit_s: Annotated[float, Meta(ge=3, le=600)] = 30.0
 
 
 _OF_A_BLOCK = (*_Conduct.__struct_fields__, *_OF_THE_DESIGN, *_OF_THE_SET_UP)
@@ -239,6 +242,8 @@ def _why_not(key: str, number: int, valid: tuple[str, ...] | list[str]) -> str:
         return f"{key} holds for the whole study. Move it above the first [[block]]."
     if key == "condition":
         return "a condition belongs to a block. Put a line that reads [[block]] above it."
+    if key == "rest":
+        return "there is no key rest. For a break after a block write rest_s, and for a block of rest, at_rest = true."
     if key in ("visit", "visits"):
         return "every visit follows the same protocol. Remove the line, and say which visit it is with --visit."
     if key in Settings.__struct_fields__:
@@ -270,7 +275,8 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
                 f"watching, as {settings.mode} needs. Use the default decoder in block {number}."
             )
     block = Block(
-        **shared | own, settings=for_a_script(msgspec.structs.replace(settings, mode=settings.mode or DEFAULT_MODE))
+        **_with_cues(file, number, settings.mode, shared, own),
+        settings=for_a_script(msgspec.structs.replace(settings, mode=settings.mode or DEFAULT_MODE)),
     )
     if not (block.feedback or block.repetitions):
         raise InvadersError(
@@ -278,6 +284,31 @@ def _block(file: _File, number: int, flags: Mapping[str, object]) -> Block:
             f"away. Give block {number} a number of repetitions too."
         )
     return block
+
+
+def _with_cues(
+    file: _File, number: int, mode: str | None, shared: dict[str, Any], own: dict[str, Any]
+) -> dict[str, Any]:
+    """A block's keys, with the shared ones on cues only where they apply. Its own are refused where they do not."""
+    conduct = shared | own
+    if mode != "pick":
+        # A classic level is always cued, so a shared `cued` holds there too.
+        asked = {"at_rest": conduct.get("at_rest"), "cued": (conduct if mode == "invasion" else own).get("cued")}
+        for key in (key for key, value in asked.items() if value):
+            raise InvadersError(f'{file.place(key, number)} needs mode = "pick", which block {number} does not have.')
+        conduct["cued"] = False
+    if conduct.get("cued") and conduct.get("at_rest"):
+        if ("cued" in own) == ("at_rest" in own):
+            raise InvadersError(
+                f"{file.place('cued', number)} gives the participant an alien to watch, and at_rest asks them to "
+                "watch none. Remove one of them."
+            )
+        conduct["at_rest" if "cued" in own else "cued"] = False
+    if not (conduct.get("cued") or conduct.get("at_rest")):
+        if "limit_s" in own:
+            raise InvadersError(f"{file.place('limit_s', number)} needs cued = true or at_rest = true in its block.")
+        conduct.pop("limit_s", None)
+    return conduct
 
 
 def _design_of(file: _File, number: int, block: Block, content_of: Callable[[str, str], str]) -> Design:

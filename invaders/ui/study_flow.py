@@ -22,6 +22,7 @@ from invaders.ui.screens.message import Message
 from invaders.ui.screens.namesake import ask_about_namesakes
 from invaders.ui.screens.notice import Notice
 from invaders.ui.screens.play import Play
+from invaders.ui.screens.warm_up import WarmUpScreen
 from invaders.ui.widgets.menu import Item
 from invaders.ui.words import Words
 
@@ -80,10 +81,24 @@ class StudyFlow:
             self.app.show(CapCheck(self.app, self._team, self._ask_to_stop, self._brief))
 
     def _brief(self) -> None:
-        app, sitting, block = self.app, self._sitting, self._sitting.block
+        if self.app.settings.warm_up:
+            self._instruct(self.app.words("study.warm_up"), self._warm_up)
+        else:
+            self._brief_for_the_game()
+
+    def _warm_up(self) -> None:
+        self._has_had_eeg |= self._team.live
+        self.app.show(WarmUpScreen(self.app, self._team, self._brief_for_the_game, self._ask_to_stop))
+
+    def _brief_for_the_game(self) -> None:
+        block = self._sitting.block
+        task = "cued" if block.cued else "at_rest" if block.at_rest else self.app.settings.mode
+        self._instruct(block.instructions or self.app.words(f"study.{task}"), self._play)
+
+    def _instruct(self, body: str, go_on: Callable[[], None]) -> None:
+        app, sitting = self.app, self._sitting
         heading = app.words("study.block", number=sitting.done + 1, blocks=len(sitting.visit.order))
-        body = block.instructions or app.words(f"study.{app.settings.mode}")
-        items = [Item("continue", self._play), Item("cap_check", self._show_cap)]
+        items = [Item("continue", go_on), Item("cap_check", self._show_cap)]
         app.show(Briefing(app, heading, body, items, self._ask_to_stop))
 
     def _play(self) -> None:

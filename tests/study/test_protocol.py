@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from invaders.errors import InvadersError
 from invaders.study.order import order_for, williams_square
 from invaders.study.protocol import read_protocol
+from tests.manual import ROOT
 
 CLEAN = """name = "pace"
 order = "balanced"
@@ -130,3 +131,30 @@ def test_a_pinned_block_keeps_its_place_among_the_others(read, order, count):
 def test_a_no_break_space_in_a_condition_is_a_space(read):
     blocks = read('[[block]]\ncondition = "50\u202fms"\n[[block]]\ncondition = "50\u00a0ms"').blocks
     assert [block.condition for block in blocks] == ["50 ms", "50 ms"]
+
+
+def test_the_steering_example_cues_its_picks_except_at_rest():
+    blocks = read_protocol(ROOT / "examples" / "steering.toml").blocks
+    assert [(one.settings.groups, one.cued, one.at_rest, one.is_practice) for one in blocks] == [
+        ("rows-columns", True, False, True),
+        ("rows-columns", True, False, False),
+        ("steered", True, False, False),
+        ("rows-columns", False, True, False),
+        ("steered", False, True, False),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("keys", "said"),
+    [
+        ("cued = true", 'needs mode = "pick"'),
+        ('mode = "invasion"\nat_rest = true', 'needs mode = "pick"'),
+        ('mode = "pick"\ncued = true\nat_rest = true', "Remove one of them"),
+        ('mode = "pick"\nlimit_s = 10', "needs cued = true"),
+        ("rest = true", "at_rest = true"),
+    ],
+)
+def test_a_cue_that_could_not_be_given_is_refused(tmp_path, keys, said):
+    (tmp_path / "cues.toml").write_text(f'[[block]]\ncondition = "a"\n{keys}')
+    with pytest.raises(InvadersError, match=said):
+        read_protocol(tmp_path / "cues.toml")

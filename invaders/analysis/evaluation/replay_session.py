@@ -91,10 +91,15 @@ class ReplayedPick:
         return [shot.alien for shot in self.fired]
 
     def described(self) -> dict[str, object]:
-        return _described(self, None, [self.chance] * bool(self.fired), finished=bool(self.fired))
+        finished = bool(self.fired) or self.live.timed_out
+        return _described(self, self.live.target, [self.chance] * bool(self.fired), finished=finished)
 
     def in_words(self) -> list[str]:
-        return ["(free aim)", *(_listed(fired) or "(no shot)" for fired in (self.live.fired, self.fired))]
+        uncued = "(rest)" if self.live.rest else "(free aim)"
+        return [
+            uncued if self.live.target is None else str(self.live.target),
+            *(_listed(fired) or "(no shot)" for fired in (self.live.fired, self.fired)),
+        ]
 
 
 def _listed(fired: Sequence[Shot]) -> str:

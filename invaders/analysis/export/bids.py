@@ -28,7 +28,7 @@ from invaders import __version__
 from invaders.analysis.export import participants
 from invaders.analysis.export.cells import as_text
 from invaders.analysis.export.data_set import DESCRIPTION, credit
-from invaders.analysis.export.event_rows import OF_A_PAIR, Row
+from invaders.analysis.export.event_rows import OF_A_PAIR, OF_CUED_PICKS, Row
 from invaders.analysis.export.session_raw import EvenSession, even_session
 from invaders.analysis.recordings import labelled_session
 from invaders.config.pace import pace_of
@@ -290,7 +290,8 @@ def _write(even: EvenSession, sidecar: dict[str, Any], folder: Path, run: int | 
     _write_json(recording.with_suffix(".json"), described)
     if even.rows:
         events = recording.with_name(recording.name.replace("_eeg.vhdr", "_events.tsv"))
-        unused = OF_A_PAIR if all(row.game_time is None for row in even.rows) else ()
+        unused: tuple[str, ...] = OF_A_PAIR if all(row.game_time is None for row in even.rows) else ()
+        unused += OF_CUED_PICKS if all(row.on_target is None for row in even.rows) else ()
         names = [field.name for field in dataclasses.fields(Row) if field.name not in unused]
         events.write_text(_table(even.rows, names), encoding="utf-8", newline="\n")
         _write_json(
@@ -313,6 +314,9 @@ def _sidecar(session: Session, even: EvenSession, origin: Origin) -> dict[str, A
     texts = _texts()["eeg"]
     if block := session.block:
         ours["Block"] = msgspec.to_builtins(block) | {"finished": bool(session.played.finished_blocks)}
+        if block.cued or block.at_rest:
+            task = _texts()["cued" if block.cued else "at_rest"]
+            texts |= {key: text.format(limit_s=block.limit_s) for key, text in task.items()}
         texts["Instructions"] = block.instructions or texts["Instructions"]
         if block.repetitions:
             texts["TaskDescription"] = _texts()["fixed"][block.feedback].format(repetitions=block.repetitions)

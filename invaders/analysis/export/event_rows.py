@@ -57,10 +57,13 @@ class Row:
     condition: str | None = None
     players: tuple[int, ...] = ()
     game_time: float | None = None
+    on_target: int | None = None
 
 
 # Only the table of a game for two has these columns.
 OF_A_PAIR = ("players", "game_time")
+# Only a table with cued picks has this one.
+OF_CUED_PICKS = ("on_target",)
 
 
 def event_rows(session: Session, onset_of: Callable[[float], float]) -> Iterator[Row]:
@@ -103,9 +106,12 @@ def _rows_in_game_time(session: Session) -> Iterator[Row]:
                     )
         for pick in game.picks:
             place = {"selection": pick.selection, "level": pick.number, **of_game}
-            yield Row(pick.start_s, 0.0, "pick", **place)
-            for one in pick.repetitions:
-                yield from flashes(one, (FREE_FLASH, FREE_FLASH), **place)
+            cue = () if pick.target is None else (pick.target,)
+            yield Row(pick.start_s, 0.0, "rest" if pick.rest else "pick", aliens=cue, **place)
+            for row in (row for one in pick.repetitions for row in flashes(one, (FREE_FLASH, FREE_FLASH), **place)):
+                yield replace(row, on_target=int(pick.target in row.aliens)) if cue else row
+            if pick.timed_out:
+                yield Row(pick.end_s, 0.0, "time_up", **place)
             for shot in pick.fired:
                 yield Row(
                     pick.end_s,
@@ -113,6 +119,7 @@ def _rows_in_game_time(session: Session) -> Iterator[Row]:
                     "shot",
                     aliens=(shot.alien,),
                     repetition=shot.repetition,
+                    on_target=int(shot.alien == pick.target) if cue else None,
                     players=shot.players or (),
                     **place,
                 )

@@ -1,4 +1,4 @@
-"""What the games of free aim share. A level is one pick, and nobody knows which alien the player meant."""
+"""What the games of free aim share. A level is one pick, and the decoder never knows which alien the player meant."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -69,11 +69,21 @@ class FreeAimMatch(Match):
         for player in players:
             self.selection.end_for(player, None)
 
-    def begin_pick(self, aliens: tuple[int, ...] | None = None) -> None:
-        """`aliens` are those in play, unless all are or a wave says which."""
+    def begin_pick(self, aliens: tuple[int, ...] | None = None, target: int | None = None) -> None:
+        """`aliens` are those in play, unless all are or a wave says which. Only the marker gets a `target`."""
         self.level += 1
         steered: Literal["steered"] | None = "steered" if self.pace.groups == "steered" else None
-        self.emit(LevelStarted(self.level, None, self.mode, team=self.team.kind, groups=steered, aliens=aliens))
+        self.emit(
+            LevelStarted(
+                self.level,
+                target,
+                self.mode,
+                team=self.team.kind,
+                rest=self.context.procedure.at_rest,
+                groups=steered,
+                aliens=aliens,
+            )
+        )
         self.selection.begin(assisted=self.assisted)
 
     def shoot(self, volley: Sequence[Shot]) -> Script:

@@ -72,7 +72,9 @@ class Amplifier:
                 self._headset.see(time_s + self._delay_s)
             case FieldChanged() if self._watch is None:
                 self._chosen = best_pick(Field(event.invaders, event.domes))
-            case GameOver() | LevelStarted(mode="pick"):
+            case LevelStarted(mode="pick"):
+                self._chosen = event.target
+            case GameOver():
                 self._chosen = None
             case TrialStarted() | TrialEnded():
                 self.imagine(isinstance(event, TrialStarted))

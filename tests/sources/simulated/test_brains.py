@@ -7,7 +7,7 @@ from scipy.signal import welch
 
 from invaders.analysis.evaluation.stand_in import acted_out, fit_strength, opening_auc
 from invaders.config.paths import GENERIC_DATABASE
-from invaders.game.events import Flashed, TrialStarted
+from invaders.game.events import Flashed, LevelStarted, TrialStarted
 from invaders.p300.database import load_database
 from invaders.sources.files.labelled import read_labelled
 from invaders.sources.live.loopback import keep_lsl_on_loopback
@@ -103,6 +103,15 @@ def test_the_amplifier_answers_the_target_or_the_alien_that_it_was_told_to_watch
         counts.append(len(brain.seen))
     amplifier.answer(TrialStarted(1), 0.0)
     assert (counts, brain.imagining) == (answers, True)
+
+
+def test_the_amplifier_watches_a_cue_and_nothing_at_rest():
+    amplifier, counts = Amplifier(brain := NotingBrain(), "noting"), []
+    for level in (LevelStarted(1, 7, "pick"), LevelStarted(2, None, "pick", rest=True)):
+        for event in (level, Flashed(level.level, 1, 1, (0, 1), None), Flashed(level.level, 1, 2, (6, 7), None)):
+            amplifier.answer(event, 0.0)
+        counts.append(len(brain.seen))
+    assert counts == [1, 1]
 
 
 def test_loopback_is_set_up_only_where_there_is_no_configuration(monkeypatch):
