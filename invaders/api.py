@@ -9,6 +9,7 @@ import mne
 import pandas
 
 from invaders.analysis.classifier import PaperClassifier
+from invaders.analysis.default_classifier import DefaultClassifier
 from invaders.analysis.epochs import add_place_in_study, exported_free_epochs, joined, labelled_epochs, session_epochs
 from invaders.analysis.export.exported_run import read_exported_run
 from invaders.analysis.export.session_raw import even_recording, even_session, recorded_rows, with_positions
@@ -19,6 +20,7 @@ from invaders.analysis.recordings import one_recording, read_any, read_unlabelle
 from invaders.analysis.side_by_side import side_by_side
 from invaders.config.paths import GENERIC_DATABASE, typed_path
 from invaders.eeg.segment import RATE_HZ
+from invaders.engine.standalone.stream_decoder import StreamDecoder
 from invaders.errors import InvadersError
 from invaders.p300.database import load_database
 from invaders.session import layout
@@ -29,8 +31,10 @@ from invaders.sources.files.labelled import LabelledRecording
 
 __all__ = [
     "GENERIC_DATABASE",
+    "DefaultClassifier",
     "InvadersError",
     "PaperClassifier",
+    "StreamDecoder",
     "read_epochs",
     "read_raw",
     "read_study",

@@ -45,13 +45,13 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
         self.pos_label = pos_label
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        epochs, y = _as_epochs(X), column_or_1d(y)
+        epochs, y = as_epochs(X), column_or_1d(y)
         check_consistent_length(epochs, y)
         classes, counts = np.unique(y, return_counts=True)
         if len(classes) != 2:
             raise ValueError(f"y must have two classes, target and non-target. It has {len(classes)}.")
         self.classes_, self._shape = classes, epochs.shape[1:]
-        self._target = _target_class(classes.tolist(), counts.tolist(), self.pos_label)
+        self._target = target_class(classes.tolist(), counts.tolist(), self.pos_label)
         is_target = y == classes[self._target]
         if self.database is None:
             self._prototype = epochs[is_target].mean(axis=0)
@@ -73,7 +73,7 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
     def decision_function(self, X: ArrayLike) -> Array:
         """The distance to the mean of `classes_[0]`, minus that to the mean of `classes_[1]`."""
         check_is_fitted(self)
-        epochs = _as_epochs(X)
+        epochs = as_epochs(X)
         if epochs.shape[1:] != self._shape:
             raise ValueError(f"X has (channels, times) of {epochs.shape[1:]}, and had {self._shape} in fit.")
         if self.database is None:
@@ -87,7 +87,7 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
         return self.classes_[nearer]
 
 
-def _target_class(classes: list[Any], counts: list[int], pos_label: Any) -> int:
+def target_class(classes: list[Any], counts: list[int], pos_label: Any) -> int:
     """Its index in `classes`. It warns where the labels' order and their counts leave a doubt."""
     if pos_label is not None:
         if pos_label not in classes:
@@ -105,7 +105,7 @@ def _target_class(classes: list[Any], counts: list[int], pos_label: Any) -> int:
     return target
 
 
-def _as_epochs(X: ArrayLike) -> Array:
+def as_epochs(X: ArrayLike) -> Array:
     epochs = np.asarray(X.get_data() if hasattr(X, "get_data") else X, np.float64)
     if epochs.ndim != 3 or not epochs.size or not np.isfinite(epochs).all():
         raise ValueError(f"X must be (epochs, channels, times) with no NaN. Its shape is {epochs.shape}.")

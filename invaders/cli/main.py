@@ -16,6 +16,7 @@ from invaders.cli import (
     check,
     compare,
     db,
+    decode,
     evaluate,
     export,
     launcher,
@@ -37,7 +38,7 @@ _CURES: dict[int | None, str] = {
 }
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
-for commands in (play, study, amplifier, boards, check, evaluate, sessions, report, export, launcher):
+for commands in (play, study, decode, amplifier, boards, check, evaluate, sessions, report, export, launcher):
     app.add_typer(commands.app)
 app.add_typer(db.app, name="db", help="Make or describe a generic database.", no_args_is_help=True)
 switch.app.add_typer(compare.app)

@@ -116,6 +116,7 @@ def _without_display(settings: Settings, *, levels_given: bool) -> Settings:
 def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None:
     from invaders.game.levels import load_levels
     from invaders.sources.live.markers import MarkerOutlet
+    from invaders.sources.live.results import PlayersProbabilities
     from invaders.ui.app import App
     from invaders.ui.booth_flow import first_flow
     from invaders.ui.lobby.choices import Choices, with_kept
@@ -129,7 +130,8 @@ def _run(settings: Settings, kept: Kept, unclear: Sequence[UnclearLine]) -> None
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     streams = list(filter(None, map(stream_of, seats(settings))))
     headsets = streams if settings.has_headset or settings.simulate or settings.autoplay else None
-    with closing(App(with_kept(settings, kept), designs, MarkerOutlet(headsets))) as window:
+    outlets = MarkerOutlet(headsets), PlayersProbabilities(len(seats(settings)))
+    with closing(App(with_kept(settings, kept), designs, *outlets)) as window:
         if not acknowledged(window, unclear):
             return
         flow = first_flow(window, database, choices := Choices(window, kept))

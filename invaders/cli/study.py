@@ -84,6 +84,7 @@ def _introduce(sitting: "ParticipantRun") -> None:
 
 def _run(sitting: "ParticipantRun") -> None:
     from invaders.sources.live.markers import MarkerOutlet
+    from invaders.sources.live.results import PlayersProbabilities
     from invaders.ui.app import App
     from invaders.ui.display.flash_limit import widest_share
     from invaders.ui.screens.unclear_lines import acknowledged
@@ -93,7 +94,8 @@ def _run(sitting: "ParticipantRun") -> None:
     settings = min((block.settings for block in sitting.protocol.blocks), key=widest_share)
     sys.setswitchinterval(0.0005)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    with closing(App(settings, (), MarkerOutlet([stream] if (stream := stream_of(settings)) else []))) as window:
+    markers = MarkerOutlet([stream] if (stream := stream_of(settings)) else [])
+    with closing(App(settings, (), markers, PlayersProbabilities(1))) as window:
         if not acknowledged(window, sitting.protocol.unclear):
             return
         flow = StudyFlow(window, sitting, database_of, say)

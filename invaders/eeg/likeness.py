@@ -11,11 +11,18 @@ _OTHER_SIGNALS = re.compile(
     re.IGNORECASE,
 )
 SLOWEST_HZ = 90.0
+# The type of the streams on which the game publishes what its decoder believes.
+PROBABILITIES_TYPE = "Probabilities"
+
+
+def is_signal(header: Header) -> bool:
+    """Whether a stream carries measurements, and neither text nor a decoder's probabilities."""
+    return header.channel_format != "string" and header.type != PROBABILITIES_TYPE
 
 
 def eeg_likeness(header: Header) -> int:
     """0 for a stream that is not EEG, 1 for one that may be, 2 for one whose type, labels or name say so."""
-    if header.channel_format == "string" or not header.labels or 0 < header.rate_hz < SLOWEST_HZ:
+    if not is_signal(header) or not header.labels or 0 < header.rate_hz < SLOWEST_HZ:
         return 0
     if "eeg" not in header.type.lower() and _OTHER_SIGNALS.search(header.type):
         return 0

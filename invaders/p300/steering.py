@@ -39,17 +39,33 @@ _JITTER = 0.1
 class Steering:
     """Keep one for as long as the same places flash: it remembers their flashes from one pick to the next."""
 
-    def __init__(self, items: int, rng: random.Random, *, most_lit: int = MOST_LIT, columns: int | None = None) -> None:
-        """If the items fill a grid of so many `columns` row by row, two that share a side are never lit together."""
+    def __init__(
+        self,
+        items: int,
+        rng: random.Random,
+        *,
+        most_lit: int = MOST_LIT,
+        columns: int | None = None,
+        neighbours: Mask | None = None,
+    ) -> None:
+        """Neighbours are never lit together.
+
+        If the items fill a grid of so many `columns` row by row, they share a side. Else `neighbours` marks the pairs.
+        """
         self._rng = np.random.default_rng(rng.getrandbits(64))
         self._most_lit = most_lit
         self._onsets_s = np.full((3, items), -np.inf)  # of each item's last three flashes, the latest first
         self._rested_s = np.full(items, -np.inf)
         self._recent: deque[tuple[float, Array]] = deque()  # onsets, with the response's size under each hypothesis
-        self._excludes: Mask = np.eye(items, dtype=bool)
+        self._excludes: Mask = np.eye(items, dtype=bool) | (False if neighbours is None else neighbours)
         if columns:
             down, across = np.divmod(np.arange(items), columns)
             self._excludes = np.abs(down[:, None] - down) + np.abs(across[:, None] - across) <= 1
+
+    @property
+    def latest_s(self) -> float:
+        """The onset of the latest flash, or minus infinity."""
+        return self._recent[-1][0] if self._recent else -np.inf
 
     def next_flash(
         self, time_s: float, available: frozenset[int], posteriors: Sequence[Sequence[float]], decoded_until_s: float

@@ -12,6 +12,7 @@ from invaders.game.levels import LevelDesign
 from invaders.session.levels import Marker
 from invaders.sources.live.lsl import now_s
 from invaders.sources.live.markers import MarkerOutlet
+from invaders.sources.live.results import PlayersProbabilities
 from invaders.ui.art.backdrop import Backdrop
 from invaders.ui.audio.sound import Sound
 from invaders.ui.display.canvas import Canvas
@@ -30,7 +31,13 @@ _LONGEST_STEP_S = 0.1
 
 
 class App:
-    def __init__(self, settings: Settings, designs: tuple[LevelDesign, ...], markers: MarkerOutlet | None) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        designs: tuple[LevelDesign, ...],
+        markers: MarkerOutlet | None,
+        probabilities: PlayersProbabilities | None = None,
+    ) -> None:
         self.settings = settings
         self.designs = designs
         self.window = Window(
@@ -47,6 +54,7 @@ class App:
         self.on_failure: Callable[[str], None] = lambda _: None
         self.on_namesakes: Callable[[Team, Player], None] = lambda *_: None  # at each frame while a player has any
         self._markers = markers
+        self._probabilities = probabilities
         self._flip_s = now_s()
         self._passed_s = 0.0
         self._backdrop: tuple[tuple[int, int], Backdrop] | None = None
@@ -187,10 +195,14 @@ class App:
         for player in team.players:
             if self.team is not team:
                 return
-            failed_before = player.failure
+            failed_before, believed = player.failure, player.probabilities
             for report in player.poll():
                 for screen in self.screens.copy():
                     screen.receive(report)
+            if self._probabilities:
+                outlet = self._probabilities.of(player.number)
+                if player.probabilities and player.probabilities is not believed:
+                    outlet.send(player.probabilities)
             if team.namesakes(player):
                 self.on_namesakes(team, player)
             if player.failure and not failed_before:

@@ -13,6 +13,7 @@ import numpy as np
 from invaders.analysis.diagnostics.light_delay import FEWEST_FLASHES, LAGS_S, LightDelay, covered, light_delay
 from invaders.analysis.diagnostics.marker_kinds import Fit, Train, contenders, fits_of, other_delay_s, train_of
 from invaders.eeg.clock import fit_clock, measure_rate
+from invaders.eeg.likeness import PROBABILITIES_TYPE
 from invaders.eeg.stream import Chunk, Header, joined
 from invaders.errors import InvadersError
 from invaders.game.events import MARKER_STREAM, Event, Flashed, from_marker
@@ -83,7 +84,8 @@ def time_file(path: Path, stream: str | None, markers: Sequence[str] = ()) -> Ti
     if not signals:
         named = f' named "{stream}"' if stream else ""
         raise InvadersError(f"{path} has no signal{named} of {_SLOWEST_HZ:g} Hz or more. Record the sensor's stream.")
-    marker_streams = [source for source in streams.named(None) if len(source.stamps_s) > 1 and not _is_signal(source)]
+    others = [source for source in streams.named(None) if source.header.type != PROBABILITIES_TYPE]
+    marker_streams = [source for source in others if len(source.stamps_s) > 1 and not _is_signal(source)]
     # The shift of a foreign clock is estimated too roughly for this, unless both streams share it.
     shifts_s = {signal.foreign_shift_s for signal in signals}
     if marker_streams and not (

@@ -26,10 +26,11 @@ _CONTEXT_S = 3.5
 
 
 class Pipeline:
-    def __init__(self, cap: Cap, decoder: Decoder, adapt: Adaptation = "supervised") -> None:
+    def __init__(self, cap: Cap, decoder: Decoder, adapt: Adaptation = "supervised", *, items: int = ALIENS) -> None:
         self.signal = Signal(cap)  # append samples to it; replace it when the stream reconnects
         self.decoder = decoder
         self._adapt = adapt
+        self._items = items
         self.scored: list[tuple[RepetitionShown, Repetition]] = []  # the level's repetitions, with their EEG
         self.awaited: deque[FlashShown] = deque()  # the flashes of free aim whose EEG is not in yet
         self._recent: deque[Flash] = deque()
@@ -37,7 +38,7 @@ class Pipeline:
 
     def for_a_menu(self) -> "Pipeline":
         """A pipeline on the same signal whose decoder is a copy, with no evidence and no grid, that learns nothing."""
-        menu = Pipeline(self.signal.cap, copy.deepcopy(self.decoder), "off")
+        menu = Pipeline(self.signal.cap, copy.deepcopy(self.decoder), "off", items=self._items)
         menu.signal = self.signal
         menu.end_level(None)
         if isinstance(menu.decoder, FreeAimDecoder):
@@ -54,7 +55,7 @@ class Pipeline:
             if eeg is None:
                 return None
             repetition = Repetition(shown.flashes, eeg)
-            belief = self.decoder.add_repetition(repetition, _mask(shown.alive))
+            belief = self.decoder.add_repetition(repetition, self._mask(shown.alive))
         except GapError:
             return Unusable(shown.ticket, "gap")
         except NoSignalError:
@@ -69,7 +70,7 @@ class Pipeline:
             self.decoder.next_level()
             self.scored = kept
             for shown, repetition in kept:
-                self.decoder.add_repetition(repetition, _mask(shown.alive))
+                self.decoder.add_repetition(repetition, self._mask(shown.alive))
 
     def add_flash(self, shown: FlashShown) -> None:
         """Note a flash of free aim."""
@@ -96,7 +97,7 @@ class Pipeline:
             flashes = tuple(flash for flash in self._recent if flash.time_s <= until_s - _YOUNGEST_S)
             alive = next(later.alive for later in reversed(self.awaited) if later.flash.time_s <= until_s)
             decoder = cast(FreeAimDecoder, self.decoder)
-            belief = decoder.add_flashes(Repetition(flashes, eeg), _mask(alive))
+            belief = decoder.add_flashes(Repetition(flashes, eeg), self._mask(alive))
             return Posterior(shown.ticket, _among(shown.choices, belief), until_s)
         except GapError:
             return Unusable(shown.ticket, "gap")
@@ -129,6 +130,11 @@ class Pipeline:
         self.awaited.clear()
         self._recent.clear()
 
+    def _mask(self, aliens: frozenset[int]) -> Mask:
+        mask = np.zeros(self._items, bool)
+        mask[list(aliens)] = True
+        return mask
+
 
 def _among(choices: int | None, belief: Belief) -> Belief:
     """With fewer choices than the grid has places, each is likelier beforehand. This is Bayes' rule for that."""
@@ -136,9 +142,3 @@ def _among(choices: int | None, belief: Belief) -> Belief:
         return belief
     weight = belief.watching * len(belief.probabilities) / choices
     return dataclasses.replace(belief, watching=weight / (weight + 1 - belief.watching))
-
-
-def _mask(aliens: frozenset[int]) -> Mask:
-    mask = np.zeros(ALIENS, bool)
-    mask[list(aliens)] = True
-    return mask

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from invaders.eeg.likeness import eeg_likeness
+from invaders.eeg.likeness import eeg_likeness, is_signal
 from invaders.errors import InvadersError
 from invaders.game.events import MARKER_STREAM
 from invaders.sources.files.xdf import XdfStream
@@ -54,7 +54,9 @@ class XdfStreams:
 
     def eeg(self, key: str | None = None) -> Choice:
         """The headset that is most like EEG. Namesakes are refused, unless a game says which it played with."""
-        signals = [sender for sender, stream in self._streams.items() if stream.samples.size]
+        signals = [
+            sender for sender, stream in self._streams.items() if stream.samples.size and is_signal(stream.header)
+        ]
         named = self._meant(key, signals)
         if not signals or (key and not named and not self._meant(key, [game.sender for game in self._games])):
             held = ", ".join(

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import time
 
-from invaders.eeg.likeness import SLOWEST_HZ, eeg_likeness
+from invaders.eeg.likeness import SLOWEST_HZ, eeg_likeness, is_signal
 from invaders.eeg.stream import Chunk, Header
 from invaders.errors import InvadersError
 from invaders.sources.live.inlet import Inlet, brief_header, is_here, sender_of
@@ -146,7 +146,7 @@ def _like(sender: Sender, found: dict[Sender, pylsl.StreamInfo]) -> dict[Sender,
 
 
 def _is_signal(info: pylsl.StreamInfo) -> bool:
-    return bool(info.channel_format() != pylsl.cf_string)
+    return is_signal(brief_header(info))
 
 
 def _is_fast(info: pylsl.StreamInfo) -> bool:
@@ -168,7 +168,7 @@ def _shape(info: pylsl.StreamInfo) -> str:
 
 
 def _absence(name: str, is_text: bool, found: dict[Sender, pylsl.StreamInfo]) -> str:
-    cause = f'"{name}" carries markers, not EEG.' if is_text else f'No LSL stream is named "{name}".'
+    cause = f'"{name}" carries markers or probabilities, not EEG.' if is_text else f'No LSL stream is named "{name}".'
     listed = sorted(
         f'"{sender.key(list(found))}" ({_shape(info)})' for sender, info in found.items() if _is_signal(info)
     )

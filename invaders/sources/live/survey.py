@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from invaders.eeg.clock import measure_rate
-from invaders.eeg.likeness import eeg_likeness
+from invaders.eeg.likeness import eeg_likeness, is_signal
 from invaders.eeg.stream import Cap, Chunk, Header, joined
 from invaders.errors import InvadersError
 from invaders.sources.live.inlet import Inlet, brief_header, is_here, sender_of
@@ -31,10 +31,10 @@ class StreamSighting:
 
 
 def survey_streams(channels: str | None = None) -> list[StreamSighting]:
-    """Every numeric stream, the most like EEG first. It takes about three seconds."""
+    """Every stream of a signal, the most like EEG first. It takes about three seconds."""
     found = pylsl.resolve_streams(RESOLVE_S)
     senders = list(map(sender_of, found))
-    signals = [info for info in found if info.channel_format() != pylsl.cf_string]
+    signals = [info for info in found if is_signal(brief_header(info))]
     with ThreadPoolExecutor(32) as pool:
         sightings = list(pool.map(lambda info: _sight(info, sender_of(info).key(senders), channels), signals))
     return sorted(sightings, key=_rank)

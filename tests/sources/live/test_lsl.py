@@ -82,7 +82,7 @@ def test_a_wrong_name_lists_what_is_live_and_markers_have_no_rate(monkeypatch):
     monkeypatch.setattr("invaders.sources.live.lsl._APPEAR_S", 0)
     markers = MarkerOutlet()
     signal = pylsl.StreamOutlet(pylsl.StreamInfo("Cap", "EEG", 8, 250, "float32", "cap"))
-    with pytest.raises(SourceLostError, match=r'carries markers, not EEG. Found: "Cap" \(EEG, 8 ch, 250 Hz\)\. '):
+    with pytest.raises(SourceLostError, match=r'or probabilities, not EEG. Found: "Cap" \(EEG, 8 ch, 250 Hz\)\. '):
         LslSource(MARKER_STREAM).connect()
     assert [info.nominal_srate() for info in pylsl.resolve_byprop("name", MARKER_STREAM, timeout=10)] == [0]
     del markers, signal
