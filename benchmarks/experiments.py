@@ -2,7 +2,7 @@
 
 python -m benchmarks.experiments
 
-Prints the tables of docs/experiments.md and draws docs/images/experiments.png.
+Prints the tables of docs/results.md and draws docs/images/experiments.png.
 """
 
 import dataclasses

@@ -76,7 +76,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         str,
         _decoder(
             "The [decoder](decoders.md). `paper` is the published method, and a factory makes "
-            "[your own](own-decoder.md).",
+            "[your own](api.md#your-own-decoder-in-the-game).",
             "NAME",
             choices=DecoderNames,
             exported=True,
@@ -86,7 +86,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         Adaptation, _decoder("How the decoder [learns the player](decoders.md) after a level.", "HOW", exported=True)
     ] = "supervised"
     db: Annotated[
-        str | None, _decoder("The [database](database.md) to start from.", "FILE", unset="the shipped one", form="file")
+        str | None, _decoder("The [database](files.md#building-a-generic-database) to start from.", "FILE", unset="the shipped one", form="file")
     ] = None
 
     mode: Annotated[
@@ -101,7 +101,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     levels: Annotated[
         int, Meta(ge=1, le=10_000), _game("How many levels, picks or waves a game has.", "N", kept="alone")
     ] = 9
-    level_file: Annotated[str | None, _game("Play your own [levels](levels.md).", "FILE", form="file")] = None
+    level_file: Annotated[str | None, _game("Play your own [levels](games.md#levels).", "FILE", form="file")] = None
     wave_file: Annotated[
         str | None, _game("Play your own [waves](games.md#your-own-waves) in `invasion`.", "FILE", form="file")
     ] = None
@@ -126,7 +126,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     flash_ms: Annotated[
         float,
         Meta(ge=15, le=500),
-        _pace("How long a flash is lit, in [whole frames](screens.md#flashes-and-frames) and less than the interval."),
+        _pace("How long a flash is lit, in [whole frames](headsets.md#flashes-and-frames) and less than the interval."),
     ] = 100.0
     interval_ms: Annotated[
         Annotated[float, Meta(ge=60, le=1000)] | None,
@@ -220,12 +220,12 @@ class Settings(Struct, frozen=True, kw_only=True):
     operator: Annotated[bool, About("screen", "Open the operator's view in a second window.", study="run")] = False
     fullscreen: Annotated[bool, _window("Fill the screen.", negatable=True, study="run")] = False
     display: Annotated[
-        int, Meta(ge=0), _window("The game's [screen](screens.md#two-screens), counted from 0.", "N", study="run")
+        int, Meta(ge=0), _window("The game's [screen](headsets.md#two-screens), counted from 0.", "N", study="run")
     ] = 0
     screen_inches: Annotated[
         Annotated[float, Meta(ge=5, le=1000)] | None,
         _window(
-            "The screen's diagonal. It keeps the picture [within WCAG's flashing area](screens.md#size-and-distance).",
+            "The screen's diagonal. It keeps the picture [within WCAG's flashing area](headsets.md#size-and-distance).",
             "INCHES",
             study="protocol",
         ),

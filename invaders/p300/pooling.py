@@ -1,6 +1,6 @@
 """The evidence of two heads, taken together. Each has a decoder of its own, so their likelihoods multiply.
 
-Either may be watching nothing, and then says nothing about the aliens. docs/two-players.md explains it.
+Either may be watching nothing, and then says nothing about the aliens. docs/games.md explains it.
 """
 
 from collections.abc import Mapping, Sequence

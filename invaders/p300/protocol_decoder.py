@@ -1,4 +1,4 @@
-"""A user's object with `add_epoch` and `end_selection` as a decoder of the game. See docs/own-decoder.md."""
+"""A user's object with `add_epoch` and `end_selection` as a decoder of the game. See docs/api.md."""
 
 import copy
 import math

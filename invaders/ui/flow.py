@@ -128,7 +128,7 @@ class Flow:
             helps.append(lobby.watch())
         else:
             helps.append(Item("train", over(lambda: Training(app, self._player, app.pop)), by_switch=False))
-        last = self._choices.kept.mode if self._choices.kept.mode in modes else modes[0]
+        last = next((mode for mode in modes if mode == self._choices.kept.mode), modes[0])
         if app.settings.menu != "keyboard":
             # Each choice by brain takes many seconds, so everything stays on one page.
             rows = [games, lobby.set_up.items(), helps, lobby.extras() + lobby.last_row()]

@@ -47,7 +47,7 @@ def test_case_spaces_and_a_byte_order_mark_change_nothing(tmp_path):
 
 
 def test_the_example_in_the_manual_loads(tmp_path, pytestconfig):
-    page = (pytestconfig.rootpath / "docs" / "levels.md").read_text(encoding="utf-8")
+    page = (pytestconfig.rootpath / "docs" / "games.md").read_text(encoding="utf-8")
     assert len(load(tmp_path, page.split("```toml")[1].split("```")[0])) == 2
 
 
