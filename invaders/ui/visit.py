@@ -80,7 +80,7 @@ class Visit:
             date=datetime.date.today(),
             response=player.response,
             code=_code(player),
-            faint=player.signal in ("weak", "none"),
+            faint=player.signal != "clear",
             assisted=bool(self.match and self.match.assisted),
             simulated=player.simulated,
             rehearsal=player.settings.rehearse,

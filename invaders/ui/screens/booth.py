@@ -101,7 +101,7 @@ class TakeHome(MenuScreen):
         draw_card(canvas, self.card, words)
         entry = own if isinstance(own, Entry) else None
         line = words("booth.rank", rank=board.place_of(entry), players=len(board.entries)) if entry else words(str(own))
-        canvas.text(line, (1100, 108), 30 if entry else 22, GOLD, width=300, height=96, middle=True)
+        canvas.text(line, (1100, 108), 26 if entry else 22, GOLD, width=300, height=96, middle=True)
         _draw_board(canvas, self.app, board, self._mode, (950, 166, 300, 426), 8, entry)
         self.draw_menu(canvas)
 

@@ -26,7 +26,7 @@ class Card:
     date: datetime.date
     response: Response | None
     code: str | None  # None if no EEG was kept
-    faint: bool  # whether the warm-up found a weak signal, or none
+    faint: bool  # True unless a warm-up found a clear response
     assisted: bool
     simulated: bool
     rehearsal: bool
