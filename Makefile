@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: play test lint app
+.PHONY: play test lint docs app
 
 play: .venv/play
 	$(BIN)/invaders $(ARGS)
@@ -14,6 +14,9 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/dev
+	$(BIN)/mkdocs build
 
 app: build/venv/app
 	build/venv/bin/python packaging/build_app.py
