@@ -86,7 +86,13 @@ class Settings(Struct, frozen=True, kw_only=True):
         Adaptation, _decoder("How the decoder [learns the player](decoders.md) after a level.", "HOW", exported=True)
     ] = "supervised"
     db: Annotated[
-        str | None, _decoder("The [database](files.md#building-a-generic-database) to start from.", "FILE", unset="the shipped one", form="file")
+        str | None,
+        _decoder(
+            "The [database](files.md#building-a-generic-database) to start from.",
+            "FILE",
+            unset="the shipped one",
+            form="file",
+        ),
     ] = None
 
     mode: Annotated[

@@ -45,7 +45,7 @@ from tests.sessions import write_session
 
 HERE = Path(__file__).parent
 BRAIN = {"strength": 3.0, "labels": ("C3", "Cz", "Pz", "PO8"), "rate_hz": 128.0}
-LIVE_SHOTS = {"session-v1": [[34]], "session-v2": [[34], [8]]}
+LIVE_SHOTS = {"session-v1": [[34]], "session-v2": [[34], [8]], "session-v3": [[34], [8]]}
 # The alien that each shot hit, and the players who fired it.
 LIVE_SHOTS_OF_PAIRS = {
     "pair-v2-classic-together": [(11, (1, 2))],
