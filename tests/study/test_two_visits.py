@@ -1,7 +1,9 @@
 """Three simulated participants come twice, for cued picks and rest, through the real screens and into BIDS."""
 
 import json
+import math
 import os
+import re
 import subprocess
 
 import pandas
@@ -120,3 +122,32 @@ def test_a_block_that_asks_for_the_warm_up_begins_with_it(tmp_path):
     game = run(tmp_path, 'seed = 1\nstrength = 6\n[[block]]\ncondition = "a"\nlevels = 1\nwarm_up = true', "P1")
     kinds = [type(event) for event in game.events(WarmUpOver | BlockStarted | LevelStarted)]
     assert kinds == [WarmUpOver, BlockStarted, LevelStarted]
+
+
+def test_the_reports_figures_can_be_worked_out_from_the_tidy_tables(study, tmp_path):
+    data, keys = study[0] / "data", ["participant", "visit", "condition"]
+    assert "pools" not in invoke("report", data, "--out", tmp_path / "report.html").stderr
+    invoke("export", data, "--flashes", tmp_path / "flashes.csv", "--selections", tmp_path / "selections.csv")
+    report, flashes, picks = (pandas.read_csv(tmp_path / f"{name}.csv") for name in ("report", "flashes", "selections"))
+    report = report.set_index(keys)
+    assert list(report.index) == [(code, visit, one) for code in CODES for visit in (1, 2) for one in ("cued", "rest")]
+    assert dict(flashes.groupby(["session", "selection"]).size()) == dict(
+        picks.set_index(["session", "selection"]).flashes
+    )
+    assert dict(flashes.groupby("task").is_target.max().fillna(-1)) == {"cued": 1, "rest": -1}
+
+    cued, rest = (picks[picks.task == task].groupby(keys) for task in ("cued", "rest"))
+    assert (cued.correct.mean() == 1).all()  # so that a selection is worth all of its bits
+    figures = {
+        "first_shot_accuracy": cued.correct.mean(),
+        "pick_s": cued.seconds.median(),
+        "bits_per_minute": 60 * math.log2(36) / (3.7 + cued.seconds.mean()),
+        "rest_s": rest.seconds.sum(),
+        "false_picks_per_minute": 60 * rest.shots.sum() / rest.seconds.sum(),
+    }
+    for column, values in figures.items():
+        assert list(report[column][values.index]) == pytest.approx(list(values), rel=1e-5)
+    page, rates = (tmp_path / "report.html").read_text(encoding="utf-8"), figures["bits_per_minute"].unstack("visit")
+    means, differences = re.findall(r"<th>Bits a minute</th><td><b>.*?</tr>", page, re.S)
+    shown = [float(one.replace("\N{MINUS SIGN}", "-")) for one in re.findall("<b>(.*?)</b>", means + differences)]
+    assert shown == pytest.approx([*rates.mean(), (rates[2] - rates[1]).mean()], abs=0.051)

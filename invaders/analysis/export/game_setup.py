@@ -15,7 +15,9 @@ class GameSetup:
 
     mode: Annotated[str, "The game that was played: classic, pick or invasion."]
     decoder: Annotated[str | None, "The decoder that played live."]
-    adapt: Annotated[str | None, "How the decoder learnt the participant: supervised, unsupervised or off."]
+    adapt: Annotated[
+        str | None, "The setting for adaptation: supervised, unsupervised or off. Free aim never learns from labels."
+    ]
     database: Annotated[str | None, "sha256: and the start of the hash of the database that the decoder began from."]
     memory: Annotated[
         str | None,
@@ -25,6 +27,7 @@ class GameSetup:
     flash_ms: Annotated[float | None, "How long a flash was set to last, in milliseconds."]
     interval_ms: Annotated[float | None, "The set time from the start of one flash to the next, in milliseconds."]
     fixed_repetitions: Annotated[int | None, "The repetitions of every level, if the protocol fixed their number."]
+    limit_s: Annotated[float | None, "The seconds of flashing after which a cued pick or a level of rest ends."]
     feedback: Annotated[bool, "1 if the participant was shown the shots."]
     assisted: Annotated[bool, "1 if the game was made easier for a weak signal."]
     team: Annotated[
@@ -47,6 +50,7 @@ def setup_of(session: Session, game: LoggedGame) -> GameSetup:
         flash_ms=pace.flash_ms if pace else None,
         interval_ms=pace.interval_ms if pace else None,
         fixed_repetitions=procedure.repetitions if procedure else None,
+        limit_s=session.block.limit_s if session.block else None,
         feedback=procedure.feedback if procedure else True,
         assisted=game.assisted,
         team=game.team,

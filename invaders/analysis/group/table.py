@@ -148,7 +148,7 @@ def _unlike_games(group: Group) -> Iterator[str]:
             # Rest has a figure of its own, so a condition may have it beside its picks.
             settings = vars(setup) | {"mode": f"cued {setup.mode}" if task == "cued" else setup.mode}
             if task == "rest":
-                del settings["mode"]
+                del settings["mode"], settings["limit_s"]
             for name, value in settings.items():
                 values = users.setdefault((row.study, row.condition, row.practice, name), {})
                 values.setdefault(value, {})[row.participant] = None

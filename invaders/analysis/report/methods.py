@@ -179,8 +179,13 @@ def _game_in_words(task: str, setup: GameSetup) -> list[str]:
             "The task was the classic game: the participant watched a marked alien, and a shot followed each "
             f"repetition until the hit, {SHOTS_PER_LEVEL} at most."
         )
+    # Free aim tells the decoder no target, so there it can only learn from its own beliefs.
+    adapt = "unsupervised" if task != "classic" and setup.adapt == "supervised" else setup.adapt
     return [
         aim,
+        f"A {'level of rest' if task == 'rest' else 'pick'} ended after at most {setup.limit_s:g} s of flashing."
+        if setup.limit_s
+        else "",
         "" if setup.feedback else "Shots and scores were not shown.",
         f"Two people played {'together' if setup.team == 'together' else 'against each other'}." if setup.team else "",
         "The game was assisted, which makes it easier for a weak signal." if setup.assisted else "",
@@ -188,8 +193,8 @@ def _game_in_words(task: str, setup: GameSetup) -> list[str]:
         f"A flash was set to last {setup.flash_ms:g} ms, with one every {setup.interval_ms:g} ms."
         if setup.flash_ms
         else "",
-        f"The {setup.decoder} decoder was used with {_ADAPTATIONS[setup.adapt]} and the database {setup.database}."
-        if setup.adapt
+        f"The {setup.decoder} decoder was used with {_ADAPTATIONS[adapt]} and the database {setup.database}."
+        if adapt
         else "The recording does not hold the game's settings.",
     ]
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas
 import pytest
 from scipy import stats
+from sklearn.metrics import roc_auc_score
 
 from invaders.analysis.group.page import write_group_report
 from invaders.analysis.group.summary import OUTCOMES, Summary
@@ -132,7 +133,7 @@ def test_unlike_sessions_are_not_pooled_in_silence(tmp_path):
     assert "interval_ms: 188 for p0000000a; 130 for p0000000a" in pooled[1]
 
 
-def test_tidy_tables_are_described_keep_text_as_text_and_replace_only_their_own_kind(study, tmp_path):
+def test_tidy_tables_give_the_reports_figures_keep_text_and_replace_only_their_own_kind(study, group, tmp_path):
     flashes, selections, mine = (tmp_path / name for name in ("flashes.csv", "selections.csv", "mine.csv"))
     said = invoke("export", study, "--flashes", flashes, "--selections", selections).stderr
     assert "was cut off" in said
@@ -144,6 +145,19 @@ def test_tidy_tables_are_described_keep_text_as_text_and_replace_only_their_own_
         }
     table = pandas.read_csv(flashes)
     assert (len(table), table.score.count(), table.spoiled.value_counts().to_dict()) == (372, 360, {"frames": 12})
+    scored, levels = table.dropna(subset="score"), pandas.read_csv(selections)
+    for row in group.rows:
+        flashed, played = (
+            one[(one.participant == row.participant) & (one.block == row.block)] for one in (scored, levels)
+        )
+        assert (row.auc, row.repetitions, row.first_shot_accuracy, row.first_shot_s) == pytest.approx(
+            (
+                roc_auc_score(flashed.is_target, flashed.score),
+                played.repetitions.mean(),
+                played.correct.mean(),
+                3.7 + played.seconds.mean(),
+            )
+        )
     invoke("export", next(study.glob("backup/*")), "--flashes", flashes, "--out", tmp_path / "bids")
     events = pandas.read_csv(next(tmp_path.glob("bids/**/*_events.tsv")), sep="\t").query("group > 0")
     assert list(pandas.read_csv(flashes).onset) == pytest.approx(list(events.onset), abs=1e-5)
