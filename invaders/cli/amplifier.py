@@ -25,21 +25,21 @@ app = typer.Typer()
 def amplifier(
     recording: Annotated[
         Path | None,
-        typer.Argument(callback=one_match, help="Use this person's real EEG, in place of a simulated brain."),
+        typer.Argument(callback=one_match, help="Build the signal from this recording of a real person."),
     ] = None,
-    name: Annotated[str, typer.Option(help="The stream's name.")] = "InvadersAmplifier",
-    watch: Annotated[int | None, typer.Option(min=0, max=35, help="Watch this alien, and not the target.")] = None,
-    delay_ms: Annotated[float, typer.Option(min=0, max=1000, help="Send the signal this late.")] = 0.0,
+    name: Annotated[str, typer.Option(help="The name of the LSL stream.")] = "InvadersAmplifier",
+    watch: Annotated[int | None, typer.Option(min=0, max=35, help="Always watch the alien with this number.")] = None,
+    delay_ms: Annotated[float, typer.Option(min=0, max=1000, help="Delay the signal by this many milliseconds.")] = 0.0,
     strength: Annotated[
-        float | None, typer.Option(min=0, max=20, help="The size of the simulated response; 1 unless given.")
+        float | None, typer.Option(min=0, max=20, help="The size of the simulated response. Default: 1.")
     ] = None,
-    seed: Annotated[int, typer.Option(min=0, help="The seed of the simulated brain.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, help="The random seed of the simulated brain.")] = 0,
     channels: ChannelsOption = None,
 ) -> None:
-    """Act as a headset on LSL, and answer the game's flashes.
+    """Imitate a headset on LSL whose wearer responds to the game's flashes, for rehearsals.
 
     It watches the target in `classic`, plays well in `invasion`, and watches nothing in `pick`, unless given --watch.
-    The simulated brain imagines a movement during each training trial. Enter starts and stops it at other times.
+    The simulated brain imagines a movement during each training trial. At other times, press Enter to start or stop.
     """
     from invaders.sources.simulated.amplifier import Amplifier
     from invaders.sources.simulated.brain import SimulatedBrain

@@ -12,7 +12,7 @@ app = typer.Typer()
 
 @app.command()
 def boards() -> None:
-    """List the headsets that --board opens, and this computer's serial ports. Nothing is opened or searched for."""
+    """List the headsets that --board can open, and this computer's serial ports. It connects to nothing."""
     rows = [
         [
             name,

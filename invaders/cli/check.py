@@ -21,9 +21,9 @@ app = typer.Typer()
 
 _Target = Annotated[
     str | None,
-    typer.Argument(metavar="[STREAM|FILE]", help="An LSL stream, or a recording. Else the live EEG."),
+    typer.Argument(metavar="[STREAM|FILE]", help="An LSL stream or a recording. Default: the live EEG stream."),
 ]
-_StreamOption = Annotated[str | None, typer.Option(metavar="NAME", help="Which stream, live or in an XDF file.")]
+_StreamOption = Annotated[str | None, typer.Option(metavar="NAME", help="The stream to read, live or in an XDF file.")]
 
 
 @app.command()
@@ -76,16 +76,14 @@ def timing(
     board: BoardOption = None,
     port: PortOption = None,
     address: AddressOption = None,
-    flashes: Annotated[int, typer.Option(min=12, max=2000, help="How many flashes to listen to, live.")] = 96,
+    flashes: Annotated[int, typer.Option(min=12, max=2000, help="How many flashes to measure on a live stream.")] = 96,
     markers: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME", help="Which kind of marker, or which stream of them, is the flash. May be repeated."
-        ),
+        typer.Option(metavar="NAME", help="The kind or stream of markers that is sent at each flash. May be repeated."),
     ] = None,
     json: JsonFlag = False,
 ) -> None:
-    """Measure the delay and jitter from marker to signal, with a light sensor on one channel."""
+    """Measure how far the EEG lags behind the flashes, using a light sensor on one of its channels."""
     from invaders.analysis.diagnostics.timing import time_file, time_live
 
     choice = _board(target or stream, board, port, address)

@@ -19,7 +19,7 @@ def compare(
     recordings: Annotated[
         list[Path], typer.Argument(callback=all_matches, help="Two or more runs of one person, with annotated tasks.")
     ],
-    out: Annotated[Path, typer.Option(help="The page: an `.html` file, or a folder for it.")] = Path("compare.html"),
+    out: Annotated[Path, typer.Option(help="The `.html` file to write, or a folder for it.")] = Path("compare.html"),
     tasks: Annotated[
         str | None,
         typer.Option(metavar="NAMES", help="The annotations to compare, and their names: `T0=rest,T1=left,T2=right`."),
@@ -27,7 +27,7 @@ def compare(
     channels: ChannelsOption = None,
     json: JsonFlag = False,
 ) -> None:
-    """Classify each pair of tasks from sensors and from sources, and map their differences on the cortex."""
+    """Measure how well the EEG tells mental tasks apart, and map their differences on the cortex."""
     from invaders.analysis.compare.page import describe, render
     from invaders.analysis.compare.pairs import FEATURE_SETS, compare_pair, features_of, task_pairs
     from invaders.analysis.compare.task_runs import parse_tasks, read_task_runs

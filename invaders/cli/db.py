@@ -34,14 +34,14 @@ def build(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The database to write.")],
     about: Annotated[
         Path | None,
-        typer.Option(metavar="TOML", callback=one_match, help="The recordings' `credit`, `terms` and `caveats`."),
+        typer.Option(metavar="TOML", callback=one_match, help="A file with `credit`, `terms` and `caveats`."),
     ] = None,
     add_to: Annotated[
-        Path | None, typer.Option(metavar="FILE", callback=one_match, help="A database whose people are kept.")
+        Path | None, typer.Option(metavar="FILE", callback=one_match, help="Also include the people of this database.")
     ] = None,
     channels: ChannelsOption = None,
 ) -> None:
-    """Make a generic database from people's recordings."""
+    """Build a database from people's recordings, for the decoder to start from with a new player."""
     from invaders.analysis.database.collect import collect
     from invaders.analysis.recordings import find_recordings
     from invaders.p300.database import load_database, save_database
@@ -69,7 +69,7 @@ def build(
 @app.command()
 def info(
     file: Annotated[
-        Path | None, typer.Argument(callback=one_match, help="A database; the shipped one unless given.")
+        Path | None, typer.Argument(callback=one_match, help="The database. Default: the one shipped with the game.")
     ] = None,
     json: JsonFlag = False,
 ) -> None:

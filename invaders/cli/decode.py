@@ -32,11 +32,11 @@ def decode(
     items: Annotated[int, typer.Option(metavar="N", help="How many items your program flashes.")] = ALIENS,
     steer: Annotated[bool, typer.Option("--steer", help="After each flash, suggest the next one.")] = False,
     memory: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Start from what was learnt of this person, and keep it there.")
+        Path | None, typer.Option(metavar="FILE", help="Load and save what the decoder learns of this person here.")
     ] = None,
     **flags: object,
 ) -> None:
-    """Decode the flashes of your own program over LSL, and publish probabilities and selections. Ctrl+C stops."""
+    """Find which of your own program's flashing items is being watched, and publish it on LSL until Ctrl+C."""
     from threadpoolctl import threadpool_limits
 
     from invaders.engine.decoding.source_connection import SourceConnection

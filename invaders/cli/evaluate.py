@@ -37,16 +37,18 @@ def evaluate(
             callback=all_matches, help="Recordings with markers or events tables, sessions, or folders of either."
         ),
     ],
-    free: Annotated[bool, typer.Option("--free", help="Play with free aim: no target is ever told.")] = False,
+    free: Annotated[
+        bool, typer.Option("--free", help="Use free aim, where the decoder is never told a target.")
+    ] = False,
     decoder: DecoderOption = None,
     adapt: AdaptOption = None,
     db: DatabaseOption = None,
     channels: ChannelsOption = None,
     delay_ms: DelayOption = None,
-    jobs: Annotated[int, typer.Option(help="Recordings scored at once; -1 for one a core.")] = 1,
+    jobs: Annotated[int, typer.Option(help="How many recordings to score at once. -1 uses every core.")] = 1,
     json: JsonFlag = False,
 ) -> None:
-    """Score recordings as if their owners had walked up and played."""
+    """Score the decoder on P300 recordings, as if each person had played the game without calibration."""
     from invaders.analysis.evaluation.evaluate import evaluate_all, evaluate_all_free
     from invaders.analysis.recordings import find_recordings
 

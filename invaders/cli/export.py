@@ -29,18 +29,22 @@ def export(
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="DIR", help="A new folder, or a BIDS data set to add to; `bids` unless a table is asked for."
+            metavar="DIR",
+            help="A new folder, or a BIDS data set to add to. Default: `bids`, unless you ask for a table.",
         ),
     ] = None,
-    flashes: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a CSV table with a row a flash.")] = None,
+    flashes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write a CSV table with one row per flash.")
+    ] = None,
     selections: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write a CSV table with a row a level or pick.")
+        Path | None, typer.Option(metavar="FILE", help="Write a CSV table with one row per level or pick.")
     ] = None,
     author: Annotated[
         list[str] | None, typer.Option("--author", metavar="NAME", help="An author of the data set. May be repeated.")
     ] = None,
     licence: Annotated[
-        str | None, typer.Option("--licence", "--license", metavar="NAME", help="Its licence, such as `CC0`.")
+        str | None,
+        typer.Option("--licence", "--license", metavar="NAME", help="The data set's licence, such as `CC0`."),
     ] = None,
     participants: Annotated[
         Path | None,
@@ -49,7 +53,7 @@ def export(
     stream: StreamOption = None,
     channels: ChannelsOption = None,
 ) -> None:
-    """Write sessions as BIDS-EEG, or as tidy tables. What is already in a data set is kept."""
+    """Export sessions as a BIDS-EEG data set or as CSV tables. What a data set already holds is kept."""
     from invaders.session.reading import located, read_session, sessions_within
     from invaders.study.participants_table import read_participants
 

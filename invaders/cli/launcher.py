@@ -8,7 +8,7 @@ app = typer.Typer()
 
 
 @app.command()
-def launcher(remove: Annotated[bool, typer.Option("--remove", help="Take it out again.")] = False) -> None:
+def launcher(remove: Annotated[bool, typer.Option("--remove", help="Remove the game from the menu.")] = False) -> None:
     """Put the game in your desktop's menu, on Linux and Windows."""
     from invaders.ui.launcher.menu_entry import add_launcher, remove_launcher
 

@@ -40,14 +40,28 @@ _CURES: dict[int | None, str] = {
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="markdown")
 for commands in (play, study, decode, amplifier, boards, check, evaluate, sessions, report, export, launcher):
     app.add_typer(commands.app)
-app.add_typer(db.app, name="db", help="Make or describe a generic database.", no_args_is_help=True)
+app.add_typer(
+    db.app,
+    name="db",
+    help="Build or describe the database of other people that the decoder starts from.",
+    no_args_is_help=True,
+)
 switch.app.add_typer(compare.app)
-app.add_typer(switch.app, name="switch", help="Score and compare brain-switch detectors.", no_args_is_help=True)
+app.add_typer(
+    switch.app,
+    name="switch",
+    help="Test the brain-switch, which detects imagined movement, on recordings.",
+    no_args_is_help=True,
+)
 
 
 @app.callback(invoke_without_command=True)
 def _root(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
-    """Brain Invaders: destroy an alien by watching it. With no command, it plays."""
+    """Brain Invaders is a game in which you destroy an alien by watching it.
+
+    The aliens flash, and a flash of the one that you watch evokes a brain response, the P300, which the game finds in
+    your EEG. With no command, the game starts. To try it without a headset, run `invaders --simulate`.
+    """
     if version:
         print(__version__)
 

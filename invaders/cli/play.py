@@ -37,11 +37,11 @@ _UNSEEN_LEVELS = 2
 @with_flags(ABOUT)
 def play(
     config: Annotated[
-        Path | None, typer.Option(metavar="FILE", callback=one_match, help="A TOML file of these settings; flags win.")
+        Path | None, typer.Option(metavar="FILE", callback=one_match, help="A TOML settings file. Flags override it.")
     ] = None,
     **flags: object,
 ) -> None:
-    """Play the game. With no --stream, --board or --simulate, the title screen asks, or has the last set-up."""
+    """Play the game. Without --stream, --board or --simulate, it uses the last headset or asks for one."""
     from invaders.ui.display.window import start_video
 
     settings = load_settings(config, **flags)

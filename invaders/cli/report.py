@@ -22,13 +22,13 @@ def report(
         Path, typer.Argument(callback=one_match, help="A session folder, an XDF file, or a folder of many sessions.")
     ],
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The page to write; `report.html` in the folder unless given.")
+        Path | None, typer.Option(metavar="FILE", help="The page to write. Default: `report.html` in the folder.")
     ] = None,
     named: Annotated[bool, typer.Option("--named", help="Put the player's name on the page. Needs `--out`.")] = False,
     stream: StreamOption = None,
     channels: ChannelsOption = None,
 ) -> None:
-    """Write one self-contained HTML page about a session, or about all under a folder, and print its path."""
+    """Write an HTML report on a session, or on all the sessions in a folder, and print its path."""
     from invaders.analysis.report.page import write_report
     from invaders.session.reading import is_session, read_session
 

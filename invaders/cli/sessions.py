@@ -21,7 +21,7 @@ SessionArgument: TypeAlias = Annotated[
     Path, typer.Argument(callback=one_match, help="A session folder, or an XDF file of the EEG and the game's markers.")
 ]
 StreamOption: TypeAlias = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The EEG stream, if a bare XDF file holds several.")
+    str | None, typer.Option(metavar="NAME", help="The EEG stream, if an XDF file holds several.")
 ]
 PlacesOption: TypeAlias = Annotated[
     list[Path] | None,
@@ -91,7 +91,7 @@ def _assumed_and_found(result: "Replay") -> str:
 
 @app.command()
 def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
-    """List the players, and the sessions in and below every folder where a player or a guest has recorded."""
+    """List the players and the recorded sessions, in every folder that the game has recorded to."""
     from invaders.session.forgetting import known_sessions
     from invaders.session.layout import RECORDING, pseudonym_of, start_of
     from invaders.session.players import all_players
@@ -147,9 +147,9 @@ def sessions(places: PlacesOption = None, json: JsonFlag = False) -> None:
 def forget(
     name: Annotated[str, typer.Argument(help="A player's name, a visitor's or participant's code, or a pseudonym.")],
     places: PlacesOption = None,
-    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask first.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask for confirmation.")] = False,
     anyway: Annotated[
-        bool, typer.Option("--anyway", help="Delete the name even though a session of theirs is not found.")
+        bool, typer.Option("--anyway", help="Delete the player even if one of their sessions cannot be found.")
     ] = False,
 ) -> None:
     """Delete a player or a booth's visitor, with their sessions, their card and their leaderboard entry."""

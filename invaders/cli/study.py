@@ -31,16 +31,18 @@ def _option(help: str, *names: str, metavar: str | None = None) -> object:
 @app.command()
 @with_flags(settings_with(study="run") + settings_with(study="set-up") + ("decoder",), negatable=False)
 def study(
-    protocol: Annotated[Path, typer.Argument(callback=one_match, help="A TOML file of blocks.")],
+    protocol: Annotated[
+        Path, typer.Argument(callback=one_match, help="The protocol, a TOML file of the study's blocks.")
+    ],
     participant: Annotated[str, _option("The lab's code for this person: letters and digits.", metavar="CODE")],
     folder: Annotated[Path, _option("The study's folder, the same for every participant.", "--out", metavar="DIR")],
     visit: Annotated[int | None, _option("Which of this participant's visits it is, from 1.", metavar="N")] = None,
     rehearse: Annotated[bool, _option("Play one level of each block, with short rests.", "--rehearse")] = False,
-    amended: Annotated[bool, _option("Go on although the protocol has changed.", "--amended")] = False,
-    seed: Annotated[int | None, _option("In place of the protocol's seed, for a new participant.")] = None,
+    amended: Annotated[bool, _option("Continue although the protocol has changed.", "--amended")] = False,
+    seed: Annotated[int | None, _option("A new participant's random seed, in place of the protocol's.")] = None,
     **flags: object,
 ) -> None:
-    """Take one participant through a protocol. A run that was cut off resumes at its block."""
+    """Take one participant through a study. An interrupted run resumes at the block where it stopped."""
     from invaders.study.participant_run import ParticipantRun, code_of
     from invaders.study.protocol import read_protocol
     from invaders.ui.display.window import start_video

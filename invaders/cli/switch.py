@@ -20,10 +20,10 @@ _MUCH_BLOCKED = 0.25
 @app.command()
 def evaluate(
     train: Annotated[
-        list[Path], typer.Option(metavar="FILE", callback=all_matches, help="A run to learn from; give one or more.")
+        list[Path], typer.Option(metavar="FILE", callback=all_matches, help="A recording to train on. May be repeated.")
     ],
     test: Annotated[
-        Path, typer.Option(metavar="FILE", callback=one_match, help="The run over which the switch runs freely.")
+        Path, typer.Option(metavar="FILE", callback=one_match, help="The recording to test the switch on.")
     ],
     rest: Annotated[
         list[Path] | None,
@@ -32,12 +32,12 @@ def evaluate(
     detector: Annotated[DetectorName, option("detector")] = "default",
     caution: Annotated[float | None, option("caution")] = None,
     imagery: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="An annotation that marks imagery; T1 and T2 unless given.")
+        list[str] | None, typer.Option(metavar="NAME", help="An annotation of imagined movement. Default: T1 and T2.")
     ] = None,
     channels: ChannelsOption = None,
     json: JsonFlag = False,
 ) -> None:
-    """Train a brain-switch on some runs, and count its hits and false triggers on another."""
+    """Train a brain-switch on some recordings, and count its hits and false triggers on another."""
     from invaders.analysis.evaluation.imagery_runs import IMAGERY_ANNOTATIONS, read_run
     from invaders.analysis.evaluation.switch_evaluation import evaluate_switch, require_same_electrodes, train_switch
     from invaders.imagery.training_data import LONGEST_REST_S

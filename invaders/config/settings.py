@@ -32,9 +32,15 @@ _window = partial(About, "screen", kept="alone", live=True)
 class Settings(Struct, frozen=True, kw_only=True):
     """Each field is a flag of `invaders play` and a key of the settings file, under the same name."""
 
-    stream: Annotated[str | None, _source("Play with this [LSL stream](headsets.md#start-the-stream).", "NAME")] = None
+    stream: Annotated[
+        str | None,
+        _source("Read EEG from this [Lab Streaming Layer (LSL) stream](headsets.md#start-the-stream).", "NAME"),
+    ] = None
     board: Annotated[
-        str | None, _source("Open a [board](headsets.md#open-a-board-directly) that `invaders boards` lists.", "NAME")
+        str | None,
+        _source(
+            "Open this [headset](headsets.md#open-a-board-directly) directly. `invaders boards` lists them.", "NAME"
+        ),
     ] = None
     port: Annotated[
         str | None, _source("The board's serial port, such as `COM3` or `/dev/ttyUSB0`.", "PORT", private=True)
@@ -51,8 +57,8 @@ class Settings(Struct, frozen=True, kw_only=True):
     channels: Annotated[
         str | None,
         _signal(
-            "[The electrode on each channel](headsets.md#name-the-electrodes), such as `Fz,Cz,-,Pz` where `-` skips "
-            "one, or a headset's layout.",
+            "[The electrode on each channel](headsets.md#name-the-electrodes), such as `Fz,Cz,-,Pz` (`-` skips a "
+            "channel), or a layout such as `unicorn`.",
             "NAMES",
             unset="the signal's own labels",
             form="list",
@@ -61,21 +67,23 @@ class Settings(Struct, frozen=True, kw_only=True):
     delay_ms: Annotated[
         _DelayMs | None,
         _signal(
-            "The [delay](headsets.md#measure-the-delay) from marker to signal, as `invaders timing` measures it.",
+            "How far the EEG [lags behind the flashes](headsets.md#measure-the-delay), as `invaders timing` measures.",
             "MS",
-            unset="searched for",
+            unset="found by the decoder",
             exported=True,
         ),
     ] = None
-    simulate: Annotated[bool, _source("Steer a simulated brain's gaze by the arrow keys or the mouse.")] = False
+    simulate: Annotated[bool, _source("Play with a simulated brain, whose gaze follows the mouse or arrow keys.")] = (
+        False
+    )
     strength: Annotated[
-        float, Meta(ge=0, le=20), _signal("The size of the simulated response: 1 is like real people, 0 is none.", "X")
+        float, Meta(ge=0, le=20), _signal("The size of the simulated brain's response, where 1 is typical.", "X")
     ] = 1.0
 
     decoder: Annotated[
         str,
         _decoder(
-            "The [decoder](decoders.md). `paper` is the published method, and a factory makes "
+            "The [decoder](decoders.md), which finds the watched alien in the EEG. A factory is a function that makes "
             "[your own](api.md#your-own-decoder-in-the-game).",
             "NAME",
             choices=DecoderNames,
@@ -83,12 +91,17 @@ class Settings(Struct, frozen=True, kw_only=True):
         ),
     ] = "default"
     adapt: Annotated[
-        Adaptation, _decoder("How the decoder [learns the player](decoders.md) after a level.", "HOW", exported=True)
+        Adaptation,
+        _decoder(
+            "How the decoder [learns](decoders.md#learning) from each level. `supervised` tells it the target.",
+            "HOW",
+            exported=True,
+        ),
     ] = "supervised"
     db: Annotated[
         str | None,
         _decoder(
-            "The [database](files.md#building-a-generic-database) to start from.",
+            "The [database of other people](files.md#building-a-generic-database) that the decoder starts from.",
             "FILE",
             unset="the shipped one",
             form="file",
@@ -114,17 +127,17 @@ class Settings(Struct, frozen=True, kw_only=True):
     groups: Annotated[
         Groups | None,
         _game(
-            "What flashes together. `shuffled` scatters the six lit aliens over the grid. `steered` "
-            "[chooses each flash](games.md#steered-flashes) of free aim from what the decoder believes.",
+            "Which aliens flash together. `shuffled` scatters them over the grid. `steered` lets the decoder "
+            "[choose each flash](games.md#steered-flashes) in `pick` and `invasion`.",
             "HOW",
-            unset="`steered` for a person's free aim, else `rows-columns`",
+            unset="`steered`, but `rows-columns` in `classic`, `--autoplay` and studies",
             exported=True,
         ),
     ] = None
     warm_up: Annotated[
         bool | None,
         _game(
-            "Whether the [warm-up](games.md#the-warm-up) comes before the first game.",
+            "Begin with a [warm-up](games.md#the-warm-up), which measures the player's signal.",
             unset="on, except with `--autoplay` and in a study",
             negatable=True,
         ),
@@ -132,40 +145,42 @@ class Settings(Struct, frozen=True, kw_only=True):
     flash_ms: Annotated[
         float,
         Meta(ge=15, le=500),
-        _pace("How long a flash is lit, in [whole frames](headsets.md#flashes-and-frames) and less than the interval."),
+        _pace("How long a flash lasts, rounded to [whole frames](headsets.md#flashes-and-frames)."),
     ] = 100.0
     interval_ms: Annotated[
         Annotated[float, Meta(ge=60, le=1000)] | None,
         _pace(
-            "The time from the start of one flash to the next, in whole frames.",
+            "The time from the start of one flash to the next. It must be longer than a flash.",
             unset=f"{INTERVAL_MS:g}, or {STEERED_INTERVAL_MS:g} for steered flashes",
         ),
     ] = None
     seed: Annotated[
         Annotated[int, Meta(ge=0)] | None,
-        _game("Fixes the targets, flashes and simulated brain.", "N", unset="random, and logged", exported=True),
+        _game(
+            "The random seed for the targets, flashes and simulation.", "N", unset="random, and logged", exported=True
+        ),
     ] = None
 
     menu: Annotated[
         Literal["keyboard", "brain", "hybrid"],
         _menus(
-            "`brain` adds the [brain-switch](brain-switch.md) to the menus. With `hybrid` the switch "
-            "[wakes a flashing menu](brain-switch.md#the-hybrid-menu).",
+            "With `brain`, imagining a movement (the [brain-switch](brain-switch.md)) chooses menu items. With "
+            "`hybrid`, it [makes them flash](brain-switch.md#the-hybrid-menu), and you watch one.",
             "HOW",
         ),
     ] = "keyboard"
-    detector: Annotated[DetectorName, _menus("The brain-switch's [detector](brain-switch.md#detectors).", "NAME")] = (
-        "default"
-    )
+    detector: Annotated[
+        DetectorName, _menus("How the brain-switch [detects](brain-switch.md#detectors) imagined movement.", "NAME")
+    ] = "default"
     caution: Annotated[
         Annotated[float, Meta(ge=-0.5, le=2)] | None,
-        _menus("More gives the brain-switch fewer false triggers and fewer hits.", "X", unset="set by training"),
+        _menus("Higher values make the brain-switch harder to trigger.", "X", unset="set by training"),
     ] = None
 
     player: Annotated[
         str | None,
         _recording(
-            "Keep what is learnt of this [player](sessions.md#players), and start from it next time.",
+            "Remember what the decoder learns about this [player](sessions.md#players) for next time.",
             "NAME",
             unset="a guest",
             private=True,
@@ -174,7 +189,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     out: Annotated[
         str | None,
         _recording(
-            "Where [sessions](sessions.md) are logged.",
+            "The folder in which [sessions](sessions.md) are recorded.",
             "DIR",
             unset="`sessions` in the game's [home](#environment)",
             form="folder",
@@ -183,11 +198,11 @@ class Settings(Struct, frozen=True, kw_only=True):
         ),
     ] = None
     record: Annotated[
-        bool, _recording("Whether the session and the player are stored.", negatable=True, kept="alone")
+        bool, _recording("Store the session's EEG and what was learnt about the player.", negatable=True, kept="alone")
     ] = True
     paper_consent: Annotated[
         bool,
-        _recording("State that each visitor to the booth [consents on paper](demo.md#consent), so it does not ask."),
+        _recording("Skip the booth's consent question, because visitors [consent on paper](demo.md#consent)."),
     ] = False
 
     team: Annotated[
@@ -214,16 +229,21 @@ class Settings(Struct, frozen=True, kw_only=True):
         _partner("The second player's `--record`.", unset="as the first player", negatable=True, kept="partner"),
     ] = None
 
-    autoplay: Annotated[bool, About("start", "Play with no key press, then exit.", study="run")] = False
+    autoplay: Annotated[bool, About("start", "Play one game without waiting for keys, then exit.", study="run")] = False
     booth: Annotated[
         bool,
-        About("start", "Serve [visitors in turn](demo.md), with a leaderboard. Not with `--player` or `--autoplay`."),
+        About(
+            "start",
+            "Let [visitors](demo.md) play in turn, with a leaderboard. It excludes `--player` and `--autoplay`.",
+        ),
     ] = False
     rehearse: Annotated[
         bool,
         About("start", "Run a booth whose scores and sessions are [kept apart](demo.md#rehearse) from the real ones."),
     ] = False
-    operator: Annotated[bool, About("screen", "Open the operator's view in a second window.", study="run")] = False
+    operator: Annotated[bool, About("screen", "Open a second window for the operator or spectators.", study="run")] = (
+        False
+    )
     fullscreen: Annotated[bool, _window("Fill the screen.", negatable=True, study="run")] = False
     display: Annotated[
         int, Meta(ge=0), _window("The game's [screen](headsets.md#two-screens), counted from 0.", "N", study="run")
@@ -231,7 +251,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     screen_inches: Annotated[
         Annotated[float, Meta(ge=5, le=1000)] | None,
         _window(
-            "The screen's diagonal. It keeps the picture [within WCAG's flashing area](headsets.md#size-and-distance).",
+            "The screen's diagonal. The picture shrinks to [limit the flashing area](headsets.md#size-and-distance).",
             "INCHES",
             study="protocol",
         ),
@@ -242,7 +262,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         _window("The distance from the screen to the nearest eyes, for `--screen-inches`.", "CM", study="protocol"),
     ] = 60.0
     photodiode: Annotated[
-        bool, About("screen", "Light the bottom right corner with each flash, for `invaders timing`.", study="set-up")
+        bool, About("screen", "Light the bottom right corner with each flash, for a light sensor.", study="set-up")
     ] = False
     mute: Annotated[bool, _window("Start with no sound.", negatable=True, study="set-up")] = False
     language: Annotated[Literal["en", "fr"], _window("The language of the screens.", "CODE", study="set-up")] = "en"
