@@ -66,11 +66,15 @@ class Replay(Screen):
             self._paused = not self._paused
 
     def update(self, passed_s: float) -> None:
-        if self._moment and not self._paused:
-            self._moment[0].update(passed_s)
-            self._since_s += passed_s
-        while self._moment and self._since_s >= self._moment[2]:
-            self._since_s, self._moment = self._since_s - self._moment[2], next(self._moments, None)
+        while self._moment and passed_s > 0 and not self._paused:
+            view, _, lasts_s = self._moment
+            if passed_s < (left_s := lasts_s - self._since_s):
+                view.update(passed_s)
+                self._since_s += passed_s
+            else:
+                view.update(left_s)
+                self._since_s, self._moment = 0.0, next(self._moments, None)
+            passed_s -= left_s
         if self.over:
             self._leave()
 

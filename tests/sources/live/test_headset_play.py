@@ -2,6 +2,7 @@
 
 import random
 from functools import partial
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ from invaders.engine.decoding.p300_stage import P300Stage
 from invaders.errors import InvadersError
 from invaders.game.flashes import FlashOrder
 from invaders.p300.choice import decoder_for
-from invaders.p300.decoder import Flash
+from invaders.p300.decoder import Flash, Repetition
 from invaders.session.journal import Connected, Decision, LevelOver, Lost, RepetitionShown, Unusable
 from invaders.sources.simulated.brain import SimulatedBrain
 
@@ -87,9 +88,11 @@ def test_an_electrode_that_fails_in_mid_game_is_dropped_and_taken_back(database,
     wearer, is_pz = Wearer(database, decoder), np.array(LABELS) == "Pz"
     wearer.level(17)
     assert isinstance(wearer.repetition(30), Decision)
-    verdict = wearer.level(30, lambda eeg: eeg * np.where(is_pz, gain, 1))
-    assert verdict.repetition.eeg.usable.tolist() == (~is_pz).tolist()
-    assert wearer.level(5).repetition.eeg.usable.all()
+    with mock.patch("invaders.engine.decoding.pipeline.Repetition", wraps=Repetition) as scored:
+        wearer.level(30, lambda eeg: eeg * np.where(is_pz, gain, 1))
+        assert scored.call_args.args[1].usable.tolist() == (~is_pz).tolist()
+        wearer.level(5)
+        assert scored.call_args.args[1].usable.all()
 
 
 def test_a_cap_that_is_all_dead_gets_no_verdict(database):
