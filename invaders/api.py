@@ -47,10 +47,14 @@ _Read = TypeVar("_Read", Session, LabelledRecording)
 
 
 def read_raw(session: str | Path, *, channels: str | None = None) -> mne.io.BaseRaw:
-    """Unfiltered EEG in volts, with its flashes, shots and gaps as annotations.
+    """Read a session as an MNE `Raw`: unfiltered EEG in volts, with the flashes, shots and gaps as annotations.
 
     `session` is a session's folder, or any recording that `invaders evaluate` takes, such as a run of a BIDS export.
-    `channels` names the electrodes of a file that does not, as `--channels` does.
+    If the file does not name its electrodes, give their names in `channels`, such as "Fz,Cz,Pz".
+
+    Channels that are not EEG are kept as `misc`. The EEG's unit is inferred from its size, and is taken to be
+    microvolts if no unit fits. Nothing is resampled: the rate is the nominal one, or the measured one if they differ
+    by over 0.1%. Lost samples become straight lines, and a loss of over 60 s is shortened to 60 s.
     """
     if _is_logged(path := one_recording(typed_path(session))):
         return with_positions(even_session(_warned(read_session(path, channels=channels))).raw)
@@ -67,10 +71,14 @@ def read_raw(session: str | Path, *, channels: str | None = None) -> mne.io.Base
 def read_epochs(
     session: str | Path, *, tmin: float = 0.0, tmax: float = 1.0, free_aim: bool = False, channels: str | None = None
 ) -> mne.BaseEpochs:
-    """The epochs that the decoder scores: 1-20 Hz, filtered causally, at 128 Hz, in volts.
+    """Read the flashes as the MNE `Epochs` that the decoder scores: filtered causally to 1-20 Hz, at 128 Hz, in volts.
 
-    `session` and `channels` are as for `read_raw`. An epoch runs from `tmin` up to, but not including, `tmax`. Events
-    are `nontarget` (1) and `target` (2). With `free_aim` they are the flashes of free aim instead: `free_flash` (3).
+    `session` and `channels` are as for `read_raw`. An epoch runs from `tmin` up to, but not including, `tmax`, and
+    both must lie between -0.9 and 1.2 s. Spoiled repetitions are left out. The events are `nontarget` (1) and
+    `target` (2). Their sample numbers count at 128 Hz, so they do not index the result of `read_raw`.
+
+    With `free_aim`, you get the flashes of free aim instead, all as `free_flash` (3). Their metadata add the `aliens`
+    that were lit, the pick's `shot` (NaN if none was fired) and its `target` (NaN unless a study cued it).
     """
     _check_span(tmin, tmax)
     if _is_logged(path := one_recording(typed_path(session))):
@@ -91,7 +99,10 @@ def read_epochs(
 
 
 def read_study(folder: str | Path) -> pandas.DataFrame:
-    """The table that `invaders report` writes of the sessions under a folder, by participant, visit and condition."""
+    """Summarise the sessions under a folder, with one row for each participant, visit and condition.
+
+    This is the table that `invaders report` saves as a CSV file. docs/studies.md explains its columns.
+    """
     group = read_group(typed_path(folder))
     for note in group.notes:
         warnings.warn(note, stacklevel=2)
@@ -99,9 +110,10 @@ def read_study(folder: str | Path) -> pandas.DataFrame:
 
 
 def study_epochs(folder: str | Path, *, tmin: float = 0.0, tmax: float = 1.0) -> Iterator[mne.BaseEpochs]:
-    """As `read_epochs`, for one participant after another, from the classic blocks that `read_study` counts.
+    """Yield each participant's epochs in turn, from the classic blocks that `read_study` counts.
 
-    The metadata have `participant`, `visit`, `condition` and `block`. A channel bad in any block is marked bad.
+    The epochs are cut as by `read_epochs`, and their metadata add `participant`, `visit`, `condition` and `block`.
+    A channel that was bad in any of a participant's blocks is marked as bad.
     """
     _check_span(tmin, tmax)
 
@@ -127,12 +139,19 @@ def score_classifier(
     refit: bool = False,
     database: str | Path = GENERIC_DATABASE,
 ) -> pandas.DataFrame:
-    """Play the replay game with a scikit-learn classifier, and with the game's decoder. A row a recording and decoder.
+    """Compare a scikit-learn classifier with the game's decoder, by letting both play the replay game.
 
-    `recordings` and `train` are as for `invaders evaluate`. For each recording, a copy of the classifier is fitted to
-    the other people in `train`, or else in `recordings`. With `refit` it is fitted again after each level, with the
-    player's flashes so far added. It is given (flashes, channels, times) in microvolts, cut as by `read_epochs` from
-    the electrodes that all recordings have, or those flattened if it takes only a table; `y` is 1 for a target.
+    `recordings` and `train` are files or folders that `invaders evaluate` takes. For each recording, a copy of the
+    classifier is fitted to the other people in `train`, or else in `recordings`. With `refit`, it is fitted again
+    after each level, with the player's flashes so far added.
+
+    `X` has the shape (flashes, channels, times), and is flattened if the classifier takes only a table. It is in
+    microvolts, cut as by `read_epochs` from the electrodes that all the recordings have. `y` is 1 for a target.
+
+    Each recording gets a row for your classifier, and one for the default decoder on the same electrodes, which
+    `adapts` only if yours does. A third row shows the default decoder as it plays live, if that differs. `auc` is
+    the single-flash AUC, and `repetitions` is the mean per level. That mean is a lower bound if any level is
+    `unfinished`, which means that its EEG ran out before the hit.
     """
 
     def paths(given: str | Path | Iterable[str | Path]) -> list[Path]:

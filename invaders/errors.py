@@ -10,9 +10,9 @@ _GENERIC_READ, _OPEN_EXISTING, _SHARING_VIOLATION = 1 << 31, 3, 32
 
 
 class InvadersError(Exception):
-    """A refusal. Its message names the cause and the cure, and is shown with no traceback.
+    """An input cannot be used. The message says why and what to do, and the commands show it with no traceback.
 
-    Raised `from` an error that came of a file which another program holds open, it says that in place of its guess.
+    If it is raised `from` an error about a file that another program holds open, the message gives that cause instead.
     """
 
     def __str__(self) -> str:

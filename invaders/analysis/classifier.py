@@ -24,15 +24,18 @@ _SAMPLES = round(EPOCH_S * RATE_HZ)
 
 
 class PaperClassifier(ClassifierMixin, BaseEstimator):
-    """Minimum distance to two Riemannian means of P1-augmented covariances (Barachant and Congedo, arXiv:1409.0107).
+    """The decoder of Barachant and Congedo (arXiv:1409.0107) as a scikit-learn classifier.
+
+    It stacks each epoch with the mean target response, takes the covariance, and finds which class has the nearer
+    Riemannian mean.
 
     `X` is (epochs, channels, times), band-passed and in any one unit. `y` has two classes, of which `pos_label`
     is the target. Without it, the target is the class that sorts last, such as 1, True or "target", unless the other
     has at most half as many epochs, as targets do in an oddball task.
 
-    With no `database`, P1 and the means come from the training epochs alone. With one, this is the game's decoder:
-    it starts from the generic means and moves toward the training epochs'. Then `channels` names the rows of `X`,
-    and epochs start at the flash and hold 1 s at 128 Hz.
+    With no `database`, it learns from the training epochs alone, which may have any length and rate. With one, it
+    starts from the database's class means and moves toward those of the training epochs, as in the game. `channels`
+    must then name the channels of `X`, and each epoch must hold 1 s from the flash at 128 Hz, filtered causally.
     """
 
     pos_label: Any = None  # for an estimator that was saved before it had this parameter

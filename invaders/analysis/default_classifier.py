@@ -30,13 +30,13 @@ _REPETITION, _LEVEL = 12, 96
 
 
 class DefaultClassifier(ClassifierMixin, BaseEstimator):
-    """The game's default decoder on single epochs. It starts from the generic database, and `fit` adapts it.
+    """The game's default decoder as a scikit-learn classifier. It starts from a database, and `fit` adapts it.
 
     `X` is (epochs, channels, times) in any one unit. Each epoch starts at its flash and holds at least 0.6 s at
     `rate_hz`, and `channels` names its rows. `y` and `pos_label` are as for `PaperClassifier`.
 
-    The database was filtered causally to 1-20 Hz. With `filtered=False`, the epochs are given that filter here, as
-    those of MOABB and MNE need.
+    The database was filtered causally to 1-20 Hz. If your epochs were not, as is usual in MOABB and MNE, pass
+    `filtered=False` and that filter is applied to each of them.
     """
 
     def __init__(

@@ -20,7 +20,7 @@ from tests.studies import hurried
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "riemann_decoder.py"
 REMEMBERING = f"""
-{blocks_of("own-decoder", "python")[0].text}
+{next(block.text for block in blocks_of("api", "python") if "class Accumulator" in block.text)}
 
 class Remembering(Accumulator):
     targets = ()

@@ -31,9 +31,19 @@ _CHECKED_S = 5.0
 class StreamDecoder:
     """The game's P300 decoder for your own program. It needs no calibration, and learns the person as they select.
 
-    `channels` names each column of the EEG. Those that are no standard electrode are ignored. Items are numbered
-    from 0, and `positions` may give the (x, y) of each. `sure` is the probability at which `pick` chooses an item.
-    `delay_ms` is the delay from a flash's stamp to the signal, if it has been measured. `memory` is a file from `save`.
+    `channels` names each column of the EEG, and columns that are not standard electrodes are ignored. `rate_hz` must
+    be 100 or more. `items` is how many things can be selected, from 2 to 1,000, and they are numbered from 0.
+
+    `positions` may give the (x, y) of each item, so that `next_flash` never lights two neighbours together. On a 6 by 6
+    grid that is numbered row by row, the decoder also uses the visual response to flashes beside the watched item.
+    It assumes that 36 items form this grid unless `positions` say otherwise.
+
+    `sure` is the probability at which `pick` chooses an item. `delay_ms` is the delay from a flash's stamp to the
+    signal, which is searched for unless you give it. `memory` is a file from `save`, and may come from another cap.
+    `database` is the generic database to start from, and `seed` makes `next_flash` repeatable.
+
+    Decoding happens when you ask for a result, so first add all the flashes up to the end of the EEG, in order.
+    The latest 64 MB of EEG are kept for flashes that you have yet to add.
     """
 
     def __init__(
@@ -107,7 +117,7 @@ class StreamDecoder:
             raise ValueError(f"The flash at {stamp} {error}.") from None
 
     def probabilities(self) -> Array:
-        """That each item is being watched. What they lack of 1 is the probability that none is.
+        """Return the probability that each item is being watched. The remainder is the probability that none is.
 
         A flash counts once the EEG reaches 1 s past it. Before any does, watching and not watching are equally likely.
         """
@@ -115,12 +125,12 @@ class StreamDecoder:
         return np.array(self._selector.posterior or np.full(self._items, 0.5 / self._items))
 
     def pick(self) -> int | None:
-        """The first item of this selection whose probability reached `sure`, or None while none has."""
+        """Return the first item of this selection whose probability reached `sure`, or None while none has."""
         self._decode(until_picked=True)
         return self._selector.picked
 
     def next_flash(self, stamp: float | None = None) -> list[int]:
-        """The items that are most useful to light at the time `stamp`, or else at the pace of the latest flashes.
+        """Suggest the most useful items to light at the time `stamp`, or else at the pace of the latest flashes.
 
         The list is empty if every item has flashed too recently. Then light nothing, and give `add_flash` that list.
         """
@@ -137,7 +147,7 @@ class StreamDecoder:
         self._warned.clear()
 
     def save(self, path: str | Path) -> None:
-        """Write what the ended selections have taught it, for `memory` on another day. It holds no code and no EEG."""
+        """Save what the decoder has learnt, to pass as `memory` on another day. The file holds no code and no EEG."""
         save_memory(typed_path(path), self._selector.memory(), self._database)
 
     def _decode(self, *, until_picked: bool) -> None:
