@@ -6,15 +6,20 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from invaders.api import StreamDecoder
+from invaders.eeg.cap import identify
+from invaders.eeg.stream import Chunk
 from invaders.engine.decoding.source_connection import SourceConnection
 from invaders.engine.standalone.lsl_service import LslService
 from invaders.engine.standalone.selector import Selector
 from invaders.game.events import Shot
 from invaders.p300.choice import make_decoder
+from invaders.session.journal import Connected
 from invaders.sources.live.liblsl import pylsl
 from invaders.sources.live.lsl import LslSource
 from invaders.sources.live.named_markers import NamedMarkers
@@ -97,6 +102,30 @@ def test_it_outlasts_bad_markers_and_both_streams_closing(database):
             decoded_from_new_markers()
     assert service.summary()[0] == "Flashes: 2. Selections: 0. Bad markers: 5."
     assert 'Warning: A marker was skipped, because it is not a JSON object with an "event": "S 12" (1 so far).' in told
+
+
+def test_flashes_that_waited_while_a_selection_was_made_do_not_make_the_next(database, monkeypatch):
+    """As on a busy computer: they come late, and the person has been watching one item throughout."""
+    brain, start_s, told = SimulatedBrain(0, 6.0, LABELS, 128.0), 1000.0, []
+    monkeypatch.setattr("invaders.engine.standalone.lsl_service.now_s", lambda: start_s + 25)
+    flashes = []
+    for beat, item in enumerate(np.random.default_rng(0).integers(0, 6, 80).tolist()):
+        flashes.append((json.dumps({"event": "flash", "aliens": [item]}), start_s + 2 + beat / 4))
+        if item == 2:
+            brain.see(256 + 32 * beat)
+    eeg = Chunk(brain.render(24 * 128), start_s + np.arange(24 * 128) / 128)
+    news = [[Connected(brain.header, identify(brain.header, eeg)), eeg]]
+    service = LslService(
+        SimpleNamespace(poll=lambda _: news.pop() if news else []),
+        SimpleNamespace(uid="one", pull=lambda: [flashes.pop(0)] if flashes else []),
+        lambda cap: Selector(cap, lambda cap, _: make_decoder("default", database, cap.labels), 6),
+        6,
+        told.append,
+    )
+    while flashes:
+        service.step()
+    assert [line for line in told if line.startswith("Selection")] == ["Selection 1: item 2."]
+    assert any("behind the flashes" in line for line in told)
 
 
 def test_the_game_publishes_each_belief_on_a_stream_that_is_no_headset(tmp_path):

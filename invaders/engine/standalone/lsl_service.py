@@ -1,6 +1,7 @@
 """`invaders decode`: EEG and another program's flashes come in on LSL, and probabilities and selections go out."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -20,6 +21,7 @@ from invaders.textfile import excerpt, printable
 _POLL_S = 0.02
 # A marker whose stamp is further than this before or after its arrival was stamped by another clock.
 _OLDEST_S, _EARLIEST_S = 30.0, 2.0
+_BEHIND_S = 2.0
 
 
 class _Marker(msgspec.Struct):
@@ -54,13 +56,16 @@ class LslService:
         self._selector: Selector | None = None
         self._live = False
         self._sender = ""  # the id of the marker outlet whose flashes the selection has
+        self._selected_s = -math.inf  # when the last selection was published
+        self._busy = False  # whether more flashes may be ready to decode
+        self._behind = False
         self._flashes = self._selections = 0
         self._bad = Counter[str]()
         self._left_out = Counter[str]()
 
     def step(self) -> None:
-        """Take in what has come, waiting a moment for EEG, and answer it."""
-        for news in self._connection.poll(_POLL_S):
+        """Take in what has come, and decode one flash. So a slow computer still sees a `level` marker at once."""
+        for news in self._connection.poll(0.0 if self._busy and self._live else _POLL_S):
             self._take(news)
         arrived = self._markers.pull()
         suggest = bool(arrived)
@@ -112,7 +117,6 @@ class LslService:
         if event is None:
             raise ValueError('is not a JSON object with an "event"')
         if event == "level" and self._selector:
-            self._decode(self._selector)
             self._end_selection(self._selector)
         elif event == "flash":
             try:
@@ -121,18 +125,24 @@ class LslService:
                 raise ValueError('has no list of whole numbers as "aliens"') from None
             if not -_EARLIEST_S < now_s() - time_s < _OLDEST_S:
                 raise ValueError("has a stamp that is far from the present on the LSL clock")
-            if self._selector and self._live:
-                self._selector.add_flash(flash)
-            else:
+            if not (self._selector and self._live):
                 self._leave_out("stream_lost")
+            # Until the person was shown the last selection, they were still watching that item.
+            elif time_s > self._selected_s:
+                self._selector.add_flash(flash)
             self._flashes += 1
 
     def _decode(self, selector: Selector) -> None:
-        for posterior in selector.posteriors():
+        posterior = next(selector.posteriors(), None)
+        self._busy = posterior is not None
+        if posterior:
             self._probabilities.send(posterior.belief.posterior)
+            if not self._behind and now_s() - posterior.until_s > _BEHIND_S:
+                self._behind = True
+                self._tell(f"Warning: Decoding is over {_BEHIND_S:g} s behind the flashes. Close other programs.")
             if (item := selector.picked) is not None:
                 self._decisions.send(json.dumps({"event": "selection", "alien": item}))
-                self._selections += 1
+                self._selections, self._selected_s = self._selections + 1, now_s()
                 self._tell(f"Selection {self._selections}: item {item}.")
                 self._end_selection(selector)
         for reason in selector.left_out.elements():

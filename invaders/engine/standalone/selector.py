@@ -135,8 +135,7 @@ class Selector:
     def next_flash(self, time_s: float | None = None) -> tuple[int, ...]:
         """Unless its time is given, the flash keeps the pace of the latest ones."""
         if time_s is None:
-            time_s = self._onsets_s[-1] + self._interval_s if self._onsets_s else self._steering.latest_s + LAG_S
-            time_s = max(time_s, self._eeg_until_s)
+            time_s = max(self._steering.latest_s + self._interval_s, self._eeg_until_s)
         time_s = time_s if math.isfinite(time_s) else 0.0
         return self._steering.next_flash(time_s, self._everything, [self.posterior], self._decoded_until_s)
 
