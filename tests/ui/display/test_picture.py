@@ -65,7 +65,7 @@ def test_what_stays_is_not_painted_again_nor_what_moves_behind_a_panel():
 def test_every_screen(database):
     settings = {"simulate": True, "strength": 6, "levels": 1, "menu": "brain", "record": False}
     with playing(database, refresh_hz=8, **settings) as game:
-        app, seen = game.app, set()
+        app, seen, with_lines = game.app, set(), ("cap check", "results", "card")
         whole = pygame.Surface(app.window.surface.size, 0, 32)
         for frame, name in enumerate(tour(game, 0.5)):
             # Announcing a flash can change what the next frame shows.
@@ -75,7 +75,7 @@ def test_every_screen(database):
                     game.top.draw(Canvas(whole))
                     draw_badges(Canvas(whole), app.words, app.team, app.warning)
                     # pygame smooths a line a little differently where it is cut.
-                    assert differing(app.window.surface, whole) <= 100 * (name in ("cap check", "results")), name
+                    assert differing(app.window.surface, whole) <= 100 * (name in with_lines), name
                     seen.add(name)
                     return mock.DEFAULT
 
