@@ -36,8 +36,7 @@ def test_the_title_offers_invasion_first_and_no_free_aim_to_the_paper_decoder(da
         game.press("return")
         assert [key for key in game.title_keys() if key in (*MODES, "start")][: len(first)] == first
         assert len(game.top.items) <= 5
-        game.press("return")
-        game.until(lambda: game.app.player)
+        game.click("start")
         assert game.flow._mode == ("classic" if decoder == "paper" else "invasion")
 
 

@@ -61,7 +61,7 @@ def test_the_second_start_is_two_presses_from_the_flashes_of_the_last_game_and_i
     assert "Zo" not in (home / "kept.json").read_text()
     with launched(database) as game:
         game.press("return")
-        assert game.top.items[game.top.chosen].key == "classic"
+        assert any(text.startswith("Classic: ") for text in said_by(game.app.frame))
         game.press("return")
         game.until(lambda: game.events(PracticeFlashed), 6)
         assert game.app.player.settings.player is None

@@ -28,6 +28,7 @@ class _LiveHead:
         self.thread = DecoderThread(
             SourceConnection(source_of(settings), settings.channels, math.inf), [MonitorStage()]
         )
+        self.thread.start()
         self.thread.send(Watch(True))
 
     def poll(self) -> None:
