@@ -113,7 +113,7 @@ class Settings(Struct, frozen=True, kw_only=True):
         _game(
             "Which [game](games.md) to play. The `paper` decoder plays only `classic`.",
             "NAME",
-            unset="`classic` with `--autoplay` or `--booth`",
+            unset="chosen on screen, or `classic` with `--autoplay`",
             choices=lambda: tuple(MODES),
         ),
     ] = None
