@@ -8,11 +8,11 @@ Grade: TypeAlias = Literal["clear", "weak", "none"]
 
 # EEG with no response in it reaches odds of 20 to 1 at most once in 20 warm-ups, however long they last.
 _RESPONDS = math.log(20)
-_SURE = math.log(1000)
+_SURE = math.log(200)
 # A d' of 1.15 is an AUC of 0.79.
 _CLEAR = 1.15
-# The standard errors of d' after about 15 s and 45 s of flashes.
-_ROUGH_ERROR, _FINE_ERROR = 0.3, 0.15
+# The standard errors of d' after about 25 s and 45 s of flashes.
+_ROUGH_ERROR, _FINE_ERROR = 0.22, 0.15
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,6 @@ def is_settled(strength: Strength) -> bool:
         return strength.log_odds < -_RESPONDS and strength.d_prime_error <= _FINE_ERROR
     margin = abs(strength.d_prime - _CLEAR) / strength.d_prime_error
     if grade(strength) == "clear":
-        return strength.d_prime_error <= _FINE_ERROR or margin >= (1 if strength.d_prime_error <= _ROUGH_ERROR else 3)
+        return strength.d_prime_error <= _ROUGH_ERROR or margin >= 1
     # The decoder is still learning a weak response, which may yet turn out clear.
     return strength.d_prime_error <= _FINE_ERROR and margin >= 1

@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invaders.config.kept import SET_UP, Kept
+from invaders.config.pace import pace_of
 from invaders.config.settings import Settings
 from invaders.config.settings_file import given_names, load_settings
 
@@ -123,6 +124,6 @@ def test_no_value_stops_the_game(tmp_path_factory, values):
         patch.setenv("INVADERS_HOME", str(home := tmp_path_factory.mktemp("home")))
         write(home, {"version": 1, **values})
         settings, kept = start()
-        assert settings.flash_ms < settings.interval_ms
+        assert settings.flash_ms < pace_of(settings, free_aim=False).interval_ms
         assert kept.mode is None
         assert -150 <= (kept.delay_ms("cyton") or 0) <= 500
