@@ -149,7 +149,9 @@ def test_real_keys_play_a_level_in_a_real_window(display, tool):
 
 def test_keys_in_the_operators_window_reach_the_game(display, tool):
     inlet, deadline = MarkerInlet(), time.monotonic() + 90
-    with started("play", "--simulate", "--mode", "classic", "--operator", "--no-record", "--no-warm-up", env=display) as game:
+    with started(
+        "play", "--simulate", "--mode", "classic", "--operator", "--no-record", "--no-warm-up", env=display
+    ) as game:
         while not (events := inlet.pull(0.3)):
             assert game.poll() is None, game.stderr.read()
             assert time.monotonic() < deadline
