@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: play test lint docs app
+.PHONY: play test test-all lint docs app
 
 play: .venv/play
 	$(BIN)/invaders $(ARGS)
 
 test: .venv/test
+	$(BIN)/pytest -n 3 --dist worksteal -m 'not long' $(ARGS)
+
+test-all: .venv/test
 	$(BIN)/pytest -n 3 --dist worksteal $(ARGS)
 
 lint: .venv/dev

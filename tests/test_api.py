@@ -29,6 +29,7 @@ def epochs(session):
     return read_epochs(session)
 
 
+@pytest.mark.long
 def test_the_examples_in_the_docs_run(session, monkeypatch):
     monkeypatch.chdir(session.parent)
     names = {}

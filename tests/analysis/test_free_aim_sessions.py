@@ -25,6 +25,8 @@ from tests.driver import playing
 from tests.in_process import invoke, invoke_json, refused
 from tests.sessions import Rehearsal
 
+pytestmark = pytest.mark.long
+
 BRAIN = {"labels": ("Fz", "Cz", "Pz", "PO7", "PO8"), "rate_hz": 128.0, "strength": 3.0}
 
 

@@ -40,6 +40,7 @@ def sessions(tmp_path_factory):
     ]
 
 
+@pytest.mark.long
 def test_it_is_trained_on_other_people_alone_and_stands_beside_ours(sessions):
     Spy.fitted.clear()
     table = score_classifier(Spy(), sessions[0], train=sessions)

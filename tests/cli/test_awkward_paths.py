@@ -48,6 +48,7 @@ def test_files_are_read_and_written_under_spaces_and_accents(lab):
     assert Path(exported).name in invoke("evaluate", exported, "--decoder", "paper", "--db", lab / "lab.npz").stdout
 
 
+@pytest.mark.long
 def test_output_in_a_legacy_code_page_spells_out_what_it_lacks(lab):
     def output(*arguments):
         environment = os.environ | {"PYTHONIOENCODING": "cp437"}

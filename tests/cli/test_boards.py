@@ -25,6 +25,7 @@ pytestmark = needs_pty
 LABELS = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 
 
+@pytest.mark.long
 def test_a_real_persons_eeg_wins_levels_though_packets_are_lost_and_the_dongle_is_pulled(real_eeg, tmp_path):
     """The shipped database holds nobody of this lab."""
     brain = RecordedBrain(read_labelled(real_eeg / "p300/unicorn/sub-01_ses-1_task-p300_eeg.edf"))
@@ -93,6 +94,7 @@ def test_timing_measures_a_boards_delay(tmp_path):
     assert (timed["index"], timed["delay_ms"]) == (7, pytest.approx(120, abs=25))
 
 
+@pytest.mark.long
 def test_a_game_that_is_killed_with_its_process_group_releases_the_board(tmp_path):
     with Cyton(tmp_path / "dongle", SimulatedBrain(1, 1.0, LABELS, 250)) as cyton:
         command = [*INVADERS, "play", "--board", "cyton", "--port", cyton.port, "--autoplay", "--no-record"]

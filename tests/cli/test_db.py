@@ -143,6 +143,7 @@ def test_channels_are_those_shared_by_position():
     assert shared_channels([LABELS, LABELS, ("TP9", "AF7", "AF8", "TP10")]) == LABELS
 
 
+@pytest.mark.long
 def test_each_person_is_played_with_a_database_that_holds_nothing_of_them(tmp_path, monkeypatch):
     used, pipelines = [], trial.pipelines
     monkeypatch.setattr(trial, "pipelines", lambda settings, one: used.append(one) or pipelines(settings, one))

@@ -42,6 +42,7 @@ def opened(key, value):
     return inlet
 
 
+@pytest.mark.long
 def test_the_speller_example_spells_through_decode(tmp_path):
     amplifier = Amplifier(SimulatedBrain(0, 6.0, LABELS, 128.0), "Head")
     (streamer := threading.Thread(target=amplifier.run)).start()

@@ -43,6 +43,7 @@ def run_until(app, condition):
         time.sleep(0.05)
 
 
+@pytest.mark.long
 def test_a_pair_wins_a_level_against_two_amplifiers(tmp_path):
     with (
         started("amplifier", "--name", "Left", "--strength", 4) as left,

@@ -55,6 +55,7 @@ def test_the_game_and_the_amplifier_win_levels_over_lsl(tmp_path):
     assert np.median(np.diff(onsets_s)) == pytest.approx(11 / 60, abs=0.01)
 
 
+@pytest.mark.long
 def test_the_amplifier_plays_invasion_over_lsl(tmp_path):
     (tmp_path / "waves.toml").write_text('[[wave]]\nname = "One"\naliens = """\no * o . . +\n. o . . . .\n"""')
     options = ["--mode", "invasion", "--wave-file", tmp_path / "waves.toml", "--levels", 1, "--no-record"]
@@ -99,6 +100,7 @@ class AwkwardHeadset:
             outlet.push_chunk(samples.tolist(), chunk.stamps_s[-1] + time.time() - pylsl.local_clock())
 
 
+@pytest.mark.long
 def test_levels_are_won_on_an_awkward_stream_that_vanishes_in_mid_level(tmp_path):
     awkward, events = AwkwardHeadset(), []
     try:
@@ -147,6 +149,7 @@ def test_real_keys_play_a_level_in_a_real_window(display, tool):
     assert shots[-1].hit
 
 
+@pytest.mark.long
 def test_keys_in_the_operators_window_reach_the_game(display, tool):
     inlet, deadline = MarkerInlet(), time.monotonic() + 90
     with started(
@@ -163,6 +166,7 @@ def test_keys_in_the_operators_window_reach_the_game(display, tool):
         assert isinstance(events[0][0], LevelStarted)
 
 
+@pytest.mark.long
 def test_with_no_display_it_says_so_and_plays_by_itself(home):
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER") if sys.platform == "linux" else ()
     env = {name: value for name, value in os.environ.items() if name not in hidden}

@@ -53,6 +53,7 @@ def shown(game):
     return said_by(lambda: game.top.draw(Canvas(pygame.Surface((320, 180)))))
 
 
+@pytest.mark.long
 def test_a_participant_plays_is_cut_off_and_resumes(command, tmp_path):
     def first_sitting(game):
         game.press("return")

@@ -11,6 +11,8 @@ from tests.commands import run
 from tests.in_process import invoke
 from tests.manual import PAGES, blocks_of, commands
 
+pytestmark = pytest.mark.long
+
 USERS_PAGES = [page for page in PAGES if page != "architecture"]
 FIRST_SESSION = blocks_of("sessions", "sh")[0]
 HINT = "Put <!-- not run: REASON --> above a block that needs a headset, a player or a download."

@@ -14,6 +14,8 @@ from tests.in_process import invoke
 from tests.manual import ROOT, blocks_of
 from tests.studies import hurried
 
+pytestmark = pytest.mark.long
+
 CONDITIONS = ["50 ms", "80 ms", "110 ms"]
 
 

@@ -59,6 +59,7 @@ def test_a_step_is_mended_with_a_loss_or_a_stall_or_when_it_is_this_computer_s_o
         assert np.abs(heard(stamps_s, 12, **fault)[1][1400:]).max() < 0.012, fault
 
 
+@pytest.mark.long
 @given(seeds, bursts, st.booleans())
 @example(147, 12, False)
 @example(13, 30, False)

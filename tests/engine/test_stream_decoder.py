@@ -121,6 +121,7 @@ def test_flashes_with_no_eeg_around_them_give_a_warning_and_no_evidence():
         assert decoder.probabilities().tolist() == [0.125] * 4
 
 
+@pytest.mark.long
 def test_it_loads_neither_pygame_nor_lsl():
     program = (
         "import sys; from invaders.api import StreamDecoder; StreamDecoder(['Cz'], 256).next_flash();"

@@ -47,6 +47,7 @@ def test_it_shoots_what_is_watched_and_nothing_when_nothing_is(record, pipeline)
     assert [pick.shot for pick in game] == [game[0].target, None, game[2].target, None]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("alive", [{14}, {0, 7, 14, 21, 28, 35}, set(range(12, 24))], ids=["one", "menu", "two rows"])
 def test_with_few_aliens_it_still_finds_the_watched_one_and_noise_picks_none(record, pipeline, alive):
     def surest(**options):
@@ -79,6 +80,7 @@ def test_the_table_s_targets_never_reach_it(record, pipeline):
     assert told[0].chance
 
 
+@pytest.mark.long
 def test_the_player_may_start_late_and_change_their_mind(record, pipeline):
     labelled = record(
         selections=1, repetitions=22, gaze=lambda _, count, __: None if count < 14 else 7 if count < 18 else 28

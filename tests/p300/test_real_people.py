@@ -11,6 +11,8 @@ from invaders.engine.decoding.pipeline import Pipeline
 from invaders.p300.choice import make_decoder
 from invaders.sources.files.labelled import read_labelled
 
+pytestmark = pytest.mark.long
+
 
 def play(labelled, database, name):
     assert not database.person_with(labelled.digest)

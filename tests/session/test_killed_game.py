@@ -30,6 +30,7 @@ def killed_game(out, once_logged, then_s):
     return folder
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("seed", "once_logged", "within_s"), [(0, b"XDF:", 0.5), (1, b'"shot"', 3.0)])
 def test_what_is_left_reads_and_replays(tmp_path, seed, once_logged, within_s):
     folder = killed_game(tmp_path / "out", once_logged, random.Random(seed).uniform(0, within_s))

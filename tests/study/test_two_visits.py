@@ -15,6 +15,8 @@ from invaders.session.reading import read_session
 from tests.in_process import invoke, invoke_json
 from tests.studies import hurried, sit
 
+pytestmark = pytest.mark.long
+
 PROTOCOL = """name = "aim"
 order = "balanced"
 seed = 1

@@ -172,6 +172,7 @@ def test_the_operator_rehearses_edits_the_board_and_starts_a_new_day(database, h
     assert [ranking(path) for path in home.glob("earlier-leaderboards/*/leaderboard.jsonl")] == [["ADA"]]
 
 
+@pytest.mark.long
 def test_visitors_get_a_fresh_decoder_with_the_delay_and_their_place_on_the_board(database, home):
     with as_if_real, playing(database, **QUICK | {"levels": 2, "record": False}) as game:
         game.press("return", "return")
@@ -189,6 +190,7 @@ def test_visitors_get_a_fresh_decoder_with_the_delay_and_their_place_on_the_boar
     assert set(ranking(home / "leaderboard.jsonl", 2)) == {"CMQ", "???"}
 
 
+@pytest.mark.long
 def test_a_simulated_game_never_enters_the_leaderboard_and_the_operator_sees_its_beliefs(database, home):
     with playing(database, record=False, **QUICK) as game:
         game.press("return")
@@ -204,6 +206,7 @@ def test_a_simulated_game_never_enters_the_leaderboard_and_the_operator_sees_its
     assert {f"{state.probabilities[state.target]:.0%}", "Cz", "Dropped frames"} <= {c.args[1] for c in text.mock_calls}
 
 
+@pytest.mark.long
 def test_initials_are_spelt_by_brain_and_go_on_the_board_of_the_mode(database, home):
     home.mkdir()
     old = b'\n{"initials":"OLD","score":16000,"levels":1,"date":"2025-01-31","version":1}'

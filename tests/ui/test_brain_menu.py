@@ -71,6 +71,7 @@ def test_the_mouse_alone_paces_and_leaves_the_training_and_pauses_a_game(databas
         assert game.top.heading == "Paused"
 
 
+@pytest.mark.long
 def test_the_switch_alone_starts_a_game_goes_on_a_level_leaves_and_quits(database, tmp_path):
     with playing(database, strength=6, player="Ada", out=str(tmp_path / "out"), **QUICK) as game:
         train(game, 6)
@@ -186,6 +187,7 @@ def test_while_eeg_is_recorded_nothing_on_the_screen_tells_a_trial_from_a_rest_b
         assert during.mean() == pytest.approx(rest.mean(), rel=0.01)
 
 
+@pytest.mark.long
 def test_a_player_with_no_response_is_told_so_and_is_offered_flashing_menus(database):
     with playing(database, record=False, **QUICK) as game:
         train(game, 12, imagine=False)

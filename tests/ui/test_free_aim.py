@@ -40,6 +40,7 @@ def test_the_title_offers_invasion_first_and_no_free_aim_to_the_paper_decoder(da
         assert game.flow._mode == ("classic" if decoder == "paper" else "invasion")
 
 
+@pytest.mark.long
 def test_pick_holds_fire_while_the_player_looks_away_then_shoots_what_they_watch(database):
     with free_game(database, "pick", levels=2, groups="rows-columns") as game:
         decoder = game.app.player.session.decoder

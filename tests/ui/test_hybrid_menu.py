@@ -62,6 +62,7 @@ def test_items_have_places_of_their_own_and_share_flashes_evenly(items):
     assert 1 <= min(lit) <= max(lit) <= min(lit) + 1
 
 
+@pytest.mark.long
 def test_a_visitor_goes_from_the_cap_check_to_the_leaderboard_with_no_key(database, home):
     as_if_real = mock.patch.object(engine_player.Player, "simulated", False)
     with as_if_real, playing(database, booth=True, mode=None, levels=1, record=False, **QUICK) as game:
@@ -87,6 +88,7 @@ def test_a_visitor_goes_from_the_cap_check_to_the_leaderboard_with_no_key(databa
     assert [entry.initials for entry in read_entries(home / "leaderboard-pick.jsonl")] == ["B"]
 
 
+@pytest.mark.long
 def test_the_training_needs_no_key(database):
     short = mock.patch.multiple("invaders.ui.screens.training", LONG_REST_S=1, TRAINING_TRIALS=2, _TRIALS_TO_A_BREAK=1)
     with short, playing(database, record=False, **QUICK | {"refresh_hz": 11}) as game:
@@ -100,6 +102,7 @@ def test_the_training_needs_no_key(database):
         assert isinstance(game.top, Title)
 
 
+@pytest.mark.long
 def test_a_menu_sleeps_until_the_switch_fires_and_a_false_trigger_picks_nothing(database, tmp_path):
     trained = Player(rate_hz=128)
     assert trained.train(8, rest_s=30).usable

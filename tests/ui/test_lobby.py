@@ -272,6 +272,7 @@ def past(database, home):
         yield game, *folders
 
 
+@pytest.mark.long
 def test_a_past_session_is_watched_and_its_report_opened(past):
     game, folder, _ = past
     assert sorted(row.title for row in game.top.rows) == ["Ada", "No name (p00000000)"]

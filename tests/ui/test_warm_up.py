@@ -73,6 +73,7 @@ def test_a_clear_head_is_told_so_quickly_and_plays_a_steered_game_that_replays(d
     assert len(again.events(PracticeCued)) == 1
 
 
+@pytest.mark.long
 def test_nobody_watching_is_told_so_within_a_minute_and_the_operator_what_to_try(database, caplog):
     with warming_up(database, "invasion", strength=0) as game:
         assert seconds_to_verdict(game) <= 60

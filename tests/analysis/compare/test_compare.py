@@ -14,6 +14,8 @@ from invaders.imagery.network.head import template_head
 from invaders.imagery.network.spectra import BANDS_HZ
 from tests.cortical_simulation import CAP, rhythm, scalp, write_run
 
+pytestmark = pytest.mark.long
+
 REST, TASK = "rest", "think <img src=x> $a_$ 想"
 
 

@@ -53,6 +53,7 @@ def test_swapped_labels_are_called_so_with_a_grid_or_without(sound, tmp_path):
         read_labelled(path)
 
 
+@pytest.mark.long
 def test_evaluate_and_db_build_name_a_crop(tmp_path):
     path = write_recording(tmp_path, selections=2, rate_hz=128.0)
     mne.io.read_raw(path, preload=True, verbose="error").crop(1.5).save(path, overwrite=True, verbose="error")

@@ -71,6 +71,7 @@ def group(study):
     return read_group(study)
 
 
+@pytest.mark.long
 def test_each_block_counts_once_and_what_is_left_out_is_said(group):
     counts = [
         (row.participant, row.levels, row.spoiled_repetitions, row.dropped_frames, row.bad_channel_names)
@@ -237,6 +238,7 @@ def test_a_resumed_study_is_exported_by_visit_and_block_and_only_once(study, tmp
     assert "participant of another study" in refused("export", tmp_path / "other", "--out", root)
 
 
+@pytest.mark.long
 def test_an_inverted_signal_is_said_and_turned_over(tmp_path):
     class Inverted(SimulatedBrain):
         def render(self, count):

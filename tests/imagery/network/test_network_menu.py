@@ -1,7 +1,11 @@
+import pytest
+
 from invaders.ui.screens.message import Message
 from invaders.ui.screens.title import Title
 from tests.driver import playing
 from tests.ui.test_brain_menu import QUICK, think, train
+
+pytestmark = pytest.mark.long
 
 
 def test_it_is_trained_picks_from_the_menu_and_is_kept_with_the_player(database, tmp_path):

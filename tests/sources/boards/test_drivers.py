@@ -48,6 +48,7 @@ def listen(source, count):
     return joined(chunks)
 
 
+@pytest.mark.long
 def test_check_reads_the_synthetic_board_with_a_setuptools_that_has_no_pkg_resources(tmp_path, monkeypatch):
     (tmp_path / "pkg_resources.py").write_text("raise ModuleNotFoundError('pkg_resources')")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep if "PYTHONPATH" in os.environ else None)

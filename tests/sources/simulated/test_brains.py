@@ -72,6 +72,7 @@ def test_a_response_is_half_the_size_when_it_comes_soon_after_another(tmp_path):
     assert second_response(49) / second_response(192) == pytest.approx(0.51, abs=0.01)
 
 
+@pytest.mark.long
 def test_a_recorded_brain_is_scaled_until_it_is_no_easier_to_read_than_the_person(tmp_path):
     labelled = read_labelled(write_recording(tmp_path, selections=5, strength=0.5))
     brain, database = RecordedBrain(labelled), load_database(GENERIC_DATABASE)

@@ -97,6 +97,7 @@ def test_the_measure_catches_a_large_flash_and_a_red_one():
         flashing_share(dark, lit)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("size", [(640, 480), (1024, 768), (1280, 720), (1920, 1080)], ids=str)
 def test_every_group_of_every_level_is_within_the_limit(size):
     for design in LEVELS:

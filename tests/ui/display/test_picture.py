@@ -62,6 +62,7 @@ def test_what_stays_is_not_painted_again_nor_what_moves_behind_a_panel():
     paint.assert_called_once()
 
 
+@pytest.mark.long
 def test_every_screen(database):
     settings = {"simulate": True, "strength": 6, "levels": 1, "menu": "brain", "record": False}
     with playing(database, refresh_hz=8, **settings) as game:
