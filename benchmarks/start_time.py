@@ -48,7 +48,9 @@ def time_start(command, picture):
         if picture:
             time.sleep(1)
             ImageGrab.grab().save(picture)
-        press("Escape")
+        for key in ("Escape", "Right", "Return"):  # ask to quit, and agree
+            press(key)
+            time.sleep(1)
         try:
             game.wait(60)
         finally:
