@@ -31,7 +31,7 @@ def await_colour(colour, game):
 
 
 def press(key):
-    window = ["search", "--onlyvisible", "--name", "^Brain Invaders$"]
+    window = ["search", "--onlyvisible", "--class", "."]
     subprocess.run(["xdotool", *window, "windowfocus", "--sync", "sleep", "0.05"], check=False)
     subprocess.run(["xdotool", "key", key], check=True)
 

@@ -19,14 +19,14 @@ LINUX_LIBRARIES_OF_PYTHON = [
 _UNUSED_MODULES = [
     *("_distutils_hack", "pkg_resources", "setuptools"),
     *("curses", "readline", "tkinter", "PIL.ImageTk", "PIL._avif", "PIL._imagingtk"),
-    *("mne.commands", "mne.gui", "mne_bids.commands", "pygame.examples", "pygame.tests"),
+    *("pygame.examples", "pygame.tests"),
 ]
 # BrainFlow carries libraries for other processors, for signal processing, and for boards that the game does not list.
 _UNUSED_IN_BRAINFLOW = re.compile(
     r"32\.|x86|raspberry|onnxruntime|MLModule|DataHandler|eego|gforce|Synchroni|sensor", re.I
 )
 _UNUSED_FILES = re.compile(
-    r"matplotlib/mpl-data/(sample_data|images)/|sklearn/datasets/|mne/(icons|data/(fsaverage|helmets|icos))"
+    r"matplotlib/mpl-data/(sample_data|images)/|sklearn/datasets/"
     # These are part of Windows since version 10.
     r"|ucrtbase\.dll|api-ms-win-"
 )

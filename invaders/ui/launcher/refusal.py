@@ -6,6 +6,7 @@ import textwrap
 
 _TITLE = "Brain Invaders"
 _COLUMNS, _MOST_LINES = 90, 20
+_MARGIN = 24
 _MB_ICONERROR = 0x10
 
 
@@ -19,11 +20,28 @@ def show_refusal(said: str) -> None:
     ]
     text = "\n".join(lines[-_MOST_LINES:])
     try:
-        import pygame
-
-        pygame.display.message_box(_TITLE, text, "error")
+        _show_with_pygame(text)
     except Exception:  # there is no display, or pygame is the part that is damaged
         if sys.platform == "win32":
             ctypes.windll.user32.MessageBoxW(None, text, _TITLE, _MB_ICONERROR)
         else:
             print(said, end="", file=sys.stderr)
+
+
+def _show_with_pygame(text: str) -> None:
+    import pygame
+
+    try:
+        pygame.display.message_box(_TITLE, text, "error")
+    except pygame.error:
+        # On Linux, SDL's box may need zenity, which a desktop may lack. This window needs none of the assets.
+        pygame.display.init()
+        if pygame.display.get_driver() in ("dummy", "offscreen"):
+            raise
+        pygame.font.init()
+        page = pygame.Font(None, 26).render(text, True, "black", "white")
+        window = pygame.Window(_TITLE, (page.width + 2 * _MARGIN, page.height + 2 * _MARGIN))
+        while pygame.event.wait(100).type not in (pygame.QUIT, pygame.WINDOWCLOSE, pygame.KEYDOWN):
+            window.get_surface().fill("white")
+            window.get_surface().blit(page, (_MARGIN, _MARGIN))
+            window.flip()
