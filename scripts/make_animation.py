@@ -1,7 +1,7 @@
 """python -m scripts.make_animation RECORDING writes docs/images/play.gif.
 
-It plays `invaders play --mode invasion` over LSL against `invaders amplifier RECORDING`, to the end, and films the
-first wave in real time. Take a person who is not in the database. It needs a display, which `xvfb-run` gives.
+It plays `invaders play --mode invasion` over LSL against `invaders amplifier RECORDING`, and films the first wave
+after the warm-up in real time. Take a person who is not in the database. It needs a display, which `xvfb-run` gives.
 """
 
 import sys
@@ -44,6 +44,7 @@ def film(stream: str) -> list[bytes]:
 
     App.emit, App.frame = noted, filmed
     sys.argv = ["invaders", "play", "--mode", "invasion", "--stream", stream, "--autoplay", "--no-record", "--mute"]
+    sys.argv += ["--warm-up", "--groups", "steered", "--levels", "1"]
     try:
         main()
     except SystemExit as end:
