@@ -40,6 +40,7 @@ def test_the_examples_in_the_docs_run(session, monkeypatch):
     assert names["adapted"].mean() > 0.75
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore")
 def test_the_moabb_example_runs_on_the_fake_data_set(tmp_path, monkeypatch):
     for name in ("MNE_DATA", "_MNE_FAKE_HOME_DIR", "MOABB_RESULTS"):
@@ -144,6 +145,7 @@ def test_the_classifier_keeps_its_target_however_the_classes_are_balanced(epochs
         scores(named, 12, pos_label=1)
 
 
+@pytest.mark.long
 def test_an_export_is_read_as_its_session_is_and_so_is_any_file_with_a_table(tmp_path):
     rehearsal = Rehearsal(tmp_path)
     rehearsal.connect(SimulatedBrain(0, 4.0, LABELS, 128.0))

@@ -56,6 +56,7 @@ def test_it_is_trained_on_other_people_alone_and_stands_beside_ours(sessions):
     assert table.auc[2] == invoke_json("evaluate", sessions[0])["recordings"][0]["auc"]
 
 
+@pytest.mark.long
 def test_the_default_decoder_beside_it_gets_the_same_electrodes(sessions):
     with pytest.warns(UserWarning, match="only the 6 of its 7 electrodes"):
         table = score_classifier(Spy(), sessions[2], train=sessions[0], refit=True)

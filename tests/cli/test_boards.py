@@ -74,6 +74,7 @@ class Sensor(SimulatedBrain):
         return samples
 
 
+@pytest.mark.long
 def test_timing_measures_a_boards_delay(tmp_path):
     markers, over = MarkerOutlet(), threading.Event()
 

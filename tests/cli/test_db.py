@@ -34,6 +34,7 @@ def people(database):
     return {person.name: len(person.recordings) for person in database.manifest.people}
 
 
+@pytest.mark.long
 def test_sessions_are_pooled_by_subject_and_data_set(tmp_path):
     record(tmp_path / "a/raw/sub-01/ses-1/eeg", "sub-01_ses-1", 1)
     record(tmp_path / "a/raw/sub-01/ses-2/eeg", "sub-01_ses-2", 2)
@@ -70,6 +71,7 @@ def test_another_unit_is_brought_to_microvolts(tmp_path, scale):
     np.testing.assert_allclose(other.arrays["paper/prototype"], usual.arrays["paper/prototype"], atol=1e-3)
 
 
+@pytest.mark.long
 def test_what_is_left_out_is_named_with_its_reason(tmp_path):
     lab = tmp_path / "lab"
     sound = record(lab, "sub-1")
@@ -93,6 +95,7 @@ def test_the_real_broken_cap_is_left_out(real_eeg, tmp_path):
     assert "it is ruined" in refused("db", "build", broken, "--out", tmp_path / "lab.npz")
 
 
+@pytest.mark.long
 def test_adding_skips_what_is_held_and_takes_a_smaller_cap(tmp_path):
     lab, out = tmp_path / "lab", tmp_path / "lab.npz"
     record(lab, "sub-1")
@@ -161,6 +164,7 @@ def test_each_person_is_played_with_a_database_that_holds_nothing_of_them(tmp_pa
     assert [row[2] == "-" for row in rows] == [False, True, True, False]
 
 
+@pytest.mark.long
 def test_a_selection_that_was_not_watched_is_left_out_and_named(tmp_path):
     def gaze(selection, _, target):
         return {2: None, 4: (target + 14) % 36}.get(selection, target)

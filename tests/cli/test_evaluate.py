@@ -84,6 +84,7 @@ def test_a_recording_with_no_signal_is_refused(tmp_path):
     assert "no flash has usable EEG" in refused("evaluate", path)
 
 
+@pytest.mark.long
 def test_free_aim_counts_right_picks_and_holds_fire_in_an_ignored_level(tmp_path):
     path = write_recording(tmp_path, gaze=lambda selection, _, target: target if selection == 1 else None, **SMALL)
     result = invoke_json("evaluate", path, "--free")

@@ -18,6 +18,8 @@ from invaders.sources.simulated.brain import SimulatedBrain
 from tests.in_process import invoke, invoke_json, refused
 from tests.sessions import Rehearsal
 
+pytestmark = pytest.mark.long
+
 PAPER = ("--decoder", "paper")
 LABELS = ("Fz", "Cz", "Pz", "PO7", "Oz", "PO8")
 

@@ -66,6 +66,7 @@ def written(text, name="mine.py"):
     return f"{name}:make"
 
 
+@pytest.mark.long
 def test_the_pyriemann_example_plays_and_replays():
     game, _, folder = play("--decoder", f"{EXAMPLE}:make", "--player", "Ada")
     assert sum(shot.hit for shot in game.events(Shot)) == 2
@@ -79,6 +80,7 @@ def test_the_pyriemann_example_plays_and_replays():
     assert len(EXAMPLE.read_text().splitlines()) < 60
 
 
+@pytest.mark.long
 def test_the_documented_protocol_has_free_aim_and_a_memory(home):
     decoder = written(REMEMBERING)
     game, _, first = play("--decoder", decoder, "--player", "Ada")
@@ -146,6 +148,7 @@ def test_a_decoder_that_cannot_be_loaded_is_refused_before_the_game(code, name, 
     assert not Path("out").exists()
 
 
+@pytest.mark.long
 def test_a_path_starts_from_the_file_that_names_it_and_stays_out_of_the_log(tmp_path):
     written(classifier("return X[:, :, 38].sum(axis=1)"), "Ada Lovelace/mine.py")
     written(classifier("return X[:, 0, 0]"), "Ada Lovelace/beside_the_protocol.py")
@@ -169,6 +172,7 @@ def test_a_path_starts_from_the_file_that_names_it_and_stays_out_of_the_log(tmp_
     assert sent.decoder.file == tmp_path / "Ada Lovelace" / "mine.py"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["trap.py:make", "trap:make"])
 def test_nothing_that_is_stored_causes_an_import(name, tmp_path):
     folder = write_session(tmp_path / "out", levels=1, decoder="paper")

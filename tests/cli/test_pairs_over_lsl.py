@@ -107,6 +107,7 @@ def test_one_stream_under_two_names_is_refused_before_anybody_is_recorded_twice(
     assert len(list(tmp_path.glob("out/*"))) < 2
 
 
+@pytest.mark.long
 def test_the_operator_sees_whose_traces_are_whose_and_can_swap_the_headsets(home):
     dead = Device("Dead", [*CAP, "P3"], 128.0, shape=lambda samples, _: np.zeros_like(samples))
     settings = Settings(stream="Live", partner="Dead", partner_delay_ms=80, player="Ada", record=False, team="versus")

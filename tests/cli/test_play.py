@@ -126,6 +126,7 @@ def test_levels_are_won_on_an_awkward_stream_that_vanishes_in_mid_level(tmp_path
     assert run_json("replay", session)["same_as_live"]
 
 
+@pytest.mark.long
 def test_real_keys_play_a_level_in_a_real_window(display, tool):
     def xdotool(*arguments):
         subprocess.run([tool("xdotool"), *arguments], env=display, check=True, timeout=30, capture_output=True)
@@ -177,6 +178,7 @@ def test_with_no_display_it_says_so_and_plays_by_itself(home):
     assert not home.exists()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [

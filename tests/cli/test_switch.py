@@ -15,6 +15,8 @@ from tests.commands import INVADERS
 from tests.imagining import Player
 from tests.in_process import invoke, invoke_json, refused
 
+pytestmark = pytest.mark.long
+
 LABELS = ("F3", "F4", "C3", "Cz", "C4", "Pz")
 
 
@@ -130,7 +132,6 @@ def test_enter_makes_the_amplifier_imagine_over_lsl():
             amplifier.kill()
 
 
-@pytest.mark.long
 def test_a_real_person(real_eeg):
     first, second, test = (real_eeg / f"imagery/S007R{run:02}.edf" for run in (4, 8, 12))
     result = invoke_json("switch", "evaluate", "--train", first, "--train", second, "--test", test)
@@ -138,7 +139,6 @@ def test_a_real_person(real_eeg):
     assert result["false_per_minute"] <= 2.25
 
 
-@pytest.mark.long
 def test_a_real_person_at_rest(real_eeg):
     rest, closed, *runs, test = (read_run(real_eeg / f"imagery/S002R{run:02}.edf") for run in (1, 2, 4, 8, 12))
     memory, _ = train_switch(runs, "default", rests=[rest])

@@ -139,6 +139,7 @@ def test_a_live_sensor_is_timed_against_the_game_s_markers():
     assert (result["index"], result["delay_ms"]) == (1, pytest.approx(78, abs=2))
 
 
+@pytest.mark.long
 def test_a_real_sensor(real_eeg):
     result = invoke_json("timing", real_eeg / "headsets" / "unicorn_light_sensor.xdf")
     assert (result["index"], result["seen"]) == (0, 100)

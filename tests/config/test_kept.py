@@ -118,6 +118,7 @@ ANYTHING = st.recursive(
 )
 
 
+@pytest.mark.long
 @given(st.dictionaries(st.sampled_from([*SET_UP, *CHOSEN, "out", "mode", "display", "delays_ms"]), ANYTHING))
 def test_no_value_stops_the_game(tmp_path_factory, values):
     with pytest.MonkeyPatch.context() as patch:

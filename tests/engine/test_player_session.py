@@ -114,6 +114,7 @@ def invoke(*arguments, typed=None):
     return CliRunner().invoke(app, list(map(str, arguments)), input=typed)
 
 
+@pytest.mark.long
 def test_a_returning_player_starts_from_their_own_sessions_with_any_cap(database, home):
     adaptation, first = visit(database, player=HOSTILE)
     assert adaptation == 0
@@ -131,6 +132,7 @@ def test_a_returning_player_starts_from_their_own_sessions_with_any_cap(database
     assert listed.count("(guest)") == 1
 
 
+@pytest.mark.long
 def test_a_simulated_brain_or_another_database_leaves_the_players_memory_alone(database, home):
     visit(database, player="Ada")
     (memory,) = home.glob("players/*/*.npz")
@@ -146,6 +148,7 @@ def test_a_simulated_brain_or_another_database_leaves_the_players_memory_alone(d
     assert memory.read_bytes() == learnt
 
 
+@pytest.mark.long
 def test_a_player_is_still_known_after_people_were_added_to_the_database(database, tmp_path):
     visit(database, player="Ada")
     recording = write_recording(tmp_path, selections=1, labels=database.manifest.channels, rate_hz=128.0)
@@ -162,6 +165,7 @@ def test_no_record_writes_nothing_but_still_knows_the_player(database, home, tmp
     assert files(home) == before
 
 
+@pytest.mark.long
 def test_the_switch_is_kept_with_the_player_and_its_training_is_logged(database):
     first = Visit(database, player="Ada", menu="brain")
     first.send(BeginTraining())
@@ -205,6 +209,7 @@ def test_an_empty_name_is_refused(database):
         Visit(database, player=" ")
 
 
+@pytest.mark.long
 def test_forget_removes_all_of_one_player_and_nothing_else(database, home, tmp_path):
     lab = tmp_path / "lab é 100%41"
     for player in ("Grace", None):

@@ -1,5 +1,7 @@
 """A new mode and a new decoder play, are logged and replay, from one line of registration each."""
 
+import pytest
+
 from invaders.config.decoders import DECODERS
 from invaders.config.modes import MODES
 from invaders.game.events import GameOver, Shot
@@ -32,6 +34,7 @@ def test_a_new_mode_plays_is_logged_and_replays(tmp_path, database, monkeypatch)
         window.until(lambda: "2 of 4 corners" in said_by(window.app.frame))
 
 
+@pytest.mark.long
 def test_a_new_decoder_plays_is_logged_and_replays(tmp_path, monkeypatch):
     monkeypatch.setitem(DECODERS, "peak", toys.PEAK_DECODER)
 

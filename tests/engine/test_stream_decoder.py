@@ -15,6 +15,8 @@ from invaders.sources.simulated.brain import SimulatedBrain
 from tests.in_process import invoke_json
 from tests.simulation import write_recording
 
+pytestmark = pytest.mark.long
+
 LABELS = ("Fz", "Cz", "Pz", "PO7", "Oz", "PO8")
 RATE_HZ = 128
 
@@ -121,7 +123,6 @@ def test_flashes_with_no_eeg_around_them_give_a_warning_and_no_evidence():
         assert decoder.probabilities().tolist() == [0.125] * 4
 
 
-@pytest.mark.long
 def test_it_loads_neither_pygame_nor_lsl():
     program = (
         "import sys; from invaders.api import StreamDecoder; StreamDecoder(['Cz'], 256).next_flash();"

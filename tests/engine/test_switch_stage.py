@@ -6,6 +6,8 @@ from invaders.engine.decoding.switch_messages import BeginTraining, CancelTraini
 from invaders.sources.simulated.brain import SIMULATED_LABELS
 from tests.imagining import Player, triggers
 
+pytestmark = pytest.mark.long
+
 C3 = SIMULATED_LABELS.index("C3")
 
 

@@ -88,6 +88,7 @@ def test_a_session_reads_and_replays(path):
     assert all(level.shots for level in replay.levels)
 
 
+@pytest.mark.long
 def test_an_old_session_keeps_its_live_shots_when_todays_decoder_differs(monkeypatch):
     add_repetition = DefaultDecoder.add_repetition
 

@@ -87,6 +87,7 @@ def test_markers_are_the_documented_json():
         assert from_marker(json.dumps({**document, "added_later": 1})) == event
 
 
+@pytest.mark.long
 @given(st.text() | st.sampled_from(['{"event": "flash"}', '{"event": "other"}', "[1]", "7", "[" * 5000]))
 def test_a_foreign_marker_is_no_event(marker):
     assert from_marker(marker) is None

@@ -14,6 +14,8 @@ from invaders.p300.choice import make_decoder
 from invaders.sources.files.labelled import read_labelled
 from tests.simulation import write_recording
 
+pytestmark = pytest.mark.long
+
 both = pytest.mark.parametrize("name", ["default", "paper"])
 
 
@@ -202,7 +204,6 @@ def test_unsupervised_learning_takes_nothing_from_the_target(person, database, n
     assert np.array_equal(after(0), after(17))
 
 
-@pytest.mark.long
 def test_memory_carries_an_unusual_response_to_another_cap_and_delay(play, tmp_path):
     def unusual(seed, delay_s):
         labelled = read_labelled(write_recording(tmp_path, f"sub-{seed}", seed=seed, selections=9, delay_s=delay_s))
@@ -219,7 +220,6 @@ def test_memory_carries_an_unusual_response_to_another_cap_and_delay(play, tmp_p
     assert play.decoder.memory().keys() == memory.keys()
 
 
-@pytest.mark.long
 @both
 def test_a_decoder_stops_growing(person, database, name):
     """Its size is measured by pickling it; nothing is loaded."""

@@ -41,6 +41,7 @@ def shots(labelled, pipeline):
     return [sure_of(one.belief.posterior) for one in posteriors(labelled.selections[0].repetitions, pipeline, playback)]
 
 
+@pytest.mark.long
 def test_it_shoots_what_is_watched_and_nothing_when_nothing_is(record, pipeline):
     labelled = record(selections=4, gaze=lambda selection, _, target: target if selection % 2 else None)
     (game,) = play_free_games(labelled, pipeline)
@@ -90,6 +91,7 @@ def test_the_player_may_start_late_and_change_their_mind(record, pipeline):
     assert [alien for alien, _ in itertools.groupby(one for one in sure if one is not None)] == [7, 28]
 
 
+@pytest.mark.long
 def test_idle_picks_give_no_response_to_show(record, pipeline):
     idle = record(selections=2, gaze=lambda *_: None)
     played = pipeline(idle.cap)

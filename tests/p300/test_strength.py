@@ -31,6 +31,7 @@ def warm_up(tmp_path_factory, database):
     return warm_up
 
 
+@pytest.mark.long
 def test_a_strong_response_is_clear_and_is_learnt(warm_up):
     decoder = warm_up()
     assert grade(decoder.strength()) == "clear"
@@ -39,6 +40,7 @@ def test_a_strong_response_is_clear_and_is_learnt(warm_up):
     assert decoder.response().flashes == pytest.approx(16, abs=2)
 
 
+@pytest.mark.long
 def test_a_player_who_watches_another_alien_has_no_signal_and_teaches_nothing(warm_up):
     decoder = warm_up(gaze=lambda _, __, target: (target + 14) % 36)
     assert grade(decoder.strength()) == "none"

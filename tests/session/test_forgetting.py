@@ -230,6 +230,7 @@ def test_a_damaged_description_is_told_in_plain_words_and_is_still_theirs(lab, r
     assert not file.exists()
 
 
+@pytest.mark.long
 def test_an_error_of_the_system_is_one_message():
     assert "x" * 20 in refusal("db", "info", "x" * 300)
     if Path("/dev/full").exists():

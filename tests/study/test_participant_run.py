@@ -46,6 +46,7 @@ def test_orders_follow_enrolment_and_a_false_start_takes_none(protocol, tmp_path
     assert enrolled(tmp_path / "data") == {"007": (1, "ab"), "7": (2, "ba")}
 
 
+@pytest.mark.long
 def test_a_second_visit_has_the_next_order_and_is_forgotten_with_the_first(protocol, tmp_path):
     data = tmp_path / "data"
     with pytest.raises(InvadersError, match="P1 has had no visit 1"):
@@ -102,6 +103,7 @@ def test_a_block_has_new_targets_when_it_is_begun_again_or_at_another_visit(prot
     assert (seeds[0] == 5) == bool(own_seed)
 
 
+@pytest.mark.long
 def test_a_run_that_was_cut_off_is_scored_only_if_it_is_given_alone(protocol, tmp_path):
     [cut] = sit(protocol, "P1", data := tmp_path / "data", blocks=0, cut=True)
     sit(protocol, "P1", data, blocks=1)
@@ -167,6 +169,7 @@ def test_a_code_is_one_persons(protocol, tmp_path):
             code_of(typed)
 
 
+@pytest.mark.long
 def test_a_participant_is_forgotten_by_code_and_a_namesake_is_not(protocol, tmp_path):
     [theirs] = sit(protocol, "P1", main := tmp_path / "main", blocks=1)
     [other] = sit(protocol, "P2", main, blocks=1)
@@ -199,6 +202,7 @@ def test_a_participant_of_another_computer_is_forgotten_by_the_studys_folder(pro
     assert (enrolled(data), list(data.glob("*/"))) == ({}, [])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("older", [False, True])
 def test_a_rehearsal_is_not_forgotten_in_place_of_the_participant(protocol, tmp_path, older):
     with mock.patch("tests.studies.read_protocol", lambda path: read_protocol(path, rehearse=True)):

@@ -89,6 +89,7 @@ def test_only_a_visitor_who_says_yes_is_recorded_and_their_code_deletes_it_all(d
         assert "AL" not in said_by(game.app.frame)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("settings", "keys", "recorded"),
     [
@@ -121,6 +122,7 @@ def test_each_player_answers_for_themselves_and_gets_their_code_even_with_no_gam
     assert len(list(filter(None, codes))) == len(recorded)
 
 
+@pytest.mark.long
 def test_a_score_outlasts_leaving_the_game_and_closing_the_window(database, home):
     with as_if_real, playing(database, **QUICK | {"levels": 3, "record": False}) as game:
         game.enter_booth()
@@ -134,6 +136,7 @@ def test_a_score_outlasts_leaving_the_game_and_closing_the_window(database, home
     assert [(one.initials, one.score) for one in read_entries(home / "leaderboard.jsonl")] == [("???", score)]
 
 
+@pytest.mark.long
 def test_the_operator_rehearses_edits_the_board_and_starts_a_new_day(database, home):
     real = Leaderboard(home / "leaderboard.jsonl", 1, ClassicMatch.rules)
     real.add("ADA", 5)

@@ -129,6 +129,7 @@ def lit(menu):
     return menu.items[menu.chosen].key
 
 
+@pytest.mark.long
 def test_a_false_trigger_on_quit_costs_nothing(at_title):
     game, title = at_title, at_title.top
     game.until(lambda: lit(title) == "quit")
@@ -139,6 +140,7 @@ def test_a_false_trigger_on_quit_costs_nothing(at_title):
     game.until(lambda: game.top is title, 30)
 
 
+@pytest.mark.long
 def test_the_keyboard_keeps_the_highlight_and_closed_results_can_be_seen_again(at_title):
     game, title = at_title, at_title.top
     game.press("down", "down")

@@ -95,6 +95,7 @@ def test_an_unlabelled_stream_is_named_once_and_is_then_two_presses_away_with_it
     assert (logged.stream, logged.delay_ms) == ("Home-made", 180)
 
 
+@pytest.mark.long
 def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(operator):
     app, words = operator.app, operator.app.words
     headset = Device("obci_eeg1", 8, shape=lambda samples, _: samples * [1, 0, 1, 1, 1, 1, 1, 1])
@@ -118,6 +119,7 @@ def test_the_obvious_stream_is_offered_checked_and_waited_for_when_it_is_lost(op
     assert (match.game.level.number, match.game.level.repetition, match.troubles) == (1, 1, ["stream_lost"])
 
 
+@pytest.mark.long
 def test_namesakes_are_told_apart_and_only_the_user_gives_one_the_place_of_a_lost_headset(operator):
     app, words = operator.app, operator.app.words
     mine, twin = (Device("Twin", labels, source_id="twin") for labels in (["Fz", "Cz"], ["Pz", "Oz"]))

@@ -51,6 +51,7 @@ def around(picture, place):
     return picture[x - 22 : x + 22, y - 8 : y + 22].mean()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("mode", ["pick", "invasion"])
 def test_the_watched_alien_glows_where_the_player_sees_it_but_never_on_the_players_screen(database, mode):
     with free_game(database, mode) as game:
@@ -68,6 +69,7 @@ def test_the_watched_alien_glows_where_the_player_sees_it_but_never_on_the_playe
     assert texts(view, beside_the_game=True) == {Words("en")(f"crowd.one_screen{part}") for part in ("", "_body")}
 
 
+@pytest.mark.long
 def test_a_booth_opens_on_it_and_it_follows_a_visit(database):
     with playing(database, (320, 240), 11, simulate=True, booth=True, strength=6, levels=1, record=False) as game:
         view, lines = CrowdView(), set()

@@ -73,6 +73,7 @@ def test_pick_holds_fire_while_the_player_looks_away_then_shoots_what_they_watch
     assert markers[-1] == {"event": "game_over", "score": sum(shot.points for shot in game.events(Shot))}
 
 
+@pytest.mark.long
 def test_invasion_is_played_down_to_a_lone_alien_in_french(database, tmp_path):
     wave_file = waves(tmp_path, "o * . . . #", "o o . + . .")
     with free_game(database, "invasion", levels=1, wave_file=wave_file, language="fr") as game:
@@ -154,6 +155,7 @@ def test_the_game_s_certainty_creeps_and_is_shown_alike_round_every_alien(databa
     assert max(abs(after - before) for before, after in itertools.pairwise(charges)) < 0.03
 
 
+@pytest.mark.long
 def test_a_deserted_booth_pauses_free_aim(database):
     with (
         mock.patch("invaders.engine.games.free_aim._DESERTED_S", 4.0),

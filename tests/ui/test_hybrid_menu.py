@@ -128,6 +128,7 @@ def test_a_menu_sleeps_until_the_switch_fires_and_a_false_trigger_picks_nothing(
         assert game.app.words.language == "fr"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("mode", ["classic", "pick"])
 def test_a_pause_is_ended_by_brain_and_the_game_is_logged_replayed_and_exported_whole(database, tmp_path, mode):
     with playing(database, mode=mode, levels=1, out=str(tmp_path / "out"), **QUICK) as game:

@@ -96,6 +96,7 @@ def together(database, tmp_path_factory):
     return SimpleNamespace(out=place / "out", home=place / "home", shots=game.events(Shot), said=said)
 
 
+@pytest.mark.long
 def test_partners_share_a_cannon_and_see_what_each_brought(together):
     assert {"Ada", "Bo", "WHO FOUND IT"} <= together.said
     assert [(shot.hit, shot.players) for shot in together.shots] == [(True, (1, 2))] * 2
@@ -112,6 +113,7 @@ def kept(together, tmp_path, monkeypatch):
     shutil.copytree(tmp_path / "kept", together.out.parent, dirs_exist_ok=True)
 
 
+@pytest.mark.long
 def test_a_pair_replays_from_either_folder_and_forgetting_one_leaves_the_other_whole(kept):
     ada, bo = folders(kept)
     for path in (bo, kept):
@@ -143,6 +145,7 @@ def test_a_pair_is_exported_as_two_subjects_on_one_clock(together, tmp_path):
         assert np.ptp([float(row["game_time"]) - float(row["onset"]) for row in table]) < 0.002
 
 
+@pytest.mark.long
 def test_a_report_shows_the_partner_s_eeg_only_outside_the_session_s_folder(together, tmp_path):
     ada, bo = folders(shutil.copytree(together.out, tmp_path / "out"))
     # The figures that every report has are tested elsewhere, and are slow.
@@ -159,6 +162,7 @@ def test_a_report_shows_the_partner_s_eeg_only_outside_the_session_s_folder(toge
     assert [read_session(bo).pseudonym in text for text in (inside, outside)] == [False, True]
 
 
+@pytest.mark.long
 def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp_path):
     with pair(database, "versus", levels=2, partner_record=False, out=str(tmp_path)) as game:
         game.press("right", "d", "d", "f", "f", "s")
@@ -179,6 +183,7 @@ def test_rivals_steer_with_their_own_keys_and_only_one_is_recorded(database, tmp
     assert "Only this player's are replayed" in replayed["warnings"][0]
 
 
+@pytest.mark.long
 def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(database, tmp_path):
     with pair(database, "together", out=str(tmp_path / "out"), **wave(tmp_path, "o.o..o", ".o.+..")) as game:
         look(game, 5, 5)
@@ -193,6 +198,7 @@ def test_in_invasion_partners_who_watch_different_aliens_get_a_shot_each(databas
     assert_replayed(tmp_path / "out")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_in_invasion_a_rival_whose_headset_is_late_still_shares_the_alien(database, tmp_path, monkeypatch, seed):
     # Both have the very same EEG, so only the lateness can part them.
@@ -245,6 +251,7 @@ def unplugged(player):
         yield
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("mode", "team", "lost"), [("classic", "versus", 0), ("invasion", "together", 1)])
 def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, tmp_path, mode, team, lost):
     settings = wave(tmp_path, "..o...") if mode == "invasion" else {"levels": 1}
@@ -272,6 +279,7 @@ def test_a_lost_stream_pauses_the_game_and_the_other_may_go_on_alone(database, t
         assert_replayed(folder)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("team", "board"), [("together", ["AB+CD"]), ("versus", ["AB", "CD"])])
 def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, team, board):
     settings = {"simulate": True, "booth": True, "strength": 6, "levels": 1, "team": team, "out": str(tmp_path / "out")}
@@ -296,6 +304,7 @@ def test_a_booth_ranks_pairs_on_a_board_of_their_own(database, home, tmp_path, t
     assert {"Player 1", "Player 2", *(f"{one.adaptation:.0%}" for one in (state, state.partner))} <= said
 
 
+@pytest.mark.long
 def test_a_repetition_that_is_repeated_for_one_rival_s_gap_gives_the_other_no_head_start(database, tmp_path):
     with pair(database, "versus", levels=1, strength=1.5, out=str(tmp_path / "out")) as game:
         look(game, *[game.match.game.level.target] * 2)
@@ -314,6 +323,7 @@ def test_a_repetition_that_is_repeated_for_one_rival_s_gap_gives_the_other_no_he
     assert_replayed(session.path)
 
 
+@pytest.mark.long
 def test_an_alien_that_both_rivals_hit_is_one_kill(database, tmp_path):
     with pair(database, "versus", strength=8, record=False, **wave(tmp_path, "..o...")) as game:
         look(game, 2, 2)
@@ -324,6 +334,7 @@ def test_an_alien_that_both_rivals_hit_is_one_kill(database, tmp_path):
         game.until(lambda: game.app.words("free.flawless") in said_by(game.app.frame), 30)
 
 
+@pytest.mark.long
 def test_a_pair_s_report_draws_each_pick_s_own_curve(database, tmp_path):
     with pair(database, "versus", out=str(tmp_path / "out"), **wave(tmp_path, "o.o..o")) as game:
         # The second player never fires, and so keeps one ticket through all the picks.

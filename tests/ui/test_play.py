@@ -33,6 +33,7 @@ def game(database):
         yield game
 
 
+@pytest.mark.long
 def test_a_newcomer_goes_from_the_notice_to_the_results(database):
     with playing(database, strength=6, levels=2, language="fr") as game:
         assert isinstance(game.top, Notice)
@@ -91,6 +92,7 @@ def test_the_mouse_moves_the_gaze_and_no_key_fires(game):
     assert game.events(Shot) == []
 
 
+@pytest.mark.long
 def test_the_decoder_is_told_the_target_only_after_the_last_shot(game):
     decoder, sent = game.app.player.session.decoder, []
     send = decoder.send
@@ -104,6 +106,7 @@ def test_the_decoder_is_told_the_target_only_after_the_last_shot(game):
     assert shots == len(aims) == len(game.events(Shot))
 
 
+@pytest.mark.long
 def test_a_flash_is_stamped_with_the_flip_that_showed_it_and_nothing_else_moves(database):
     with playing(database, refresh_hz=60, simulate=True, photodiode=True, record=False) as game:
         begin(game)
@@ -124,6 +127,7 @@ def test_a_flash_is_stamped_with_the_flip_that_showed_it_and_nothing_else_moves(
     assert np.median(changes) == 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("key", "back"), [("p", "p"), ("escape", "return"), ("c", "escape")])
 def test_a_pause_in_mid_repetition_costs_no_shot(game, key, back):
     game.watch(game.match.game.level.target)
@@ -146,6 +150,7 @@ def test_a_stall_is_played_again_and_costs_no_shot(game):
     assert (game.events(Shot)[0].repetition, game.app.player.dropped_frames) == (1, 1)
 
 
+@pytest.mark.long
 def test_leaving_asks_first_and_the_next_game_starts_clean(game):
     abandoned = (game.match.game.level.target + 7) % 36
     game.watch(abandoned)

@@ -59,6 +59,7 @@ def test_a_word_is_shrunk_rather_than_broken_across_lines():
     assert canvas.text("Répétitions", (640, 0), width=110) < canvas.text("Répétitions", (640, 0))
 
 
+@pytest.mark.long
 @LANGUAGES
 def test_every_screen_of_the_tour_and_the_second_screen_beside_it(database, language):
     settings = {"simulate": True, "strength": 6, "levels": 1, "menu": "brain", "record": False, "language": language}
@@ -126,6 +127,7 @@ def test_the_second_screen_with_advice_and_between_visitors(language):
     assert not faults, "\n".join(sorted(faults))
 
 
+@pytest.mark.long
 @LANGUAGES
 @pytest.mark.parametrize("team", ["together", "versus"])
 def test_two_players_and_what_is_said_when_things_go_wrong(database, team, language):

@@ -145,6 +145,7 @@ def test_a_blank_beat_of_steering_lights_each_dome_in_turn(database, tmp_path):
         )
 
 
+@pytest.mark.long
 def test_an_automatic_game_keeps_rows_and_columns_and_warms_up_only_if_asked(tmp_path):
     flags = "--autoplay", "--mode", "pick", "--levels", 1, "--strength", 4, "--seed", 1, "--out", tmp_path
     with hurried(refresh_hz=HZ, drawn=False) as game:

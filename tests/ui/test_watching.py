@@ -1,5 +1,7 @@
 """What the classic game does when the player watches, and when they do not."""
 
+import pytest
+
 from invaders.game.events import Flashed, Shot
 from invaders.ui.screens.play import Play
 from tests.driver import playing, said_by
@@ -11,6 +13,7 @@ def nags(game):
     return any(line.startswith("Nobody seems to be watching") for line in said_by(game.app.frame))
 
 
+@pytest.mark.long
 def test_classic_says_that_nobody_is_watching_and_plays_on(database):
     with playing(database, SMALL, simulate=True, strength=6, record=False) as game:
         game.press("return", "return", "return", "backspace")
@@ -21,6 +24,7 @@ def test_classic_says_that_nobody_is_watching_and_plays_on(database):
         game.until(lambda: len(game.events(Shot)) > shots, 5)
 
 
+@pytest.mark.long
 def test_a_booth_pauses_when_nobody_watches_and_trusts_a_player_who_resumes(database):
     with playing(database, SMALL, simulate=True, strength=6, booth=True, record=False) as game:
         game.enter_booth()
@@ -34,6 +38,7 @@ def test_a_booth_pauses_when_nobody_watches_and_trusts_a_player_who_resumes(data
         assert isinstance(game.top, Play)
 
 
+@pytest.mark.long
 def test_the_cycle_after_a_miss_is_short(database):
     with playing(database, SMALL, 32.7, simulate=True, strength=6, record=False) as game:
         game.press("return", "return", "return")

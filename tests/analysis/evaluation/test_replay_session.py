@@ -105,6 +105,7 @@ def test_a_worse_decoder_runs_out_of_eeg_and_says_so(folder, tmp_path, database)
         assert level["finished"] == (len(level["shots"]) == 8)
 
 
+@pytest.mark.long
 def test_a_session_cut_at_any_byte_replays_as_far_as_it_goes(folder, tmp_path):
     whole = beliefs(replay_session(read_session(folder)))
     rng, lengths = random.Random(0), set()

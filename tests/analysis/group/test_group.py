@@ -20,6 +20,8 @@ from tests.in_process import invoke, refused
 from tests.sessions import write_session
 from tests.studies import LABELS, sit
 
+pytestmark = pytest.mark.long
+
 HOSTILE = '=1+1 <img src=x> $\\a$ "_'
 PROTOCOL = f"""name = "size"
 order = "balanced"
@@ -71,7 +73,6 @@ def group(study):
     return read_group(study)
 
 
-@pytest.mark.long
 def test_each_block_counts_once_and_what_is_left_out_is_said(group):
     counts = [
         (row.participant, row.levels, row.spoiled_repetitions, row.dropped_frames, row.bad_channel_names)
@@ -238,7 +239,6 @@ def test_a_resumed_study_is_exported_by_visit_and_block_and_only_once(study, tmp
     assert "participant of another study" in refused("export", tmp_path / "other", "--out", root)
 
 
-@pytest.mark.long
 def test_an_inverted_signal_is_said_and_turned_over(tmp_path):
     class Inverted(SimulatedBrain):
         def render(self, count):

@@ -82,6 +82,7 @@ def test_the_intervals_cover_the_truth_95_times_in_100_when_repetitions_differ()
     assert clustered_auc(tied, is_target, clusters).value == pytest.approx(roc_auc_score(is_target, tied))
 
 
+@pytest.mark.long
 def test_the_page_stands_alone_in_a_browser_and_names_stay_text(tmp_path, page):
     player = player_named(HOSTILE)
     PlayerStore(player, tmp_path).flush()
@@ -138,6 +139,7 @@ def test_a_session_with_no_game_gets_a_page_in_its_folder_with_no_name(tmp_path)
     assert "Lovelace" not in text
 
 
+@pytest.mark.long
 def test_a_bare_file_of_a_cap_with_two_electrodes(tmp_path):
     folder = write_session(tmp_path, levels=2, labels=("Pz", "Cz"), rate_hz=128.0, strength=3.0)
     bare = read_session(shutil.copy(folder / "recording.xdf", tmp_path / "lab.xdf"))

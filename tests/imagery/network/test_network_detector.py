@@ -22,6 +22,7 @@ def detector():
     return NetworkDetector(SIMULATED_LABELS, 256)
 
 
+@pytest.mark.long
 @given(unit=st.integers(-9, 6), offset=st.floats(-1e6, 1e6), reference=st.integers(0, 14))
 def test_unit_offset_and_reference_only_shift_log_power(detector, unit, offset, reference):
     changed = (WINDOW - WINDOW[reference] + offset * np.arange(15)[:, None]) * 10.0**unit
@@ -43,6 +44,7 @@ def test_a_flat_window_has_finite_features(detector):
     assert np.isfinite(detector.sensor_features(np.zeros((15, 512)))).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("rate_hz", [100, 499.7])
 def test_it_learns_simulated_imagery(rate_hz):
     brain, detector = SimulatedBrain(3, rate_hz=rate_hz), NetworkDetector(SIMULATED_LABELS, rate_hz)

@@ -85,6 +85,7 @@ def test_a_lossy_cytons_samples_keep_their_values_places_and_times_and_reach_lsl
     assert recorded.stamps_s == pytest.approx(chunk.stamps_s[came][same] + chunk.offset_s, abs=0.005)
 
 
+@pytest.mark.long
 @needs_pty
 def test_each_cause_of_an_outage_is_told_and_the_board_comes_back(tmp_path):
     with (

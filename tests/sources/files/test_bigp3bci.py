@@ -93,6 +93,7 @@ def test_a_run_with_no_target_is_not_scored(tmp_path):
         read_labelled(tmp_path / "a.edf")
 
 
+@pytest.mark.long
 def test_a_database_pools_each_persons_runs_and_carries_the_sets_terms(tmp_path):
     for name in ("A_01_SE001_CB_Train01", "A_01/SE002/Test/CB/renamed", "S1_01_SE001_CB_Test06", "renamed again"):
         write_run(tmp_path / "set" / f"{name}.edf", (9, 8))

@@ -22,6 +22,7 @@ def datasets(tmp_path, monkeypatch):
     return pytest.importorskip("moabb.datasets")
 
 
+@pytest.mark.long
 def test_a_database_is_built_from_a_data_set_by_name(datasets, tmp_path):
     out = tmp_path / "public.npz"
     invoke("db", "build", "moabb:FakeDataset:2", "--out", out)

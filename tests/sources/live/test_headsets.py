@@ -190,6 +190,7 @@ def first_number(device, probe):
     return np.argmax(np.fft.irfft(np.fft.rfft(sent - sent.mean()) * np.fft.rfft(came, len(sent)).conj()))
 
 
+@pytest.mark.long
 def test_each_headset_s_electrodes_rate_and_clock_are_found():
     """A few at a time, since each takes three seconds, and LSL finds only 32 outlets on one computer."""
     with ThreadPoolExecutor(6) as pool:

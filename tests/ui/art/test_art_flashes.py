@@ -165,6 +165,7 @@ def steradians(before, after, width_over_distance):
     return fftconvolve(pixels, np.hypot(across[:, None], across) <= radius, "same").max() * radians**2
 
 
+@pytest.mark.long
 def test_at_the_widest_that_the_settings_allow_a_flash_keeps_within_wcag_s_solid_angle():
     """At 1280x720, where whole-number scaling makes the aliens no smaller."""
     size, tight = (1280, 720), Formation("grid", 0, CELL_WIDTH, CELL_HEIGHT)

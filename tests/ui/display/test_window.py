@@ -67,6 +67,7 @@ class DrivenDisplay(ModelDisplay):
         return np.array(stamps_s), np.array(lights_s)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("place", PLACES)
 def test_wherever_things_flash_the_stamps_are_true_and_the_timing_is_logged_even_after_a_move(database, place):
     with flashing_in(place, database) as game:
@@ -90,6 +91,7 @@ def test_wherever_things_flash_the_stamps_are_true_and_the_timing_is_logged_even
     assert times_s == sorted(times_s)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("place", "autoplay"), [*((place, True) for place in PLACES[:3]), *zip(PLACES, [False] * 5, strict=True)]
 )
