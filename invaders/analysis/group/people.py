@@ -82,7 +82,7 @@ def people_in(
         except InvadersError as error:
             note(f"Left out: {error}")
             continue
-        key = one.pseudonym, one.started, one.block, one.settings.seed
+        key = one.pseudonym, one.started, one.block, one.settings
         if key in described:
             # A backup may have been made before the end.
             copy, path = sorted((path, described[key][1]), key=_size)
