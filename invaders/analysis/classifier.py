@@ -48,11 +48,7 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
         self.pos_label = pos_label
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        epochs, y = as_epochs(X), column_or_1d(y)
-        check_consistent_length(epochs, y)
-        classes, counts = np.unique(y, return_counts=True)
-        if len(classes) != 2:
-            raise ValueError(f"y must have two classes, target and non-target. It has {len(classes)}.")
+        epochs, y, classes, counts = training_set(X, y)
         self.classes_, self._shape = classes, epochs.shape[1:]
         self._target = target_class(classes.tolist(), counts.tolist(), self.pos_label)
         is_target = y == classes[self._target]
@@ -88,6 +84,16 @@ class PaperClassifier(ClassifierMixin, BaseEstimator):
     def predict(self, X: ArrayLike) -> NDArray[Any]:
         nearer = (self.decision_function(X) > 0).astype(int)
         return self.classes_[nearer]
+
+
+def training_set(X: ArrayLike, y: ArrayLike) -> tuple[Array, NDArray[Any], NDArray[Any], NDArray[np.intp]]:
+    """The checked epochs and labels, the two classes in order, and how many epochs each has."""
+    epochs, labels = as_epochs(X), column_or_1d(y)
+    check_consistent_length(epochs, labels)
+    classes, counts = np.unique(labels, return_counts=True)
+    if len(classes) != 2:
+        raise ValueError(f"y must have two classes, target and non-target. It has {len(classes)}.")
+    return epochs, labels, classes, counts
 
 
 def target_class(classes: list[Any], counts: list[int], pos_label: Any) -> int:

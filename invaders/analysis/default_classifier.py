@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.signal import resample_poly
 from sklearn.base import BaseEstimator, ClassifierMixin
-from sklearn.utils.validation import check_consistent_length, check_is_fitted, column_or_1d
+from sklearn.utils.validation import check_is_fitted
 
-from invaders.analysis.classifier import as_epochs, target_class
+from invaders.analysis.classifier import as_epochs, target_class, training_set
 from invaders.arrays import Array
 from invaders.config.paths import GENERIC_DATABASE, typed_path
 from invaders.eeg.conditioning import band_passed
@@ -55,11 +55,7 @@ class DefaultClassifier(ClassifierMixin, BaseEstimator):
         self.database = database
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        epochs, y = as_epochs(X), column_or_1d(y)
-        check_consistent_length(epochs, y)
-        classes, counts = np.unique(y, return_counts=True)
-        if len(classes) != 2:
-            raise ValueError(f"y must have two classes, target and non-target. It has {len(classes)}.")
+        epochs, y, classes, counts = training_set(X, y)
         if self.channels is None or len(self.channels) != epochs.shape[1]:
             raise ValueError(f"`channels` must name each of the {epochs.shape[1]} channels of X.")
         if not self.rate_hz > 0 or epochs.shape[2] + 1 < _SHORTEST_S * self.rate_hz:
